@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 from emulator.errors import InputError, ProtocolError
 
 if TYPE_CHECKING:
+    from emulator.runs.run import arun, run
     from emulator.runtime.result import Result
-    from emulator.runtime.run import arun, run
     from emulator.scenario.load import load
     from emulator.scenario.model import Scenario
 else:
@@ -20,9 +20,9 @@ else:
     _HOMES = {
         "Result": "runtime.result",
         "Scenario": "scenario.model",
-        "arun": "runtime.run",
+        "arun": "runs.run",
         "load": "scenario.load",
-        "run": "runtime.run",
+        "run": "runs.run",
     }
 
     def __getattr__(name: str) -> object:

@@ -12,7 +12,7 @@ from emulator.cli.options import Json
 from emulator.text import printable
 
 if TYPE_CHECKING:
-    from emulator.report.stored import StoredRun
+    from emulator.runs.stored import StoredRun
 
 Rerun = Annotated[
     bool,
@@ -32,9 +32,9 @@ def explain(
     json: Json = False,
 ) -> None:
     """Tell a node's story, or say who was missed and why."""
-    from emulator.report.answers import about_node, about_run, from_summary
-    from emulator.report.inquiry import NoLogError, inquire
-    from emulator.report.stored import open_run
+    from emulator.explain.answers import about_node, about_run, from_summary
+    from emulator.explain.inquiry import NoLogError, inquire
+    from emulator.runs.stored import open_run
 
     run = open_run(folder)
     rank = None if node is None else run.rank(node, "NODE")

@@ -12,8 +12,8 @@ from emulator.errors import InputError
 from emulator.text import counted, printable
 
 if TYPE_CHECKING:
-    from emulator.report.events import Event, Query
-    from emulator.report.stored import StoredRun
+    from emulator.runs.events import Event, Query
+    from emulator.runs.stored import StoredRun
 
 RunFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.", readable=False)]
 Broadcast = Annotated[int | None, typer.Option(metavar="N", help="Only this broadcast, counted from 0.")]
@@ -40,9 +40,9 @@ def logs(
     ] = None,
 ) -> None:
     """Show what each node did, and why."""
-    from emulator.report import split as splitting
-    from emulator.report.events import FRAME_EVENTS, Query
-    from emulator.report.stored import open_run
+    from emulator.runs import split as splitting
+    from emulator.runs.events import FRAME_EVENTS, Query
+    from emulator.runs.stored import open_run
 
     first, last = _slot_range(slots)
     run = open_run(folder)
@@ -89,7 +89,7 @@ def _again(run: "StoredRun", level: str) -> str:
 
 def _check_events(run: "StoredRun", query: "Query") -> None:
     """A protocol may log any name, so one that is not standard is a slip only if the log never has it."""
-    from emulator.report.events import WAITING, Query, read
+    from emulator.runs.events import WAITING, Query, read
     from emulator.runtime.log import RUNTIME_EVENTS
     from emulator.scenario.structure import suggest
 
@@ -106,8 +106,8 @@ def _lines(run: "StoredRun", query: "Query", json: bool) -> tuple[str, Iterator[
     """The header, and each line with its node."""
     import orjson
 
-    from emulator.report.events import read
-    from emulator.report.lines import Columns
+    from emulator.runs.events import read
+    from emulator.runs.lines import Columns
 
     columns = Columns(max(map(len, query.nodes or run.ids)), len(run.broadcasts(None)))
 

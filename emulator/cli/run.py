@@ -13,9 +13,9 @@ from emulator.cli.options import Json, ScenarioFile, Sets, load_scenario
 from emulator.text import counted, printable
 
 if TYPE_CHECKING:
+    from emulator.radio.spread import Spread
     from emulator.runtime.clock import Progress
     from emulator.runtime.result import BroadcastResult, Result
-    from emulator.runtime.spread import Spread
 
 MOST_SHOWN = 20  # broadcasts
 
@@ -33,8 +33,8 @@ def run(
     json: Json = False,
 ) -> None:
     """Emulate a scenario, and write a run folder."""
-    from emulator.runtime.folder import reserving
-    from emulator.runtime.run import blocking, into_folder
+    from emulator.runs.folder import reserving
+    from emulator.runs.run import blocking, into_folder
 
     scenario = load_scenario(file, sets)
     place = contextlib.nullcontext(out) if out else reserving(Path("runs", file.stem.strip(".") or "run"))

@@ -20,7 +20,7 @@ def topology(
     json: Json = False,
 ) -> None:
     """Show the network as it was understood."""
-    from emulator.scenario.limits import SECONDS
+    from emulator.limits import SECONDS
 
     if not 0 <= at <= SECONDS:
         raise InputError("--at", f"{at} is not a time from 0 to {SECONDS:,.0f} seconds", "try --at 0")

@@ -22,13 +22,13 @@ def view(
     ] = False,
 ) -> None:
     """Write a page that replays a run in the browser, offline."""
-    from emulator.report.inquiry import inquire
-    from emulator.report.output import SIGNATURE, check_target, write
-    from emulator.report.page import page
-    from emulator.report.replay import choose_broadcasts, replay
-    from emulator.report.still import still
-    from emulator.report.stored import open_run
-    from emulator.runtime.folder import REPLAY
+    from emulator.explain.inquiry import inquire
+    from emulator.runs.folder import REPLAY
+    from emulator.runs.stored import open_run
+    from emulator.view.output import SIGNATURE, check_target, write
+    from emulator.view.page import page
+    from emulator.view.replay import choose_broadcasts, replay
+    from emulator.view.still import still
 
     run = open_run(folder)
     out = out or folder / REPLAY

@@ -8,11 +8,11 @@ from typing import Any
 import attrs
 
 from emulator.node import Addressed, Data, Frame, Message, Node, Protocol
+from emulator.radio.slotted import Channel
+from emulator.radio.spread import ARRIVED, HELD
 from emulator.runtime.agenda import Agenda, Timer
-from emulator.runtime.channel import Channel
 from emulator.runtime.log import Log
 from emulator.runtime.parking import Parking
-from emulator.runtime.spread import ARRIVED, HELD
 from emulator.world.clocks import nanoseconds
 from emulator.world.faults import Outages
 from emulator.world.streams import key

@@ -8,10 +8,10 @@ import trio
 
 from emulator.errors import ProtocolError
 from emulator.node import Message
+from emulator.radio.slotted import Mail
+from emulator.radio.spread import HELD, LOST, Spread
 from emulator.runtime.actor import Actor, Stage
 from emulator.runtime.agenda import Timer
-from emulator.runtime.channel import Mail
-from emulator.runtime.spread import HELD, LOST, Spread
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import own_traceback
 from emulator.world.faults import Change

@@ -7,16 +7,16 @@ from collections.abc import Callable, Iterator
 import attrs
 import trio
 
+from emulator.formats.tree import from_python
+from emulator.radio.slotted import Channel
 from emulator.runtime.actor import Stage
 from emulator.runtime.agenda import Agenda
-from emulator.runtime.channel import Channel
 from emulator.runtime.clock import Clock, Progress
 from emulator.runtime.log import Level, Log
 from emulator.runtime.result import Result, broadcast_result
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import own_traceback
 from emulator.scenario.structure import structure, unstructure
-from emulator.scenario.tree import from_python
 from emulator.world.world import World
 
 _GC_THRESHOLD = 500_000

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import attrs
 
-from emulator.runtime.spread import Spread
+from emulator.radio.spread import Spread
 
 FORMAT = 1
 

@@ -8,12 +8,12 @@ from typing import Any
 import attrs
 import yaml
 
-from emulator.scenario.formats import FileOptions
-from emulator.scenario.formats.text import decode
+from emulator.formats import FileOptions
+from emulator.formats.text import decode
+from emulator.formats.tree import parse
 from emulator.scenario.load import from_origin
 from emulator.scenario.model import Origin, Scenario, Settings
 from emulator.scenario.structure import unstructure
-from emulator.scenario.tree import parse
 
 SCENARIO = "scenario.yaml"
 INPUTS = "inputs"

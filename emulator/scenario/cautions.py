@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from emulator.formats.text import GUESSED
 from emulator.protocols.hello import HelloParams
-from emulator.scenario.formats.text import GUESSED
 from emulator.scenario.model import Scenario
 
 

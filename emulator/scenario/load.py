@@ -8,16 +8,16 @@ from typing import Any, TypeVar
 import attrs
 
 from emulator.errors import InputError
+from emulator.formats.text import decode_and_name
+from emulator.formats.tree import Item, from_python, parse
+from emulator.limits import SCENARIO_BYTES
 from emulator.scenario.checks import check
-from emulator.scenario.formats.text import decode_and_name
 from emulator.scenario.inputs import Inputs, read_bytes
-from emulator.scenario.limits import SCENARIO_BYTES
 from emulator.scenario.model import Broadcast, Fault, NodeId, Origin, Scenario, Scheme, Settings
 from emulator.scenario.overrides import override
 from emulator.scenario.schemes import read_scheme
 from emulator.scenario.structure import structure
 from emulator.scenario.topology import read_network
-from emulator.scenario.tree import Item, from_python, parse
 
 Overrides = Mapping[str, object] | Iterable[tuple[str, object]]
 Section = TypeVar("Section", Broadcast, Fault)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, NewType
 import attrs
 
 from emulator.errors import InputError
+from emulator.formats import FileOptions, Network
+from emulator.formats.tree import Item
+from emulator.limits import METRES, SECONDS, Limits
 from emulator.node import Protocol
 from emulator.params import param
-from emulator.scenario.formats import FileOptions, Network
-from emulator.scenario.limits import METRES, SECONDS, Limits
-from emulator.scenario.tree import Item
 from emulator.world.clocks import Clock
 from emulator.world.faults import Churn
 from emulator.world.mobility import Mobility

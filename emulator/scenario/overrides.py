@@ -1,7 +1,7 @@
 """Setting a dotted key in the tree, for `--set` and for sweeps."""
 
 from emulator.errors import InputError
-from emulator.scenario.tree import Item, parse
+from emulator.formats.tree import Item, parse
 
 _BARE = {"protocol": "name", "mobility": "model"}  # what a bare word under these keys stands for
 

@@ -9,11 +9,11 @@ from typing import Any, Literal, get_args, get_origin
 
 import attrs
 
+from emulator.formats.tree import Item
 from emulator.protocols import BUILT_IN
 from emulator.scenario.model import NodeId, Scheme, Settings
 from emulator.scenario.schemes import find_protocol
 from emulator.scenario.structure import alternatives, hints
-from emulator.scenario.tree import Item
 
 Schema = dict[str, Any]
 

@@ -11,14 +11,14 @@ from contextvars import ContextVar
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from emulator.formats.tree import Item
+from emulator.limits import SCENARIO_BYTES
 from emulator.node import Protocol
 from emulator.protocols import BUILT_IN
 from emulator.scenario.fitness import is_protocol, unfit
 from emulator.scenario.inputs import Inputs
-from emulator.scenario.limits import SCENARIO_BYTES
 from emulator.scenario.model import Origin, Scheme
 from emulator.scenario.structure import structure, suggest
-from emulator.scenario.tree import Item
 
 ENTRY_POINTS = "tss_emulator.protocols"
 

@@ -12,9 +12,9 @@ from typing import Any, Literal, get_args, get_origin
 import attrs
 
 from emulator.errors import InputError
-from emulator.scenario.limits import ID_LENGTH
+from emulator.formats.tree import Item
+from emulator.limits import ID_LENGTH
 from emulator.scenario.model import NodeId
-from emulator.scenario.tree import Item
 
 Hooks = Mapping[Any, Callable[[Item], Any]]
 Bounds = Mapping[str, Any]

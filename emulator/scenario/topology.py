@@ -2,10 +2,10 @@
 
 import attrs
 
-from emulator.scenario import formats
-from emulator.scenario.formats import FileOptions, Network
+from emulator import formats
+from emulator.formats import FileOptions, Network
+from emulator.limits import Limits
 from emulator.scenario.inputs import Inputs
-from emulator.scenario.limits import Limits
 from emulator.scenario.model import Origin, Topology
 
 KINDS = ("count", "positions", "links", "file")

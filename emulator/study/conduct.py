@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from emulator.errors import InputError
-from emulator.runtime.folder import MANIFEST
+from emulator.runs.folder import MANIFEST
 from emulator.study.crew import Collect, Pool
 from emulator.study.metrics import Outcome
 from emulator.study.plan import Point, Study

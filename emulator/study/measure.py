@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import attrs
 
 from emulator.errors import InputError, ProtocolError
+from emulator.runs.run import blocking
 from emulator.runtime.engine import emulate, tuned
 from emulator.runtime.result import BroadcastResult
-from emulator.runtime.run import blocking
 from emulator.scenario.build import build_world
 from emulator.scenario.bundle import unbundle
 from emulator.scenario.inputs import Inputs

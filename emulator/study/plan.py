@@ -10,15 +10,15 @@ from pathlib import Path
 import attrs
 
 from emulator.errors import InputError
+from emulator.formats.tree import Item
+from emulator.limits import Limits
 from emulator.scenario.build import build_world
 from emulator.scenario.bundle import bundle
 from emulator.scenario.cautions import cautions
-from emulator.scenario.limits import Limits
 from emulator.scenario.load import from_origin, read_origin
 from emulator.scenario.model import Origin, Sweep
 from emulator.scenario.overrides import override
 from emulator.scenario.structure import structure
-from emulator.scenario.tree import Item
 from emulator.study.job import Parcel, code_digest, digest, engine_digest
 from emulator.text import counted, printable
 

@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, Verbosity, given, settings
 from hypothesis import strategies as st
 
 from emulator.errors import ProtocolError
-from emulator.runtime.run import Folder, run
+from emulator.runs.run import Folder, run
 from emulator.scenario.load import load
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import importing

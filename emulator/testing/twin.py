@@ -14,8 +14,8 @@ from typing import Any
 import orjson
 
 from emulator.errors import InputError, ProtocolError
+from emulator.runs.run import run
 from emulator.runtime.result import Result
-from emulator.runtime.run import run
 from emulator.scenario.load import load
 
 

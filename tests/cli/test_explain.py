@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import emulator
+from emulator.explain import inquiry
 from emulator.node import Data, Protocol
-from emulator.report import inquiry
 
 MUTE = """
 from pathlib import Path

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import emulator
-from emulator.report import events, split
+from emulator.runs import events, split
 
 CHATTY = """
 from emulator.node import Data, Protocol

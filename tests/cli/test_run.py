@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from emulator import InputError
-from emulator.runtime.folder import drafting, reserving
+from emulator.runs.folder import drafting, reserving
 
 TSSEMU = [sys.executable, "-m", "emulator"]
 

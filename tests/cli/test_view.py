@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import emulator
-from emulator.report import replay
+from emulator.view import replay
 
 ODD = "</text><script>$\\frac$&"
 KEYS = {"topology": {"links": [["s", ODD], [ODD, "b"], ["far", "away"]]}, "faults": [{"crash": "away"}]}

@@ -7,11 +7,11 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import emulator
+from emulator.formats.tree import parse
 from emulator.scenario.bundle import bundle, unbundle
 from emulator.scenario.load import from_origin
 from emulator.scenario.model import Origin
 from emulator.scenario.schema import schema
-from emulator.scenario.tree import parse
 
 SEEDS = [
     """\

@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 
 from emulator.errors import InputError
+from emulator.formats.tree import parse
 from emulator.scenario.bundle import unbundle
 from emulator.scenario.overrides import parse_assignment
-from emulator.scenario.tree import parse
 from emulator.study.plan import label, plan
 
 BASE = "topology: {count: 12, area: [40, 40]}\nradio: {range: 25}\n"

@@ -1,0 +1,1 @@
+"""Why a node was missed, and what each node did, from a run folder."""

@@ -1,0 +1,46 @@
+"""JSON with every number kept as the text that was typed, so that 75 and "75" are one id."""
+
+import json
+import re
+from itertools import accumulate
+from typing import Any
+
+from emulator.formats.reading import Reading, quote
+from emulator.limits import NESTING
+
+# An unclosed string runs to the end of its line, which keeps the search linear.
+_STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
+_NOT_BRACKETS = re.compile(rf'{_STRING}|[^"\[\]{{}}]+')
+_LIBERTIES = re.compile(rf"({_STRING})|(?://|#)[^\n]*|/\*(?s:.*?)(?:\*/|\Z)")
+_LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
+
+
+def parse(reading: Reading, text: str) -> Any:
+    try:
+        return _load(reading, text)
+    except json.JSONDecodeError:
+        pass
+    # Files edited by hand have comments and trailing commas. Line numbers are kept.
+    text = _LIBERTIES.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+    try:
+        document = _load(reading, _LAST_COMMA.sub(lambda found: found[1] or "", text))
+    except json.JSONDecodeError as error:
+        cause = f"this is not valid JSON: {error.msg.lower().removesuffix(' at')} at column {error.colno}"
+        raise reading.error(error.lineno, cause, "correct it, or export the file again") from None
+    reading.note("comments or trailing commas in the JSON skipped")
+    return document
+
+
+def _load(reading: Reading, text: str) -> Any:
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in found:
+                raise reading.error(None, f"an object has the key {quote(key)} twice", "keep one")
+            found[key] = value
+        return found
+
+    steps = (1 if bracket in "[{" else -1 for bracket in _NOT_BRACKETS.sub("", text))
+    if any(depth > NESTING for depth in accumulate(steps)):
+        raise reading.error(None, f"the JSON is nested deeper than the limit of {NESTING} levels")
+    return json.loads(text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=mapping)

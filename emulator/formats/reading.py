@@ -1,0 +1,166 @@
+"""What all readers share: the nodes and links found so far, the limits on them, and the notes."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from emulator.errors import InputError
+from emulator.formats.network import Network
+from emulator.formats.options import FileOptions
+from emulator.limits import ID_LENGTH, METRES, SECONDS, Limits
+
+Place = int | str  # a line's number, or a path such as "links[3]"
+_SHOWN = 5  # places named in a note
+_GARBLED = re.compile("[^ -~]{3}|\ufffd")  # Western names seldom have three accents in a row
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_ROLES = {
+    "router": "router",
+    "repeater": "router",
+    "routerclient": "router",
+    "routerlate": "router",
+    "client": "client",
+    "mute": "mute",
+    "clientmute": "mute",
+}
+
+
+def quote(text: str) -> str:
+    """A user's text, made short and harmless for a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+class Reading:
+    """One file being read. Nothing is left out without a call to `note` or `tally`."""
+
+    def __init__(self, name: str, options: FileOptions, limits: Limits) -> None:
+        self.name, self.options, self.limits = name, options, limits
+        self.ranks: dict[str, int] = {}
+        self.links: dict[tuple[int, int], float] = {}
+        self.roles: dict[str, str] = {}
+        self.guessed = False  # whether the encoding is a guess
+        self._pairs = 0
+        self._notes: list[str] = []
+        self._counts: dict[str, int] = {}
+        self._places: dict[str, list[Place]] = {}
+
+    def error(self, place: Place | None, cause: str, fix: str = "") -> InputError:
+        joint = ":" if isinstance(place, int) else ", "
+        return InputError(self.name if place is None else f"{self.name}{joint}{place}", cause, fix)
+
+    def note(self, text: str) -> None:
+        self._notes.append(text)
+
+    def tally(self, what: str, place: Place) -> None:
+        """Count one case of `what`. All of its cases make one note."""
+        self._counts[what] = count = self._counts.get(what, 0) + 1
+        if count <= _SHOWN:
+            self._places.setdefault(what, []).append(place)
+
+    def node(self, node: str, place: Place) -> int:
+        """The rank of this id, which is added if it is new."""
+        rank = self.ranks.get(node)
+        if rank is None:
+            if not node:
+                raise self.error(place, "a node has no id", "give it one")
+            if len(node) > ID_LENGTH:
+                raise self.error(place, f"the id {quote(node)} passes the limit of {ID_LENGTH} characters")
+            if self.guessed and _GARBLED.search(node):
+                cause = f"the file is not UTF-8, and as Windows-1252 it gives the unlikely id {quote(node)}"
+                fix = "save it as UTF-8, or set topology.encoding, such as to cp1251, gbk, cp932 or cp1252"
+                raise self.error(place, cause, fix)
+            if _CONTROL.search(node):
+                raise self.error(place, f"the id {quote(node)} holds a control character", "remove it")
+            rank = self.ranks[node] = len(self.ranks)
+            self.check_nodes(rank + 1, place)
+        return rank
+
+    def check_nodes(self, count: int, place: Place) -> None:
+        if count > self.limits.nodes:
+            cause = f"there are more nodes than the limit of {self.limits.nodes:,}"
+            raise self.error(place, cause, "raise limits.nodes, if you have the memory")
+
+    def role(self, node: str, role: str, place: Place) -> None:
+        if known := _ROLES.get("".join(filter(str.isalpha, role.lower()))):
+            self.roles[node] = known
+        elif role:
+            self.tally("roles left out, being none of router, client and mute", place)
+
+    def link(self, sender: int, receiver: int, ratio: float, place: Place) -> None:
+        """Record one direction. Of parallel links the best is kept; a ratio of 0 is kept until the end."""
+        if sender == receiver:
+            self.tally("links from a node to itself skipped", place)
+            return
+        known = self.links.get((sender, receiver))
+        if known is not None:
+            self.tally("repeated links merged, keeping the best ratio", place)
+            ratio = max(ratio, known)
+        elif (receiver, sender) not in self.links:
+            self._pairs += 1
+            self.check_pairs(self._pairs, place)
+        self.links[sender, receiver] = ratio
+
+    def check_pairs(self, count: int, place: Place) -> None:
+        if count > self.limits.links:
+            cause = f"there are more links than the limit of {self.limits.links:,}"
+            raise self.error(place, cause, "raise limits.links, if you have the memory")
+
+    def mirror(self) -> None:
+        """Give each link that was listed only one way its other direction."""
+        for (sender, receiver), ratio in list(self.links.items()):
+            self.links.setdefault((receiver, sender), ratio)
+
+    def number(self, text: str, what: str, place: Place) -> float:
+        try:
+            value = math.nan if "_" in text else float(text)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            cause = f"{what} is {quote(text)}, which is not a finite number" if text else f"{what} is missing"
+            raise self.error(place, cause, "write a number such as 12.5")
+        return value
+
+    def metres(self, value: float, what: str, place: Place) -> float:
+        if not abs(value) <= METRES:
+            cause = f"{what} is {value:g} m, past the limit of ±{METRES:g} m"
+            raise self.error(place, cause, "check the number and its unit")
+        return value
+
+    def seconds(self, value: float, place: Place) -> float:
+        if not 0 <= value <= SECONDS:
+            cause = f"the time {value:g} s is outside the limits of 0 to {SECONDS:g} s"
+            raise self.error(place, cause, "count time in seconds from the start of the trace")
+        return value
+
+    def ratio(self, value: float, place: Place) -> float:
+        if not 0 <= value <= 1:
+            fix = "give a share such as 0.9; a cost or a distance is not a delivery ratio"
+            raise self.error(place, f"the delivery ratio {value:g} is not between 0 and 1", fix)
+        return value
+
+    def network(
+        self,
+        format: str,
+        *,
+        linked: bool = False,
+        positions: Sequence[Sequence[float]] | None = None,
+        tracks: Sequence[Sequence[Sequence[float]]] | None = None,
+    ) -> Network:
+        if not self.ranks:
+            raise self.error(None, f"read as {format}, the file holds no nodes", "check topology.file")
+        links = {pair: ratio for pair, ratio in self.links.items() if ratio > 0}
+        if len(links) < len(self.links):
+            self.note(f"directions left out for a delivery ratio of 0: {len(self.links) - len(links):,}")
+        for what, count in self._counts.items():
+            places = self._places[what]
+            unit = ("lines " if count > 1 else "line ") if isinstance(places[0], int) else ""
+            more = ", ..." if count > _SHOWN else ""
+            self.note(f"{what}: {count:,} ({unit}{', '.join(map(str, places))}{more})")
+        return Network(
+            ids=tuple(self.ranks),
+            positions=positions,
+            links=links if linked else None,
+            tracks=tracks,
+            roles=self.roles,
+            format=format,
+            notes=tuple(self._notes),
+        )

@@ -1,0 +1,123 @@
+"""Reading a log of any size: a block at a time, parsing only the lines that a search of the bytes finds.
+
+The search may find too much, since a reason can look like a field. It never finds too little, because the
+log is written in one spelling: no spaces, `slot` first, and lines in order of slot.
+"""
+
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import orjson
+
+from emulator.errors import InputError
+from emulator.runs.stored import RESTORE
+
+Event = dict[str, Any]
+
+FRAME_EVENTS = frozenset({"sent", "received", "dropped"})
+FAULT_EVENTS = frozenset({"crashed", "restarted", "cut", "healed"})
+WAITING = frozenset({"scheduled", "rescheduled", "yielded"})
+
+BLOCK = 1 << 20
+_LONGEST_LINE = 1 << 26
+_OPENING = b'{"slot":'
+_SLOT = re.compile(rb'\{"slot":(-?\d{1,20}),')
+_NAMES_A_NODE = {"covered": "by", "cut": "peer", "healed": "peer", "received": "by", "dropped": "by"}
+
+
+@attrs.frozen(kw_only=True)
+class Query:
+    """Which events are wanted. An empty collection allows all."""
+
+    nodes: Collection[str] = ()
+    events: Collection[str] = ()
+    without: Collection[str] = ()  # events
+    first: float = -math.inf
+    last: float = math.inf
+    broadcast: int | None = None  # events that belong to no broadcast are wanted too
+
+    def wants(self, event: Event) -> bool:
+        return (
+            (not self.nodes or event["node"] in self.nodes)
+            and (not self.events or event["event"] in self.events)
+            and event["event"] not in self.without
+            and self.first <= event["slot"] <= self.last
+            and (self.broadcast is None or event["broadcast"] in (None, self.broadcast))
+        )
+
+    def pattern(self) -> re.Pattern[bytes]:
+        """It matches from within each wanted line to that line's end."""
+        if self.nodes:
+            search = b'"node":(?:%s)' % _any_of(self.nodes)
+        elif self.events:
+            search = b'"event":(?:%s)' % _any_of(self.events)
+        elif self.without:
+            search = b'"event":(?!%s)' % _any_of(self.without)
+        else:
+            search = b""
+        return re.compile(search + rb".*\n")
+
+
+def _any_of(names: Collection[str]) -> bytes:
+    return b"|".join(re.escape(orjson.dumps(name.encode(errors="replace").decode())) for name in names)
+
+
+def read(path: Path, ranks: Mapping[str, int], query: Query) -> Iterator[Event]:
+    """Each event has its common fields, and the runtime's events name only nodes of the run."""
+    pattern, lines = query.pattern(), 0
+    with path.open("rb") as file:
+        while block := file.read(BLOCK) + file.readline(_LONGEST_LINE):
+            count = block.count(b"\n")
+            first, last = _SLOT.match(block), _SLOT.match(block, block.rfind(b"\n", 0, -1) + 1)
+            if not (first and last and block.endswith(b"\n") and block.count(b"\n" + _OPENING) == count - 1):
+                whole = block.split(b"\n")[:-1]
+                raise _damaged(
+                    path, lines + next((n for n, x in enumerate(whole) if not _SLOT.match(x)), count)
+                )
+            if int(first[1]) > query.last:
+                return
+            if int(last[1]) >= query.first:
+                for start, line in find(block, pattern):
+                    event = _parse(line, ranks)
+                    if event is None:
+                        raise _damaged(path, lines + block.count(b"\n", 0, start))
+                    if query.wants(event):
+                        yield event
+            lines += count
+
+
+def find(block: bytes, pattern: re.Pattern[bytes]) -> Iterator[tuple[int, bytes]]:
+    """The lines that a `Query.pattern` finds in whole lines, and where each starts."""
+    for match in pattern.finditer(block):
+        start = block.rfind(b"\n", 0, match.start()) + 1
+        yield start, block[start : match.end()]
+
+
+def _parse(line: bytes, ranks: Mapping[str, int]) -> Event | None:
+    try:
+        event: Event = orjson.loads(line)
+        name, broadcast = event["event"], event["broadcast"]
+        sound = (
+            type(event["slot"]) is int
+            and type(name) is str
+            and event["phase"] in ("preamble", "field")
+            and type(event.get("step", 0)) is int
+            and event["node"] in ranks
+            and (broadcast is None or type(broadcast) is int)
+            and (name not in _NAMES_A_NODE or event[_NAMES_A_NODE[name]] in ranks)
+            and (name not in FRAME_EVENTS or type(event["frame"]) is str)
+            and (name != "dropped" or type(event["cause"]) is str)
+        )
+    except (ValueError, KeyError, TypeError):
+        return None
+    return event if sound else None
+
+
+def _damaged(path: Path, lines_before: int) -> InputError:
+    return InputError(
+        f"{path}:{lines_before + 1}", "it is damaged: this is not an event of this run", RESTORE
+    )

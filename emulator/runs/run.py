@@ -1,0 +1,98 @@
+"""Running a scenario, from plain code, from trio, or from a notebook."""
+
+import contextlib
+import os
+import sys
+import threading
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import get_args
+
+import attrs
+import orjson
+import trio
+
+from emulator.errors import InputError
+from emulator.runs.folder import EVENTS, drafting, store
+from emulator.runtime.clock import Progress
+from emulator.runtime.engine import emulate, tuned
+from emulator.runtime.log import Level
+from emulator.runtime.result import Result
+from emulator.scenario.build import build_world
+from emulator.scenario.model import Scenario
+
+Folder = str | os.PathLike[str]
+
+
+def run(scenario: Scenario, *, log: Level = "off", out: Folder | None = None, force: bool = False) -> Result:
+    """Emulate a scenario. Raises `ProtocolError` if the protocol fails.
+
+    With `out`, it writes a run folder, and replaces an earlier one only with `force`. Without, it writes
+    nothing, and a `log` of "decisions" or "frames" is kept in the result's `events`.
+    """
+    return blocking(partial(arun, scenario, log=log, out=out, force=force))
+
+
+async def arun(
+    scenario: Scenario, *, log: Level = "off", out: Folder | None = None, force: bool = False
+) -> Result:
+    """`run`, inside trio."""
+    if not isinstance(scenario, Scenario):
+        raise TypeError("this takes a scenario: pass the path or mapping to emulator.load first")
+    if log not in get_args(Level):
+        raise InputError("log", f"{log!r} is not a level", f"choose from {', '.join(get_args(Level))}")
+    if out is not None:
+        return await into_folder(scenario, log, Path(out), force)
+    world = build_world(scenario)
+    chunks: list[bytes] = []
+    result = await emulate(tuned(scenario, world), world, log, chunks.append, None)
+    return attrs.evolve(
+        result, events=[orjson.loads(line) for chunk in chunks for line in chunk.splitlines()]
+    )
+
+
+async def into_folder(
+    scenario: Scenario, level: Level, out: Path, force: bool, progress: Progress | None = None
+) -> Result:
+    with drafting(out, force) as folder:
+        world = build_world(scenario)
+        scenario = tuned(scenario, world)
+        with (folder / EVENTS).open("wb") as events:
+            result = await emulate(scenario, world, level, events.write, progress)
+        store(folder, scenario, result, level)
+    return result
+
+
+def blocking(job: Callable[[], Awaitable[Result]]) -> Result:
+    """`trio.run`, moved to a thread if this one already runs an event loop, as a notebook's does."""
+    if not _in_event_loop():
+        return trio.run(job)
+    scope, started = trio.CancelScope(), threading.Event()
+    tokens: list[trio.lowlevel.TrioToken] = []
+
+    async def cancellable() -> Result:
+        tokens.append(trio.lowlevel.current_trio_token())
+        started.set()
+        with scope:
+            return await job()
+        raise KeyboardInterrupt
+
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(trio.run, cancellable)
+        try:
+            return future.result()
+        finally:  # an interrupted cell must stop the thread too
+            started.wait()
+            with contextlib.suppress(trio.RunFinishedError):
+                tokens[0].run_sync_soon(scope.cancel)
+
+
+def _in_event_loop() -> bool:
+    with contextlib.suppress(RuntimeError):
+        trio.lowlevel.current_trio_token()
+        return True
+    with contextlib.suppress(RuntimeError):
+        return "asyncio" in sys.modules and sys.modules["asyncio"].get_running_loop() is not None
+    return False

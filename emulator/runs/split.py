@@ -1,0 +1,62 @@
+"""A log as one file for each node."""
+
+import re
+import shutil
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from emulator.errors import InputError
+from emulator.runs.folder import scratch_beside, to_json
+
+INDEX = "_index.json"
+BUFFER = 32_000_000  # bytes held before they are written out; one file is open at a time
+
+_PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}")
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+def file_names(ids: Sequence[str], suffix: str) -> dict[str, str]:
+    """Distinct on every file system. An id unfit for a name gets `@` and its rank, as no plain one does."""
+    spellings = Counter(node.lower() for node in ids)
+    names = {}
+    for rank, node in enumerate(ids):
+        plain = _PLAIN.fullmatch(node) and not _DEVICE.match(node) and spellings[node.lower()] == 1
+        names[node] = (node if plain else f"{re.sub('[^A-Za-z0-9]', '_', node[:40])}@{rank}") + suffix
+    return names
+
+
+def split(lines: Iterable[tuple[str, bytes]], names: dict[str, str], out: Path) -> None:
+    """`out` appears whole or not at all. A node that logged nothing gets an empty file."""
+    if out.exists() and (not out.is_dir() or any(out.iterdir())):
+        raise InputError(str(out), "it exists, and is not an empty folder", "give --split a new name")
+    target, scratch = out.resolve(), scratch_beside(out, "choose another place")
+    try:
+        draft = scratch / "new"
+        draft.mkdir()
+        _write(lines, names, draft)
+        if target.exists():
+            target.rmdir()  # fails if it is no longer empty
+        draft.rename(target)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _write(lines: Iterable[tuple[str, bytes]], names: dict[str, str], folder: Path) -> None:
+    held = defaultdict(bytearray, {node: bytearray() for node in names})
+    size = 0
+
+    def flush() -> None:
+        for node, data in held.items():
+            with (folder / names[node]).open("ab") as file:
+                file.write(data)
+        held.clear()
+
+    for node, line in lines:
+        held[node] += line
+        size += len(line)
+        if size > BUFFER:
+            flush()
+            size = 0
+    flush()
+    (folder / INDEX).write_bytes(to_json(names))

@@ -1,0 +1,1 @@
+"""The replay page, still pictures and the HTML reports."""
