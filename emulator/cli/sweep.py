@@ -14,11 +14,11 @@ from emulator.cli.options import Sets
 from emulator.text import counted, printable
 
 if TYPE_CHECKING:
-    from emulator.study.crew import Pool
-    from emulator.study.intervals import Estimate
-    from emulator.study.plan import Point, Study
-    from emulator.study.store import Store
-    from emulator.study.tables import Summary
+    from emulator.study.analysis.intervals import Estimate
+    from emulator.study.analysis.tables import Summary
+    from emulator.study.executors.local import Executor
+    from emulator.study.points import Point, Study
+    from emulator.study.store.database import Store
 
 MOST_ROWS = 100
 MOST_FAILURES = 10
@@ -48,24 +48,24 @@ def sweep(
 ) -> None:
     """Run every combination of some keys many times, for tables and plots with intervals."""
     from emulator.scenario.overrides import parse_assignment
-    from emulator.study.cluster import dask_pool
-    from emulator.study.conduct import folders, open_stores, vouch
-    from emulator.study.crew import local_pool
-    from emulator.study.plan import plan
+    from emulator.study.executors.cluster import dask_executor
+    from emulator.study.executors.local import local_executor
+    from emulator.study.points import load_study
+    from emulator.study.sweep import folders, open_stores, recheck
 
     places, assignments = folders(files, out), [parse_assignment(each) for each in sets or ()]
     with contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print as it is imported
-        studies = [plan(file, assignments, warn) for file in files]
+        studies = [load_study(file, assignments, warn) for file in files]
     failed = 0
     with (
-        local_pool(workers) if scheduler is None else dask_pool(scheduler, workers, warn) as pool,
+        local_executor(workers) if scheduler is None else dask_executor(scheduler, workers, warn) as executor,
         open_stores(places, studies) as stores,
     ):
         try:
             for store in stores:
-                vouch(store, pool, warn)
+                recheck(store, executor, warn)
             for store in stores:
-                _run(store, pool)
+                _run(store, executor)
                 failed += _conclude(store, not no_plots)
         except (KeyboardInterrupt, OSError):
             warn("The finished runs are stored. The same command resumes the sweep.")
@@ -77,8 +77,8 @@ def sweep(
         raise typer.Exit(1)
 
 
-def _run(store: "Store", pool: "Pool") -> None:
-    from emulator.study.conduct import conduct
+def _run(store: "Store", executor: "Executor") -> None:
+    from emulator.study.sweep import run_missing
 
     study, done, failed = store.study, store.done(), 0
     total = len(study.points) * study.runs
@@ -89,7 +89,7 @@ def _run(store: "Store", pool: "Pool") -> None:
     warn(f"{printable(study.file)}: {size}{remarks}")
     store.write_points()
     with contextlib.closing(_Progress(done, total)) as progress:
-        for finished in conduct(store, pool):
+        for finished in run_missing(store, executor):
             if finished and finished[2].error:
                 point, seed, outcome = finished
                 failed += 1
@@ -144,8 +144,8 @@ def _again(store: "Store", point: "Point", seed: int) -> str:
 
 def _conclude(store: "Store", plots: bool) -> int:
     """Returns how many runs failed."""
-    from emulator.study.plots import remove_plots, write_plots
-    from emulator.study.tables import write_tables
+    from emulator.study.analysis.plots import remove_plots, write_plots
+    from emulator.study.analysis.tables import write_tables
 
     study = store.study
     remove_plots(store.folder)  # an old plot must never stand beside a new table
@@ -178,7 +178,7 @@ def _say_means(study: "Study", summaries: Sequence["Summary"]) -> None:
 
 
 def _cell(metric: str, estimate: "Estimate") -> str:
-    from emulator.study.verdict import percent
+    from emulator.study.analysis.verdict import percent
 
     mean, ci95, _ = estimate
     if mean is None:
@@ -190,8 +190,8 @@ def _cell(metric: str, estimate: "Estimate") -> str:
 
 
 def _say_winners(study: "Study", summaries: Sequence["Summary"]) -> None:
-    from emulator.study.plan import is_scheme
-    from emulator.study.verdict import CONTESTED, verdict
+    from emulator.study.analysis.verdict import CONTESTED, verdict
+    from emulator.study.points import is_scheme
 
     contests = [(setting, points) for setting, points in study.contests() if len(points) > 1]
     if not contests or study.runs < 2:

@@ -1,0 +1,1 @@
+"""Many runs of one scenario: sweeps, and the searches that are built on them."""

@@ -14,7 +14,7 @@ _ENGINE = "node", "protocols", "world", "scenario", "runtime", "yardsticks/greed
 
 
 @attrs.frozen
-class Parcel:
+class Job:
     """A point, whole: a worker reads no file of the user's."""
 
     files: Mapping[str, bytes] = attrs.field(eq=False, repr=False)  # a bundle

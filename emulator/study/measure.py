@@ -18,17 +18,17 @@ from emulator.scenario.inputs import Inputs
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import read_scheme
 from emulator.scenario.structure import hints
-from emulator.study.job import Parcel, code_digest, engine_digest
+from emulator.study.job import Job, code_digest, engine_digest
 from emulator.study.metrics import Outcome, Values
 from emulator.world.world import World
 from emulator.yardsticks.greedy import greedy
 
 
-def attempt(parcel: Parcel, seed: int) -> Outcome:
+def attempt(job: Job, seed: int) -> Outcome:
     """Whatever goes wrong is this run's outcome, and no other's."""
     try:
-        scenario = _afresh(_opened(parcel))
-        if (engine_digest(), code_digest(scenario.protocol.cls or object)) != (parcel.engine, parcel.code):
+        scenario = _afresh(_opened(job))
+        if (engine_digest(), code_digest(scenario.protocol.cls or object)) != (job.engine, job.code):
             return Outcome({}, error="the worker has another version of the emulator or of the protocol")
         return measure(attrs.evolve(scenario, seed=seed))
     except ProtocolError as error:
@@ -45,8 +45,8 @@ def _brief(error: BaseException) -> str:
 
 
 @functools.lru_cache(16)
-def _opened(parcel: Parcel) -> Scenario:
-    return unbundle(parcel.files, trusted=True)
+def _opened(job: Job) -> Scenario:
+    return unbundle(job.files, trusted=True)
 
 
 def _afresh(scenario: Scenario) -> Scenario:

@@ -5,9 +5,9 @@ import json
 
 from matplotlib.figure import Figure
 
-from emulator.study.intervals import Estimate
+from emulator.study.analysis.intervals import Estimate
+from emulator.study.analysis.plots import GREEDY, draw, legend, logarithmic, look, save, styled
 from emulator.study.metrics import METRICS
-from emulator.study.plots import GREEDY, draw, legend, logarithmic, look, save, styled
 from emulator.yardsticks.geometry import geometry
 
 RANGE = 25

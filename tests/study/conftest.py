@@ -40,7 +40,7 @@ sweep:
 
 
 class Inline:
-    """A pool with no processes, which saves a second wherever they are not the subject."""
+    """A executor with no processes, which saves a second wherever they are not the subject."""
 
     def __init__(self):
         self.seeds = []
@@ -48,9 +48,9 @@ class Inline:
     def room(self):
         return 3
 
-    def start(self, parcel, seed, finished):
+    def start(self, job, seed, finished):
         self.seeds.append(seed)
-        outcome = attempt(parcel, seed)
+        outcome = attempt(job, seed)
         finished(lambda: outcome)
 
 
@@ -58,8 +58,10 @@ class Lab:
     """An empty working folder, and ways to sweep in it."""
 
     def __init__(self, tssemu, monkeypatch):
-        self.tssemu, self.pool, self.processes = tssemu, Inline(), []
-        monkeypatch.setattr("emulator.study.crew.local_pool", lambda _: contextlib.nullcontext(self.pool))
+        self.tssemu, self.executor, self.processes = tssemu, Inline(), []
+        monkeypatch.setattr(
+            "emulator.study.executors.local.local_executor", lambda _: contextlib.nullcontext(self.executor)
+        )
         Path("gated.py").write_text(GATED)
         Path("motes.csv").write_text(
             "id,x,y\n" + "".join(f"n{i},{i % 4 * 9},{i // 4 * 9}\n" for i in range(16))
@@ -67,7 +69,7 @@ class Lab:
         Path("study.yaml").write_text(STUDY)
 
     def sweep(self, *words, out="out", file="study.yaml"):
-        self.pool.seeds.clear()
+        self.executor.seeds.clear()
         return self.tssemu("sweep", file, "--out", out, "--no-plots", *words)
 
     def spawn(self, *words, env=(), **options):

@@ -6,55 +6,55 @@ from emulator.errors import InputError
 from emulator.formats.tree import parse
 from emulator.scenario.bundle import unbundle
 from emulator.scenario.overrides import parse_assignment
-from emulator.study.plan import label, plan
+from emulator.study.points import label, load_study
 
 BASE = "topology: {count: 12, area: [40, 40]}\nradio: {range: 25}\n"
 
 
 @pytest.fixture
-def planned(tmp_path):
-    def planned(text, *sets, base=BASE):
+def loaded(tmp_path):
+    def loaded(text, *sets, base=BASE):
         (tmp_path / "s.yaml").write_text(base + text)
-        return plan(tmp_path / "s.yaml", [parse_assignment(each) for each in sets], planned.notes.append)
+        return load_study(tmp_path / "s.yaml", [parse_assignment(each) for each in sets], loaded.notes.append)
 
-    planned.notes = []
-    return planned
+    loaded.notes = []
+    return loaded
 
 
 def scenarios(study):
-    return [unbundle(point.parcel.files, Path(), trusted=True) for point in study.points]
+    return [unbundle(point.job.files, Path(), trusted=True) for point in study.points]
 
 
-def test_a_parameter_outlasts_the_protocol_in_either_order(planned):
-    study = planned("sweep: {vary: {protocol.u: [2, 5], protocol: [tss, ntss]}}")
+def test_a_parameter_outlasts_the_protocol_in_either_order(loaded):
+    study = loaded("sweep: {vary: {protocol.u: [2, 5], protocol: [tss, ntss]}}")
     found = [(each.protocol.params.u, each.protocol.name) for each in scenarios(study)]
     assert found == [(2, "tss"), (2, "ntss"), (5, "tss"), (5, "ntss")]
     assert study.scheme(study.points[1]) == "ntss u=2"
 
 
-def test_a_bare_name_keeps_only_its_own_parameters(planned):
-    study = planned("protocol: {name: tss, u: 7}\nsweep: {vary: {protocol: [tss, ntss, {name: tss, u: 3}]}}")
+def test_a_bare_name_keeps_only_its_own_parameters(loaded):
+    study = loaded("protocol: {name: tss, u: 7}\nsweep: {vary: {protocol: [tss, ntss, {name: tss, u: 3}]}}")
     assert [each.protocol.params.u for each in scenarios(study)] == [7, None, 3]
 
 
-def test_a_required_key_may_come_from_the_sweep_alone(planned):
-    study = planned("sweep: {vary: {radio.range: [20, 30]}}", base="topology: {count: 9, area: [30, 30]}\n")
+def test_a_required_key_may_come_from_the_sweep_alone(loaded):
+    study = loaded("sweep: {vary: {radio.range: [20, 30]}}", base="topology: {count: 9, area: [30, 30]}\n")
     assert [each.radio.range for each in scenarios(study)] == [20, 30]
 
 
-def test_with_no_sweep_key_there_is_one_point(planned):
-    study = planned("")
+def test_with_no_sweep_key_there_is_one_point(loaded):
+    study = loaded("")
     assert (study.keys, len(study.points), study.runs) == ((), 1, 30)
 
 
-def test_set_replaces_the_values_of_a_dotted_key(planned):
-    study = planned("sweep: {vary: {radio.loss: [0, 0.1], protocol: [tss]}}", "sweep.vary.radio.loss=[0.3]")
+def test_set_replaces_the_values_of_a_dotted_key(loaded):
+    study = loaded("sweep: {vary: {radio.loss: [0, 0.1], protocol: [tss]}}", "sweep.vary.radio.loss=[0.3]")
     assert [point.labels for point in study.points] == [("0.3", "tss")]
 
 
-def test_a_set_that_holds_at_only_some_points_is_noted(planned):
-    planned("sweep: {vary: {protocol: [tss, ntss]}}", "protocol.u=4")
-    assert planned.notes == ["--set protocol.u=4 does not hold at 1 point, where protocol replaces it."]
+def test_a_set_that_holds_at_only_some_points_is_noted(loaded):
+    loaded("sweep: {vary: {protocol: [tss, ntss]}}", "protocol.u=4")
+    assert loaded.notes == ["--set protocol.u=4 does not hold at 1 point, where protocol replaces it."]
 
 
 @pytest.mark.parametrize(
@@ -75,15 +75,15 @@ def test_a_set_that_holds_at_only_some_points_is_noted(planned):
         ("{}", [f"seed={2**63 - 5}"], "too large"),
     ],
 )
-def test_refusals(planned, vary, sets, complaint):
+def test_refusals(loaded, vary, sets, complaint):
     with pytest.raises(InputError, match=complaint):
-        planned(f"sweep: {{vary: {vary}}}", *sets)
+        loaded(f"sweep: {{vary: {vary}}}", *sets)
 
 
-def test_a_vast_product_is_refused_without_being_built(planned):
+def test_a_vast_product_is_refused_without_being_built(loaded):
     vary = ", ".join(f"key{i}: {list(range(10))}" for i in range(40))
     with pytest.raises(InputError, match="past the limit"):
-        planned(f"sweep: {{vary: {{{vary}}}}}")
+        loaded(f"sweep: {{vary: {{{vary}}}}}")
 
 
 @pytest.mark.parametrize(

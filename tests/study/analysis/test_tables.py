@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from emulator.study.intervals import Tally
-from emulator.study.tables import as_text
+from emulator.study.analysis.intervals import Mean
+from emulator.study.analysis.tables import as_text
 
 PATH = "topology: {links: [[a, b], [b, c], [c, d], [d, e]]}\n"
 
@@ -112,13 +112,13 @@ def test_only_risky_text_gets_an_apostrophe():
         assert as_text(cell) == cell
 
 
-def test_a_tally_is_exact_for_a_constant_and_sound_for_a_large_mean():
-    def tally(values):
-        tally = Tally()
+def test_a_mean_is_exact_for_a_constant_and_sound_for_a_large_mean():
+    def mean(values):
+        mean = Mean()
         for value in values:
-            tally.add(value)
-        return tally.estimate()
+            mean.add(value)
+        return mean.estimate()
 
-    assert tally([0.1] * 7) == (0.1, 0, 0)
-    assert tally([None, None]) == (None, None, 2)
-    assert tally((1e9 + np.arange(5)).tolist()).ci95 == pytest.approx(2.776445 * (2.5 / 5) ** 0.5)
+    assert mean([0.1] * 7) == (0.1, 0, 0)
+    assert mean([None, None]) == (None, None, 2)
+    assert mean((1e9 + np.arange(5)).tolist()).ci95 == pytest.approx(2.776445 * (2.5 / 5) ** 0.5)

@@ -10,7 +10,7 @@ class Estimate(NamedTuple):
     missing: int
 
 
-class Tally:
+class Mean:
     """Welford's method, which stays exact for a constant and accurate for a large mean."""
 
     def __init__(self) -> None:

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
-from emulator.study.job import Parcel
+from emulator.study.job import Job
 from emulator.study.metrics import Outcome
 
 TRIES = 2  # a death may be no fault of the run, but one that recurs is
@@ -22,15 +22,15 @@ Process = subprocess.Popen[bytes]
 Collect = Callable[[], Outcome]
 
 
-class Pool(Protocol):
+class Executor(Protocol):
     def room(self) -> int:
         """How many runs should be handed over at once."""
 
-    def start(self, parcel: Parcel, seed: int, finished: Callable[[Collect], None]) -> None:
+    def start(self, job: Job, seed: int, finished: Callable[[Collect], None]) -> None:
         """`finished` is called from another thread."""
 
 
-class Crew:
+class Processes:
     """A process for each run in progress, kept for the next."""
 
     def __init__(self) -> None:
@@ -39,16 +39,16 @@ class Crew:
         self._all: set[Process] = set()
         self._closed = False
 
-    def run(self, parcel: Parcel, seed: int) -> Outcome:
+    def run(self, job: Job, seed: int) -> Outcome:
         for _ in range(TRIES):
-            process = self._hire()
+            process = self._take()
             assert process.stdin and process.stdout
             try:
-                pickle.dump((parcel, seed), process.stdin)
+                pickle.dump((job, seed), process.stdin)
                 process.stdin.flush()
                 outcome: Outcome = pickle.load(process.stdout)
             except (EOFError, OSError, pickle.UnpicklingError):
-                status = self._dismiss(process)
+                status = self._end(process)
                 continue
             with self._lock:
                 self._idle.append(process)
@@ -63,16 +63,16 @@ class Crew:
         for process in processes:
             process.kill()
         for process in idle:
-            self._dismiss(process)
+            self._end(process)
 
-    def _hire(self) -> Process:
+    def _take(self) -> Process:
         with self._lock:
             if self._closed:
                 raise RuntimeError("the sweep has ended")
             if self._idle:
                 return self._idle.pop()
             process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "emulator.study.worker"],
+                [sys.executable, "-P", "-m", "emulator.study.executors.worker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
@@ -81,7 +81,7 @@ class Crew:
             self._all.add(process)
             return process
 
-    def _dismiss(self, process: Process) -> int:
+    def _end(self, process: Process) -> int:
         process.kill()
         for pipe in process.stdin, process.stdout:
             assert pipe
@@ -94,22 +94,22 @@ class Crew:
 
 class _Local:
     def __init__(self, workers: int) -> None:
-        self.workers, self.crew, self.threads = workers, Crew(), ThreadPoolExecutor(workers)
+        self.workers, self.processes, self.threads = workers, Processes(), ThreadPoolExecutor(workers)
 
     def room(self) -> int:
         return 2 * self.workers  # so that none waits while a run is stored
 
-    def start(self, parcel: Parcel, seed: int, finished: Callable[[Collect], None]) -> None:
-        future = self.threads.submit(self.crew.run, parcel, seed)
+    def start(self, job: Job, seed: int, finished: Callable[[Collect], None]) -> None:
+        future = self.threads.submit(self.processes.run, job, seed)
         future.add_done_callback(lambda done: finished(done.result))
 
 
 @contextlib.contextmanager
-def local_pool(workers: int | None) -> Iterator[Pool]:
+def local_executor(workers: int | None) -> Iterator[Executor]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = _Local(workers or cores or 1)
+    executor = _Local(workers or cores or 1)
     try:
-        yield pool
+        yield executor
     finally:
-        pool.crew.close()
-        pool.threads.shutdown(cancel_futures=True)
+        executor.processes.close()
+        executor.threads.shutdown(cancel_futures=True)

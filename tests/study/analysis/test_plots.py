@@ -3,18 +3,18 @@ from pathlib import Path
 
 import pytest
 
-from emulator.study import plots
-from emulator.study.intervals import Estimate
+from emulator.study.analysis import plots
+from emulator.study.analysis.intervals import Estimate
+from emulator.study.analysis.tables import Summary
 from emulator.study.metrics import METRICS
-from emulator.study.plan import plan
-from emulator.study.tables import Summary
+from emulator.study.points import load_study
 
 BASE = "topology: {positions: {a: [0], '$\\x{$': [5], _c: [9], '1': [3], '2': [4]}}\nradio: {range: 25}\n"
 
 
 def study_of(tmp_path, vary):
     (tmp_path / "s.yaml").write_text(f"{BASE}sweep: {{vary: {vary}}}")
-    return plan(tmp_path / "s.yaml", [], print)
+    return load_study(tmp_path / "s.yaml", [], print)
 
 
 def figure_of(study):

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from emulator.study.intervals import Estimate
+from emulator.study.analysis.intervals import Estimate
+from emulator.study.analysis.tables import Summary
 from emulator.study.metrics import METRICS
-from emulator.study.plan import Study, is_scheme, name_value
-from emulator.study.store import replacing
-from emulator.study.tables import Summary
+from emulator.study.points import Study, is_scheme, name_value
+from emulator.study.store.database import replacing
 from emulator.text import counted, printable
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""A worker process: `python -m emulator.study.worker`, with pickles on its standard input and output."""
+"""A worker process. It reads jobs and writes outcomes as pickles, on its standard input and output."""
 
 import os
 import pickle

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import attrs
 
-from emulator.study.intervals import Estimate, Tally
+from emulator.study.analysis.intervals import Estimate, Mean
 from emulator.study.metrics import METRICS
-from emulator.study.plan import Point, is_scheme
-from emulator.study.store import Store, replacing
+from emulator.study.points import Point, is_scheme
+from emulator.study.store.database import Store, replacing
 
 RUNS, SUMMARY, DIFFERENCES = "runs.csv", "summary.csv", "differences.csv"
 MOST_PAIRED = 40  # with more schemes than this in a contest, each is compared with the first only
@@ -32,17 +32,17 @@ def write_tables(store: Store) -> list[Summary]:
     study, summaries = store.study, []
     with _table(store.folder / RUNS, [*study.keys, "seed", *METRICS, "cut_short", "error", "point"]) as write:
         for point in study.points:
-            tallies = {name: Tally() for name in METRICS}
+            means = {name: Mean() for name in METRICS}
             failed = cut_short = 0
             for seed, outcome in enumerate(store.outcomes(point), study.seed):
                 values = [outcome.values.get(name) for name in METRICS]
                 cut = None if outcome.error else int(outcome.cut_short)
                 write([*point.labels, seed, *values, cut, outcome.error, point.number])
-                for tally, value in zip(tallies.values(), values, strict=True):
-                    tally.add(value)
+                for mean, value in zip(means.values(), values, strict=True):
+                    mean.add(value)
                 failed += bool(outcome.error)
                 cut_short += outcome.cut_short
-            estimates = {name: tally.estimate() for name, tally in tallies.items()}
+            estimates = {name: mean.estimate() for name, mean in means.items()}
             summaries.append(Summary(point, estimates, failed, cut_short))
     header = [*study.keys, "runs", *_headings(METRICS), "cut_short", "failed", "point"]
     with _table(store.folder / SUMMARY, header) as write:
@@ -65,12 +65,12 @@ def _write_differences(store: Store) -> None:
             for baseline, point in itertools.islice(
                 pairs, len(points) - 1 if len(points) > MOST_PAIRED else None
             ):
-                tallies = {name: Tally() for name in names}
+                means = {name: Mean() for name in names}
                 for ours, theirs in zip(store.outcomes(point), store.outcomes(baseline), strict=True):
-                    for name, tally in tallies.items():
+                    for name, mean in means.items():
                         a, b = ours.values.get(name), theirs.values.get(name)
-                        tally.add(None if a is None or b is None else a - b)
-                cells = _cells(tally.estimate() for tally in tallies.values())
+                        mean.add(None if a is None or b is None else a - b)
+                cells = _cells(mean.estimate() for mean in means.values())
                 write([*setting, study.scheme(point), study.scheme(baseline), study.runs, *cells])
 
 

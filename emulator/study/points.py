@@ -19,7 +19,7 @@ from emulator.scenario.load import from_origin, read_origin
 from emulator.scenario.model import Origin, Sweep
 from emulator.scenario.overrides import override
 from emulator.scenario.structure import structure
-from emulator.study.job import Parcel, code_digest, digest, engine_digest
+from emulator.study.job import Job, code_digest, digest, engine_digest
 from emulator.text import counted, printable
 
 Assignments = Sequence[tuple[str, Item]]
@@ -30,7 +30,7 @@ _VARY = "sweep.vary."
 class Point:
     number: int  # from 1
     labels: tuple[str, ...]  # its value of each varied key, as typed
-    parcel: Parcel
+    job: Job
 
 
 @attrs.frozen
@@ -69,7 +69,7 @@ def name_value(key: str, label: str) -> str:
     return f"{named[1]} ({named[2]})" if named else label
 
 
-def plan(file: Path, sets: Assignments, note: Callable[[str], None]) -> Study:
+def load_study(file: Path, sets: Assignments, note: Callable[[str], None]) -> Study:
     """The file need not be a whole scenario without its varied keys, so only the points are loaded."""
     origin = read_origin(file)
     if not isinstance(origin.tree.value, dict):
@@ -104,13 +104,13 @@ def plan(file: Path, sets: Assignments, note: Callable[[str], None]) -> Study:
             lost[key] += _at(scenario.origin.tree, key) is not last[key]
         packed = bundle(scenario)
         identity = digest(part for name, data in packed.items() for part in (name.encode(), data))
-        if twin := points.get(identity):
+        if same := points.get(identity):
             cause = (
-                f"two points are one scenario: {_describe(keys, twin.labels)}, and {_describe(keys, labels)}"
+                f"two points are one scenario: {_describe(keys, same.labels)}, and {_describe(keys, labels)}"
             )
             raise origin.error("sweep.vary", cause, "remove the repeated value")
         code = code_digest(scenario.protocol.cls or object)
-        points[identity] = Point(len(points) + 1, labels, Parcel(packed, identity, code, engine_digest()))
+        points[identity] = Point(len(points) + 1, labels, Job(packed, identity, code, engine_digest()))
 
     for key, count in lost.items():
         varied = next(varied for varied in keys if _within(key, varied))

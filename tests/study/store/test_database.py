@@ -24,7 +24,7 @@ def test_raising_or_lowering_runs_reuses_what_is_done(lab):
     lab.sweep(*FEW)
     for runs, seeds, tables in (5, [4] * 4 + [5] * 4, five), (3, [], three), (5, [], five):
         lab.sweep("--set", f"sweep.runs={runs}")
-        assert (lab.pool.seeds, lab.tables()) == (seeds, tables)
+        assert (lab.executor.seeds, lab.tables()) == (seeds, tables)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_a_comment_or_a_move_makes_no_new_study(lab):
     Path("study.yaml").rename("renamed.yaml")
     Path("out").rename("moved")
     assert lab.sweep(*FEW, file="renamed.yaml", out="moved").exit_code == 0
-    assert lab.pool.seeds == []
+    assert lab.executor.seeds == []
 
 
 def test_other_folders_are_left_alone(lab):
@@ -98,9 +98,9 @@ def alter(script):
 def test_format_1_is_checked_once_and_continued(lab, format_1):
     tables = lab.undisturbed("--set", "sweep.runs=4")
     assert "another version" in lab.sweep(*FEW).stderr
-    assert lab.pool.seeds == [1, 2, 3]
+    assert lab.executor.seeds == [1, 2, 3]
     assert "another version" not in lab.sweep("--set", "sweep.runs=4").stderr
-    assert (lab.pool.seeds, lab.tables()) == ([4], tables)
+    assert (lab.executor.seeds, lab.tables()) == ([4], tables)
 
 
 def test_a_key_added_since_is_no_difference_at_its_default(lab, format_1):

@@ -1,8 +1,8 @@
 import pytest
 
-from emulator.study.intervals import Estimate
-from emulator.study.tables import Summary
-from emulator.study.verdict import percent, verdict
+from emulator.study.analysis.intervals import Estimate
+from emulator.study.analysis.tables import Summary
+from emulator.study.analysis.verdict import percent, verdict
 
 
 def entrant(mean, ci95, coverage=1.0, failed=0, cut_short=0):

@@ -14,10 +14,10 @@ from typing import IO, Any
 
 from emulator.errors import InputError, writable
 from emulator.scenario.bundle import SCENARIO
-from emulator.study.identity import difference, identity
 from emulator.study.job import engine_digest
 from emulator.study.metrics import Outcome
-from emulator.study.plan import Point, Study
+from emulator.study.points import Point, Study
+from emulator.study.store.identity import difference, identity
 
 FORMAT = 1
 STORE = "study.sqlite"
@@ -83,7 +83,7 @@ class Store:
         """Each point as a scenario that stands alone. A data file takes its room once, by hard links."""
         copies: dict[bytes, Path] = {}
         for point in self.study.points:
-            for name, data in point.parcel.files.items():
+            for name, data in point.job.files.items():
                 path = self.scenario(point).parent / name
                 path.parent.mkdir(parents=True, exist_ok=True)
                 if data in copies and not path.exists():

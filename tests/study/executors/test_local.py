@@ -46,23 +46,23 @@ def gone(process):
 
 @pytest.mark.parametrize(("workers", "how"), [(2, signal.SIGKILL), (1, signal.SIGINT)])
 def test_a_killed_sweep_takes_its_workers_along_and_resumes(lab, workers, how):
-    sweep, crew = stalled(lab, workers)
+    sweep, processes = stalled(lab, workers)
     second = lab.sweep()
     assert second.exit_code == 2 and "another sweep" in second.stderr
     sweep.send_signal(how)
-    lab.until(lambda: all(map(gone, crew)))
+    lab.until(lambda: all(map(gone, processes)))
     complaints = sweep.communicate()[1]
     assert "Traceback" not in complaints
     if how == signal.SIGINT:
         assert sweep.returncode == 1 and "same command resumes" in complaints
     assert lab.sweep().exit_code == 0
-    assert 0 < len(lab.pool.seeds) < 48
+    assert 0 < len(lab.executor.seeds) < 48
     assert lab.tables() == lab.undisturbed()
 
 
 def test_a_killed_worker_costs_no_run(lab):
-    sweep, crew = stalled(lab, 2)
-    crew[0].kill()
+    sweep, processes = stalled(lab, 2)
+    processes[0].kill()
     shutil.rmtree("gate")
     assert sweep.wait(90) == 0
     assert lab.tables() == lab.undisturbed()
@@ -76,7 +76,7 @@ def test_a_full_disk_loses_no_finished_run(lab):
     complaints = sweep.communicate(timeout=90)[1]
     assert sweep.returncode == 1 and "disk" in complaints and "Traceback" not in complaints
     assert lab.sweep().exit_code == 0
-    assert 0 < len(lab.pool.seeds) < 48
+    assert 0 < len(lab.executor.seeds) < 48
     assert lab.tables() == lab.undisturbed()
 
 
@@ -108,4 +108,4 @@ def test_runs_that_raise_or_die_are_reported_and_tried_again(lab, monkeypatch):
     )
     monkeypatch.setitem(os.environ, "MENDED", "1")
     assert lab.sweep(*sets).exit_code == 0
-    assert lab.pool.seeds == [2, 4]
+    assert lab.executor.seeds == [2, 4]

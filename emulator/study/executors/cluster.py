@@ -16,8 +16,8 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from emulator.errors import InputError
-from emulator.study.crew import Collect, Crew, Pool
-from emulator.study.job import Parcel, engine_digest
+from emulator.study.executors.local import Collect, Executor, Processes
+from emulator.study.job import Job, engine_digest
 from emulator.study.metrics import Outcome
 
 CONNECT_SECONDS = 10
@@ -25,33 +25,33 @@ RECOUNT_SECONDS = 5
 _SAME = "install this version of tss-emulator on the scheduler and on every worker"
 
 # On a Dask worker: the processes of each sweep that uses it.
-_crews: dict[str, Crew] = {}
+_processes: dict[str, Processes] = {}
 _lock = threading.Lock()
 
 
-def _run(sitting: str, parcel: Parcel, seed: int) -> Outcome:
+def _run(token: str, job: Job, seed: int) -> Outcome:
     with _lock:
-        crew = _crews.setdefault(sitting, Crew())
-    return crew.run(parcel, seed)
+        processes = _processes.setdefault(token, Processes())
+    return processes.run(job, seed)
 
 
-def _leave(sitting: str) -> None:
+def _leave(token: str) -> None:
     with _lock:
-        crew = _crews.pop(sitting, None)
-    if crew:
-        crew.close()
+        processes = _processes.pop(token, None)
+    if processes:
+        processes.close()
 
 
-def _hold(parcel: Parcel) -> Parcel:
-    """As a task's result, a parcel is sent once, and the scheduler remakes it if its holder dies."""
-    return parcel
+def _hold(job: Job) -> Job:
+    """As a task's result, a job is sent once, and the scheduler remakes it if its holder dies."""
+    return job
 
 
 class _Cluster:
     def __init__(self, client: Any, address: str, most: int | None, note: Callable[[str], None]) -> None:
-        self.sitting = uuid.uuid4().hex
+        self.token = uuid.uuid4().hex
         self._client, self._address, self._most, self._note = client, address, most, note
-        self._parcels: dict[Parcel, Any] = {}
+        self._jobs: dict[Job, Any] = {}
         self._futures: set[Any] = set()  # Dask cancels a task whose future is dropped
         self._threads, self._due = -1, 0.0
 
@@ -64,11 +64,11 @@ class _Cluster:
             self._threads, self._due = threads, time.monotonic() + RECOUNT_SECONDS
         return self._most or 2 * self._threads + 2
 
-    def start(self, parcel: Parcel, seed: int, finished: Callable[[Collect], None]) -> None:
+    def start(self, job: Job, seed: int, finished: Callable[[Collect], None]) -> None:
         with self._connected():
-            if parcel not in self._parcels:
-                self._parcels[parcel] = self._client.submit(_hold, parcel, pure=False)
-            future = self._client.submit(_run, self.sitting, self._parcels[parcel], seed, pure=False)
+            if job not in self._jobs:
+                self._jobs[job] = self._client.submit(_hold, job, pure=False)
+            future = self._client.submit(_run, self.token, self._jobs[job], seed, pure=False)
         self._futures.add(future)
         future.add_done_callback(lambda done: finished(functools.partial(self._collect, done)))
 
@@ -92,7 +92,7 @@ class _Cluster:
 
 
 @contextlib.contextmanager
-def dask_pool(address: str, most: int | None, note: Callable[[str], None]) -> Iterator[Pool]:
+def dask_executor(address: str, most: int | None, note: Callable[[str], None]) -> Iterator[Executor]:
     where = f"--scheduler {address}"
     try:
         import distributed
@@ -108,13 +108,13 @@ def dask_pool(address: str, most: int | None, note: Callable[[str], None]) -> It
         raise InputError(where, f"cannot connect: {error}", fix) from None
     with contextlib.closing(client):
         _check_versions(client, where)
-        pool = _Cluster(client, address, most, note)
+        executor = _Cluster(client, address, most, note)
         try:
-            yield pool
+            yield executor
         finally:
             if client.status == "running":
                 with contextlib.suppress(OSError):
-                    client.run(_leave, pool.sitting, on_error="ignore")
+                    client.run(_leave, executor.token, on_error="ignore")
 
 
 def _check_versions(client: Any, where: str) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from emulator.study.tables import Summary
+from emulator.study.analysis.tables import Summary
 
 CONTESTED = {
     "transmissions": "fewest transmissions",

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from emulator.errors import InputError
 from emulator.runs.folder import MANIFEST
-from emulator.study.crew import Collect, Pool
+from emulator.study.executors.local import Collect, Executor
 from emulator.study.metrics import Outcome
-from emulator.study.plan import Point, Study
-from emulator.study.store import ELSEWHERE, STORE, Store, check_folder, open_store
+from emulator.study.points import Point, Study
+from emulator.study.store.database import ELSEWHERE, STORE, Store, check_folder, open_store
 from emulator.text import printable
 
 Finished = tuple[Point, int, Outcome]  # with its seed
@@ -47,7 +47,7 @@ def open_stores(places: Sequence[Path], studies: Sequence[Study]) -> Iterator[li
         yield [stores[place] for place in places]
 
 
-def vouch(store: Store, pool: Pool, note: Callable[[str], None]) -> None:
+def recheck(store: Store, executor: Executor, note: Callable[[str], None]) -> None:
     """Runs that another version stored are added to only if a sample of them comes out the same here."""
     if not store.foreign:
         return
@@ -55,7 +55,7 @@ def vouch(store: Store, pool: Pool, note: Callable[[str], None]) -> None:
     if samples := store.samples():
         note(f"{folder} was made by another version of the emulator. Repeating {len(samples):,} of its runs.")
     jobs = ((study.points[number - 1], replication) for number, replication in samples)
-    for point, seed, now in filter(None, _outcomes(jobs, study.seed, pool)):
+    for point, seed, now in filter(None, _outcomes(jobs, study.seed, executor)):
         then = samples[point.number, seed - study.seed]
         if not now.error and now.cut_short == then.cut_short and then.values.items() <= now.values.items():
             continue
@@ -69,16 +69,18 @@ def vouch(store: Store, pool: Pool, note: Callable[[str], None]) -> None:
     store.adopt()
 
 
-def conduct(store: Store, pool: Pool) -> Iterator[Finished | None]:
+def run_missing(store: Store, executor: Executor) -> Iterator[Finished | None]:
     """Yields each run once it is stored, and None each second that none is."""
-    for finished in _outcomes(store.pending(), store.study.seed, pool):
+    for finished in _outcomes(store.pending(), store.study.seed, executor):
         if finished:
             point, seed, outcome = finished
             store.add(point, seed - store.study.seed, outcome)
         yield finished
 
 
-def _outcomes(jobs: Iterator[tuple[Point, int]], first_seed: int, pool: Pool) -> Iterator[Finished | None]:
+def _outcomes(
+    jobs: Iterator[tuple[Point, int]], first_seed: int, executor: Executor
+) -> Iterator[Finished | None]:
     """Only a few runs are held at once."""
     finished: queue.SimpleQueue[tuple[Point, int, Collect]] = queue.SimpleQueue()
     running = 0
@@ -87,9 +89,9 @@ def _outcomes(jobs: Iterator[tuple[Point, int]], first_seed: int, pool: Pool) ->
         finished.put((point, seed, collect))
 
     while True:
-        for point, replication in itertools.islice(jobs, max(pool.room() - running, 0)):
+        for point, replication in itertools.islice(jobs, max(executor.room() - running, 0)):
             seed = first_seed + replication
-            pool.start(point.parcel, seed, partial(arrive, point, seed))
+            executor.start(point.job, seed, partial(arrive, point, seed))
             running += 1
         if not running:
             return

@@ -10,7 +10,7 @@ import attrs
 import pytest
 
 from emulator.study.measure import attempt
-from emulator.study.plan import plan
+from emulator.study.points import load_study
 
 pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -48,7 +48,7 @@ def test_tables_are_the_same_with_no_shared_disk_and_a_worker_killed(lab):
 
 
 def test_a_scheduler_that_does_not_answer(lab, monkeypatch):
-    monkeypatch.setattr("emulator.study.cluster.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("emulator.study.executors.cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         refused = lab.sweep("--scheduler", f"127.0.0.1:{deaf.getsockname()[1]}")
@@ -58,7 +58,7 @@ def test_a_scheduler_that_does_not_answer(lab, monkeypatch):
 
 @pytest.mark.parametrize("part", ["code", "engine"])
 def test_a_worker_with_other_code_gives_no_values(lab, part):
-    parcel = plan(Path("study.yaml"), [], print).points[0].parcel
-    assert attempt(parcel, 1).values
-    outcome = attempt(attrs.evolve(parcel, **{part: "other"}), 1)
+    job = load_study(Path("study.yaml"), [], print).points[0].job
+    assert attempt(job, 1).values
+    outcome = attempt(attrs.evolve(job, **{part: "other"}), 1)
     assert not outcome.values and "another version" in outcome.error

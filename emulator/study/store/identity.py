@@ -4,22 +4,22 @@ from typing import Any
 
 from emulator.errors import InputError
 from emulator.scenario.bundle import SCENARIO, bundle, unbundle
-from emulator.study.job import Parcel, digest, engine_digest
-from emulator.study.plan import Study
+from emulator.study.job import Job, digest, engine_digest
+from emulator.study.points import Study
 
 Identity = dict[str, Any]
 _COPIES = "differs from the copy in its points folder"
 
 
 def identity(study: Study) -> Identity:
-    parcels = [point.parcel for point in study.points]
+    jobs = [point.job for point in study.points]
     return {
         "keys": list(study.keys),
         "values": [list(point.labels) for point in study.points],
         "seed": study.seed,
-        "inputs": [digest(data for name, data in each.files.items() if name != SCENARIO) for each in parcels],
-        "code": [each.code for each in parcels],
-        "scenarios": [each.files[SCENARIO].decode() for each in parcels],
+        "inputs": [digest(data for name, data in each.files.items() if name != SCENARIO) for each in jobs],
+        "code": [each.code for each in jobs],
+        "scenarios": [each.files[SCENARIO].decode() for each in jobs],
         "engine": engine_digest(),
     }
 
@@ -36,14 +36,14 @@ def difference(stored: Identity, study: Study) -> str | None:
     if part := next((part for part in changes if stored[part] != now[part]), None):
         return changes[part]
     for old, new, point in zip(stored["scenarios"], now["scenarios"], study.points, strict=True):
-        if old != new and (stored["engine"] == now["engine"] or _rewritten(old, point.parcel) != new):
+        if old != new and (stored["engine"] == now["engine"] or _rewritten(old, point.job) != new):
             return f"a setting of point {point.number} {_COPIES}"
     return "the source of an imported protocol has changed since" if stored["code"] != now["code"] else None
 
 
-def _rewritten(text: str, parcel: Parcel) -> str | None:
+def _rewritten(text: str, job: Job) -> str | None:
     """As this version writes that scenario, with the defaults of any keys added since."""
     try:
-        return bundle(unbundle({**parcel.files, SCENARIO: text.encode()}, trusted=True))[SCENARIO].decode()
+        return bundle(unbundle({**job.files, SCENARIO: text.encode()}, trusted=True))[SCENARIO].decode()
     except InputError:
         return None

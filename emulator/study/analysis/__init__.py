@@ -1,0 +1,1 @@
+"""From stored runs to intervals, tables, plots and a verdict."""
