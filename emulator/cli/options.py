@@ -22,12 +22,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else
 
 
 def load_scenario(file: Path, sets: list[str] | None) -> "Scenario":
-    from emulator.scenario.cautions import cautions
     from emulator.scenario.load import load
+    from emulator.scenario.notes import scenario_notes
     from emulator.scenario.overrides import parse_assignment
 
     with contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print as it is imported
         scenario = load(file, [parse_assignment(each) for each in sets or ()])
-    for caution in cautions(scenario):
-        warn(f"note: {printable(caution)}")
+    for note in scenario_notes(scenario):
+        warn(f"note: {printable(note)}")
     return scenario

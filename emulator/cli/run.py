@@ -1,14 +1,13 @@
 import contextlib
 import sys
-import time
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from emulator.cli.console import command_line, redraw, say, say_json, say_table, warn
+from emulator.cli.console import ProgressBar, command_line, say, say_json, say_table, warn
 from emulator.cli.options import Json, ScenarioFile, Sets, load_scenario
 from emulator.text import counted, printable
 
@@ -39,8 +38,8 @@ def run(
     scenario = load_scenario(file, sets)
     place = contextlib.nullcontext(out) if out else reserving(Path("runs", file.stem.strip(".") or "run"))
     total = len(scenario.network.ids) * len(scenario.broadcasts)
-    with place as folder, contextlib.redirect_stdout(sys.stderr), _progress(total) as progress:
-        result = blocking(partial(into_folder, scenario, log, folder, force, progress))
+    with place as folder, contextlib.redirect_stdout(sys.stderr), ProgressBar() as bar:
+        result = blocking(partial(into_folder, scenario, log, folder, force, _progress(bar, total)))
     sent = [each.start_slot + relay.slot for each in result.broadcasts for relay in each.transmitters[-1:]]
     if late := sum(scenario.clock.slots(fault.at) > max(sent, default=0) for fault in scenario.faults):
         warn(f"note: the last transmission came before {counted(late, 'fault')}. Times are in seconds.")
@@ -58,25 +57,14 @@ def run(
     say(f"  {command_line('explain', folder)}\n  {command_line('view', folder)}")
 
 
-@contextlib.contextmanager
-def _progress(total: int) -> Iterator["Progress"]:
-    """Silent for two seconds; then one line that a terminal redraws, or a line now and then for a file."""
-    terminal, began = sys.stderr.isatty(), time.monotonic()
-    due, shown = began + 2, False
-
+def _progress(bar: ProgressBar, total: int) -> "Progress":
     def report(slot: int, spreads: Collection["Spread"]) -> None:
-        nonlocal due, shown
-        if (now := time.monotonic()) >= due:
-            due, shown = now + (0.2 if terminal else 10), True
-            share = sum(spread.covered for spread in spreads) / total
-            line = f"{'set-up, ' * (slot < 0)}slot {slot:,}: {share:.0%} covered after {now - began:.0f} s"
-            (redraw if terminal else warn)(line)
+        if bar.due:
+            bar.show(
+                sum(each.covered for each in spreads), total, f"{'set-up, ' if slot < 0 else ''}slot {slot:,}"
+            )
 
-    try:
-        yield report
-    finally:
-        if shown and terminal:
-            redraw("")
+    return report
 
 
 def _summarise(result: "Result", slot: float) -> None:
@@ -104,7 +92,7 @@ def _summarise(result: "Result", slot: float) -> None:
             )
             for each in result.broadcasts[:MOST_SHOWN]
         ]
-        say_table([header, *lines])
+        say_table([header, *lines], header=True)
         more = len(result.broadcasts) - MOST_SHOWN
         say(f"  and {more} more, in summary.json\n" if more > 0 else "")
     control = f"{counted(result.control_frames, 'frame')}, {result.control_bytes:,} bytes"

@@ -15,9 +15,9 @@ from emulator.formats.tree import Item
 from emulator.limits import SCENARIO_BYTES
 from emulator.node import Protocol
 from emulator.protocols import BUILT_IN
-from emulator.scenario.fitness import is_protocol, unfit
 from emulator.scenario.inputs import Inputs
 from emulator.scenario.model import Origin, Scheme
+from emulator.scenario.protocol_checks import class_problem, is_protocol
 from emulator.scenario.structure import structure, suggest
 
 ENTRY_POINTS = "tss_emulator.protocols"
@@ -66,7 +66,7 @@ def read_scheme(item: Item, inputs: Inputs) -> Scheme:
         return Scheme(label, None, params.plain(), file)
     elif cls is None:
         cls = _import(name, source if file else None, inputs)
-    if problem := unfit(cls):
+    if problem := class_problem(cls):
         raise error("protocol", f"{label} {problem[0]}", problem[1])
     return Scheme(label, cls, structure(params, cls.Params, "protocol", {}), file)
 

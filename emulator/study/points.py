@@ -14,9 +14,9 @@ from emulator.formats.tree import Item
 from emulator.limits import Limits
 from emulator.scenario.build import build_world
 from emulator.scenario.bundle import bundle
-from emulator.scenario.cautions import cautions
 from emulator.scenario.load import from_origin, read_origin
 from emulator.scenario.model import Origin, Sweep
+from emulator.scenario.notes import scenario_notes
 from emulator.scenario.overrides import override
 from emulator.scenario.structure import structure
 from emulator.study.job import Job, code_digest, digest, engine_digest
@@ -99,7 +99,7 @@ def load_study(file: Path, sets: Assignments, note: Callable[[str], None]) -> St
             at = f"\n  at the point {_describe(keys, labels)}" if keys else ""
             raise InputError(error.where, error.cause + at, error.fix) from None
         files.update(scenario.origin.files)
-        doubts.update(dict.fromkeys(cautions(scenario)))
+        doubts.update(dict.fromkeys(scenario_notes(scenario)))
         for key in lost:
             lost[key] += _at(scenario.origin.tree, key) is not last[key]
         packed = bundle(scenario)

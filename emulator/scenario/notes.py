@@ -7,7 +7,8 @@ from emulator.protocols.hello import HelloParams
 from emulator.scenario.model import Scenario
 
 
-def cautions(scenario: Scenario) -> Iterator[str]:
+def scenario_notes(scenario: Scenario) -> Iterator[str]:
+    """Sentences for a command to print before it runs the scenario."""
     network, radio, params = scenario.network, scenario.radio, scenario.protocol.params
     if scenario.origin.encoding == GUESSED:
         yield f"the scenario is not UTF-8, and was read as {GUESSED}. If names look wrong, save it as UTF-8."

@@ -18,7 +18,7 @@ def is_protocol(value: object) -> bool:
     return isinstance(value, type) and issubclass(value, Protocol)
 
 
-def unfit(cls: Any) -> tuple[str, str] | None:
+def class_problem(cls: Any) -> tuple[str, str] | None:
     """Why a class cannot be run, and the remedy."""
     if not is_protocol(cls):
         return "is not a protocol", "make it a subclass of emulator.node.Protocol"
@@ -26,10 +26,10 @@ def unfit(cls: Any) -> tuple[str, str] | None:
         return f"has rounds = {cls.rounds!r}", f"use a whole number from 1 to {MAX_ROUNDS}"
     if not isinstance(cls.setup_slots, int) or cls.setup_slots < 0:
         return f"has setup_slots = {cls.setup_slots!r}", "use a whole number, 0 or more"
-    return _unfit_params(cls.Params) or _unfit_hooks(cls)
+    return _params_problem(cls.Params) or _hooks_problem(cls)
 
 
-def _unfit_params(params: Any) -> tuple[str, str] | None:
+def _params_problem(params: Any) -> tuple[str, str] | None:
     if "__attrs_attrs__" not in vars(params) or "name" in attrs.fields_dict(params):
         return "has Params that cannot be read", "decorate it with @attrs.frozen, and call no field `name`"
     try:
@@ -41,7 +41,7 @@ def _unfit_params(params: Any) -> tuple[str, str] | None:
     return None
 
 
-def _unfit_hooks(cls: Any) -> tuple[str, str] | None:
+def _hooks_problem(cls: Any) -> tuple[str, str] | None:
     others = [name for name in dir(cls) if name not in _HOOKS]
     unused = [name for name in _HOOKS if getattr(cls, name) is getattr(Protocol, name)]
     for name in _HOOKS:
