@@ -8,6 +8,7 @@ from math import isqrt
 
 
 def length(u: int) -> int:
+    """The number of slots in one pass of the sequence."""
     return u * (u + 1) // 2
 
 

@@ -15,6 +15,8 @@ from emulator.protocols.tss import Tss
 
 @attrs.frozen
 class BestClaim(Frame):
+    """The best claim that the sender heard in this slot, repeated for nodes two hops from its maker."""
+
     claim: int
     maker: int
     size = HEADER + 2 + ADDRESS

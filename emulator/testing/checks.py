@@ -1,13 +1,14 @@
-"""Ready-made properties. Each takes whatever the `protocol` key takes, or a class.
+"""Ready-made property checks, which run a protocol on many small random scenarios.
 
-`examples` defaults to that of the Hypothesis profile in force. A failure is shrunk, written to a new file
-in the folder `out`, and raised as a `Counterexample`.
+Each takes a class, or any value of a scenario's `protocol` key. `examples` is the number of scenarios, by
+default that of the Hypothesis profile in force. A failing scenario is shrunk, written to a new file in the
+folder `out`, and raised as a `Counterexample`.
 """
 
 import os
 import re
 from collections.abc import Callable
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 import yaml
@@ -20,7 +21,8 @@ from emulator.scenario.load import load
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import importing
 from emulator.scenario.structure import unstructure
-from emulator.testing import twin
+from emulator.testing.differences import USUAL_CAUSES, first_difference
+from emulator.testing.second_process import as_json, repeat
 from emulator.testing.strategies import Keys, scenarios
 from emulator.text import counted
 
@@ -39,7 +41,7 @@ class Counterexample(AssertionError):
 
 
 def check_coverage(protocol: object, *, examples: int | None = None, out: Folder = OUT) -> None:
-    """Every node of a static, connected, lossless network gets the message, from any source."""
+    """Check that every node of a static, connected, lossless network gets the message, from any source."""
 
     def problem(scenario: Scenario, _: Keys) -> str | None:
         result = run(scenario)
@@ -52,7 +54,7 @@ def check_coverage(protocol: object, *, examples: int | None = None, out: Folder
 def check_termination(
     protocol: object, *, examples: int | None = None, out: Folder = OUT, slots: int = 5000
 ) -> None:
-    """Every broadcast is quiet within `slots`, whatever the loss, clock error, movement and faults."""
+    """Check that every broadcast ends within `slots`, under any loss, clock error, movement and faults."""
 
     def problem(scenario: Scenario, _: Keys) -> str | None:
         quiet = all(each.ended == "quiet" for each in run(scenario).broadcasts)
@@ -63,18 +65,21 @@ def check_termination(
 
 
 def check_determinism(protocol: object, *, examples: int | None = None, out: Folder = OUT) -> None:
-    """A scenario gives one result at every log level, and one log in this process and in another.
+    """Check that a scenario gives the same log in a second process, and the same result with the log off.
 
     A class from the running script, a notebook or a function is instead run twice in this process.
     """
 
     def problem(scenario: Scenario, keys: Keys) -> str | None:
         logged = run(scenario, log="frames")
-        if run(scenario) != logged:
-            return "two runs, with the log on and off, gave different results"
-        again = None if _is_private(scenario) else twin.digest_elsewhere(_portable(scenario, keys, Path()))
-        again = again or twin.digest(run(scenario, log="frames"))
-        return None if again == twin.digest(logged) else "two runs gave different logs"
+        first = as_json(logged)
+        second = None if _is_local(scenario) else repeat(_portable(scenario, keys, Path()))
+        found = first_difference(first, second or as_json(run(scenario, log="frames")))
+        if not found and run(scenario) != logged:
+            # Two more logs show the event, if what differs is state left behind by an earlier run.
+            found = first_difference(first, as_json(run(scenario, log="frames")))
+            found = found or "two runs, with the log on and off, gave different results"
+        return found and f"{found}\n{USUAL_CAUSES}"
 
     limited = scenarios(protocol).map(lambda keys: {**keys, "limits": {"slots": 1000}})
     _search("determinism", limited, problem, examples, out)
@@ -87,6 +92,7 @@ def _search(
     examples: int | None,
     out: Folder,
 ) -> None:
+    """Raise a `Counterexample` for the smallest scenario of the strategy in which `problem` finds one."""
     if importing.get():  # the file that defines the protocol calls these checks too, and is being replayed
         return
     failures: list[tuple[Scenario, Keys, str]] = []
@@ -125,14 +131,14 @@ def _search(
         raise Counterexample(f"{name}: {found}", path)
 
 
-def _is_private(scenario: Scenario) -> bool:
+def _is_local(scenario: Scenario) -> bool:
     """Whether another process could get the class only by running the user's whole script, if at all."""
     cls = scenario.protocol.cls
     return cls is None or cls.__module__ == "__main__" or "<locals>" in cls.__qualname__
 
 
 def _portable(scenario: Scenario, keys: Keys, folder: Path) -> Keys:
-    """With the protocol named as a file in `folder` would name it: the user's own file, not a copy."""
+    """The keys, with the protocol named by the path from `folder` to the user's own file."""
     scheme = scenario.protocol
     name = scheme.name
     if scheme.file:
@@ -141,13 +147,15 @@ def _portable(scenario: Scenario, keys: Keys, folder: Path) -> Keys:
 
 
 def _write(scenario: Scenario, keys: Keys, name: str, found: str, folder: Path) -> Path:
+    """Write the scenario to a file that does not exist yet, and return its path."""
     folder.mkdir(parents=True, exist_ok=True)
     stem = re.sub(r"\W", "_", scenario.protocol.name.rpartition(":")[2]).lower()
-    paths = (folder / f"{stem}-{name}{f'-{number}' * (number > 1)}.yaml" for number in count(1))
+    suffixes = chain([""], (f"-{number}" for number in count(2)))
+    paths = (folder / f"{stem}-{name}{suffix}.yaml" for suffix in suffixes)
     path = next(path for path in paths if not path.exists())
     body = yaml.safe_dump(
         unstructure(_portable(scenario, keys, folder)), sort_keys=False, default_flow_style=None
     )
     with path.open("x", encoding="utf-8") as file:
-        file.write(f"# {name}: {found.splitlines()[0]}\n{body}")
+        file.write(f"# {name}: {found.splitlines()[0].rstrip(':')}\n{body}")
     return path

@@ -1,4 +1,4 @@
-"""Small networks and scenarios, as mappings for `emulator.load`. They shrink to few nodes and keys."""
+"""Hypothesis strategies for small networks and scenarios, as mappings for `emulator.load`."""
 
 from itertools import combinations, pairwise
 from typing import Any
@@ -17,8 +17,9 @@ _TIMES = st.integers(0, 12).map(lambda slot: slot / 100) | st.sampled_from([0.00
 def networks(
     *, connected: bool = False, positions: bool = False, max_dimensions: int = 3, max_nodes: int = 14
 ) -> st.SearchStrategy[Keys]:
-    """Paths, stars, cliques, rings and any other graph; lattices, with ties and coincident nodes; scatters.
+    """Draw a small network, as the `topology` key and, for positions, the `radio` key of a scenario.
 
+    It is a path, star, ring, clique or any other graph, or a placement, often with ties and coincident nodes.
     Ids count from 0. With `positions`, links always come from positions and the range.
     """
     placed = _placed(connected, max_dimensions, max_nodes)
@@ -42,7 +43,9 @@ def _listed(draw: st.DrawFn, connected: bool, max_nodes: int) -> Keys:
     elif shape == "clique":
         links = pairs
     else:
-        links = [*pairwise(nodes), *[(0, nodes[-1])] * (shape == "ring" and len(nodes) > 2)]
+        links = list(pairwise(nodes))
+        if shape == "ring" and len(nodes) > 2:
+            links.append((0, nodes[-1]))
     order = draw(st.permutations(nodes))  # ties go by node order, so it matters
     return {"topology": {"nodes": order, "links": [list(link) for link in sorted(set(links))]}}
 
@@ -51,9 +54,8 @@ def _listed(draw: st.DrawFn, connected: bool, max_nodes: int) -> Keys:
 def _placed(draw: st.DrawFn, connected: bool, max_dimensions: int, max_nodes: int) -> Keys:
     """Each node stands near an earlier one: within range, if the network is to be connected."""
     dimensions = draw(st.sampled_from([each for each in (2, 1, 3) if each <= max_dimensions]))
-    unit = draw(
-        st.sampled_from([1, 5, 0.001])
-    )  # on the coarse lattices many nodes are exactly one range apart
+    # On the coarse lattices, many nodes are exactly one range apart.
+    unit = draw(st.sampled_from([1, 5, 0.001]))
     most = round(RANGE / unit)
     step = st.lists(st.integers(-most, most), min_size=dimensions, max_size=dimensions)
     points = [[0] * dimensions]
@@ -73,9 +75,9 @@ def _placed(draw: st.DrawFn, connected: bool, max_dimensions: int, max_nodes: in
 def scenarios(
     protocol: object = "tss", *, ideal: bool = False, connected: bool = False, max_nodes: int = 14
 ) -> st.SearchStrategy[Keys]:
-    """Networks that suit a protocol, under any mix of loss, collisions, clock error, movement and faults.
+    """Draw a scenario for a protocol, with any mix of loss, collisions, clock error, movement and faults.
 
-    `protocol` is whatever the key takes, or a class. An `ideal` scenario is static, lossless and
+    `protocol` is a class, or any value of that key. An `ideal` scenario is static, lossless and
     synchronised, with one broadcast.
     """
     probe = {"topology": {"positions": {0: [0]}}, "radio": {"range": 1}, "protocol": protocol}
@@ -173,7 +175,7 @@ def _faulty(draw: st.DrawFn, keys: Keys, nodes: Nodes) -> None:
 
 
 def _churning(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
-    """It stops, since a restarted node takes a message for new, and so can feed a flood for ever."""
+    """The churn stops, since a restarted node takes a message for new, and so can feed a flood for ever."""
     keys["churn"] = {
         "rate": draw(st.sampled_from([2, 20])),
         "downtime": draw(st.sampled_from([0.03, 1])),

@@ -1,5 +1,7 @@
 """Each check must fail for a protocol that deserves it."""
 
+import itertools
+import json
 import random
 
 import pytest
@@ -45,8 +47,24 @@ def test_a_protocol_that_never_stops_is_caught_and_replayed(tmp_path):
 
 @pytest.mark.parametrize("protocol", [Dicey, Hashy])
 def test_outside_chance_is_caught_even_if_only_another_process_shows_it(protocol, tmp_path):
-    with pytest.raises(testing.Counterexample, match="different logs"):
+    with pytest.raises(testing.Counterexample, match="different logs, first at event 2") as caught:
         testing.check_determinism(protocol, out=tmp_path)
+    _, one, other, *causes = caught.value.problem.splitlines()
+    one, other = (json.loads(line.partition(":")[2]) for line in (one, other))
+    assert [name for name in one if one[name] != other[name]] == ["value"]
+    assert "self.node.random" in "".join(causes)
+
+
+def test_state_that_outlives_a_run_is_caught(tmp_path):
+    class Remembering(Protocol):
+        runs = itertools.count()
+
+        def on_broadcast(self, message):
+            if next(self.runs) % 2:
+                super().on_broadcast(message)
+
+    with pytest.raises(testing.Counterexample, match=r"(?s)nothing.*state on the class"):
+        testing.check_determinism(Remembering, out=tmp_path)
 
 
 def test_an_exception_is_shrunk_too(tmp_path):

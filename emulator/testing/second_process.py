@@ -1,9 +1,8 @@
-"""A second Python process, with another hash seed, that runs the scenarios it is sent."""
+"""Repeat a run in a second Python process, whose hashes and object addresses differ from this one's."""
 
 import atexit
 import contextlib
 import functools
-import hashlib
 import json
 import os
 import subprocess
@@ -19,17 +18,22 @@ from emulator.runtime.result import Result
 from emulator.scenario.load import load
 
 
-def digest(result: Result) -> str:
-    return hashlib.sha256(orjson.dumps([result.summary(), result.events])).hexdigest()
+def as_json(result: Result) -> dict[str, Any]:
+    """A run's `summary` and `events` in JSON's own types, so that runs of two processes can be compared."""
+    plain: dict[str, Any] = orjson.loads(orjson.dumps({"summary": result.summary(), "events": result.events}))
+    return plain
 
 
-def digest_elsewhere(keys: dict[str, Any]) -> str | None:
-    """The digest of a run with every frame logged, or None if that process cannot import the protocol."""
+def repeat(keys: dict[str, Any]) -> dict[str, Any] | None:
+    """Run a scenario in the second process, with every frame logged, and return it `as_json`.
+
+    Returns None if that process cannot import the protocol, and {"error": text} if the protocol raised one.
+    """
     process = _start()
     assert process.stdin and process.stdout
     try:
         print(json.dumps([str(Path.cwd()), list(map(str, sys.path)), keys]), file=process.stdin, flush=True)
-        answer: str | None = json.loads(process.stdout.readline())
+        answer: dict[str, Any] | None = json.loads(process.stdout.readline())
     except BaseException:  # an answer left unread would be taken for the next one
         process.kill()
         _start.cache_clear()
@@ -63,7 +67,7 @@ def _serve() -> None:
         answer = None
         with contextlib.redirect_stdout(sys.stderr), contextlib.suppress(InputError):
             try:
-                answer = digest(run(load(keys), log="frames"))
+                answer = as_json(run(load(keys), log="frames"))
             except ProtocolError as error:
-                answer = str(error)
+                answer = {"error": str(error)}
         print(json.dumps(answer), flush=True)
