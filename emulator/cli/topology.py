@@ -1,3 +1,5 @@
+"""`tssemu topology`: show the network as it was understood."""
+
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -21,50 +23,16 @@ def topology(
 ) -> None:
     """Show the network as it was understood."""
     from emulator.limits import SECONDS
+    from emulator.scenario.overview import overview
 
     if not 0 <= at <= SECONDS:
         raise InputError("--at", f"{at} is not a time from 0 to {SECONDS:,.0f} seconds", "try --at 0")
     scenario = load_scenario(file, sets)
-    network = _describe(scenario, at)
+    network = overview(scenario, at)
     if json:
         say_json(network)
     else:
         _summarise(scenario, network, at)
-
-
-def _describe(scenario: "Scenario", at: float) -> dict[str, Any]:
-    import attrs
-    import networkx
-
-    from emulator.scenario.build import build_world
-    from emulator.scenario.checks import check
-
-    # As if a broadcast started then, so that the limits on movement and churn apply to reaching that time.
-    scenario = attrs.evolve(scenario, broadcasts=(attrs.evolve(scenario.broadcasts[0], at=at),))
-    check(scenario)
-    world = build_world(scenario)
-    ids, links = world.ids, world.links(at)
-    arcs = {(a, b) for a, hearers in enumerate(world.neighbours(at)) for b in hearers}
-    pairs = sorted({(a, b) if a < b else (b, a) for a, b in arcs})
-    groups = networkx.utils.UnionFind(range(len(ids)))
-    for pair in pairs:
-        groups.union(*pair)
-    positions = [None] * len(ids) if links.positions is None else links.positions.tolist()
-    return {
-        "nodes": [{"id": node, "position": position} for node, position in zip(ids, positions, strict=True)],
-        "links": [[ids[a], ids[b]] for a, b in pairs],
-        "one_way": [[ids[a], ids[b]] for a, b in sorted(arc for arc in arcs if arc[::-1] not in arcs)],
-        "ratios": [
-            [ids[a], ids[b], ratio]
-            for a, ratios in sorted(links.ratios.items())
-            for b, ratio in sorted(ratios.items())
-            if (a, b) in arcs
-        ],
-        "down": [ids[node] for node in sorted(world.outages(at).down)],
-        "components": sorted(map(len, groups.to_sets()), reverse=True),
-        "format": scenario.network.format,
-        "notes": list(scenario.network.notes),
-    }
 
 
 def _some(values: list[Any]) -> str:

@@ -6,21 +6,21 @@ from itertools import islice
 import attrs
 
 from emulator.errors import InputError
-from emulator.formats import (
+from emulator.formats.network import Network
+from emulator.formats.options import FileOptions, Format
+from emulator.formats.readers import (
     bonnmotion,
     edges,
     graphml,
-    guess,
     json_graph,
     k7,
     meshtasticator,
     ns2,
     positions,
 )
-from emulator.formats.network import Network
-from emulator.formats.options import FileOptions, Format
 from emulator.formats.reading import Reading
-from emulator.formats.table import Table
+from emulator.formats.tables import guess
+from emulator.formats.tables.table import Table
 from emulator.formats.text import GUESSED, decode_and_name, numbered, unpack
 from emulator.limits import Limits
 
@@ -41,6 +41,7 @@ _K7_HEADER = re.compile(r"(?=.*\bsrc\b)(?=.*\bdst\b)(?=.*\bpdr\b)\W*datetime\b",
 
 
 def read_any(name: str, data: bytes, options: FileOptions, limits: Limits) -> Network:
+    """Unpack and decode a file, find its format, and pass it to that format's reader."""
     reading = Reading(name, options, limits)
     if data.startswith(b"\x1f\x8b"):
         data = unpack(name, data, limits.unpacked_mb)

@@ -11,6 +11,7 @@ _ECCENTRICITY_SQUARED = 0.00669437999014
 
 
 def on_earth(lat: float, lon: float) -> bool:
+    """Whether these could be a latitude and a longitude."""
     return abs(lat) <= 90 and -180 <= lon <= 360
 
 

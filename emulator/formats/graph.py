@@ -6,16 +6,16 @@ from typing import Any
 
 from emulator.errors import InputError
 from emulator.formats import geo
-from emulator.formats.columns import chosen
 from emulator.formats.network import Network
 from emulator.formats.reading import Place, Reading, quote
+from emulator.formats.tables.columns import chosen
 from emulator.limits import METRES
 
 _PLANES = (("lat", "lon"), ("lat", "lng"), ("latitude", "longitude"), ("x", "y"))
 
 
 class Graph:
-    """Attribute names are in lower case, and their values text."""
+    """Collects a graph's nodes and links. Attribute names are in lower case, and their values text."""
 
     def __init__(self, reading: Reading, format: str) -> None:
         self._reading, self._format = reading, format
@@ -26,6 +26,7 @@ class Graph:
         self._rated: dict[str, int] = {}
 
     def node(self, node: str, attributes: Mapping[str, Any], place: Place) -> None:
+        """Add a node that the file lists."""
         if node in self._reading.ranks:
             self._reading.tally("repeated nodes merged", place)
         rank = self._reading.node(node, place)
@@ -38,11 +39,13 @@ class Graph:
                 break
 
     def end(self, node: str, place: Place) -> int:
+        """The rank of a node that a link names."""
         if node not in self._reading.ranks:
             self._reading.tally("nodes added because a link names them", place)
         return self._reading.node(node, place)
 
     def link(self, a: int, b: int, attributes: Mapping[str, Any], directed: bool, place: Place) -> None:
+        """Add a link, with the ratios that its attributes give."""
         self._listed += 1
         names = (self._ratio,) if self._ratio else ("pdr", "prr", "ratio", "delivery_ratio")
         forward = self._share(attributes, names if self._ratio else ("source_tq", *names), place)
@@ -55,6 +58,7 @@ class Graph:
                 self._both_ways.append((b, a, 1.0 if forward is None else forward))
 
     def network(self) -> Network:
+        """The finished network."""
         reading = self._reading
         # A direction that is listed outranks one that is only implied.
         listed = set(reading.links)

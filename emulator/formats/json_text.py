@@ -16,6 +16,7 @@ _LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
 
 
 def parse(reading: Reading, text: str) -> Any:
+    """A JSON document, which may have comments and trailing commas."""
     try:
         return _load(reading, text)
     except json.JSONDecodeError:

@@ -44,10 +44,12 @@ class Reading:
         self._places: dict[str, list[Place]] = {}
 
     def error(self, place: Place | None, cause: str, fix: str = "") -> InputError:
+        """An error at this place in the file."""
         joint = ":" if isinstance(place, int) else ", "
         return InputError(self.name if place is None else f"{self.name}{joint}{place}", cause, fix)
 
     def note(self, text: str) -> None:
+        """Record how the file was understood."""
         self._notes.append(text)
 
     def tally(self, what: str, place: Place) -> None:
@@ -75,11 +77,13 @@ class Reading:
         return rank
 
     def check_nodes(self, count: int, place: Place) -> None:
+        """Refuse more nodes than the limit."""
         if count > self.limits.nodes:
             cause = f"there are more nodes than the limit of {self.limits.nodes:,}"
             raise self.error(place, cause, "raise limits.nodes, if you have the memory")
 
     def role(self, node: str, role: str, place: Place) -> None:
+        """Record a node's role."""
         if known := _ROLES.get("".join(filter(str.isalpha, role.lower()))):
             self.roles[node] = known
         elif role:
@@ -100,6 +104,7 @@ class Reading:
         self.links[sender, receiver] = ratio
 
     def check_pairs(self, count: int, place: Place) -> None:
+        """Refuse more linked pairs than the limit."""
         if count > self.limits.links:
             cause = f"there are more links than the limit of {self.limits.links:,}"
             raise self.error(place, cause, "raise limits.links, if you have the memory")
@@ -110,6 +115,7 @@ class Reading:
             self.links.setdefault((receiver, sender), ratio)
 
     def number(self, text: str, what: str, place: Place) -> float:
+        """The finite number that this text spells."""
         try:
             value = math.nan if "_" in text else float(text)
         except ValueError:
@@ -120,18 +126,21 @@ class Reading:
         return value
 
     def metres(self, value: float, what: str, place: Place) -> float:
+        """A length, checked against the limit."""
         if not abs(value) <= METRES:
             cause = f"{what} is {value:g} m, past the limit of ±{METRES:g} m"
             raise self.error(place, cause, "check the number and its unit")
         return value
 
     def seconds(self, value: float, place: Place) -> float:
+        """A time, checked against the limit."""
         if not 0 <= value <= SECONDS:
             cause = f"the time {value:g} s is outside the limits of 0 to {SECONDS:g} s"
             raise self.error(place, cause, "count time in seconds from the start of the trace")
         return value
 
     def ratio(self, value: float, place: Place) -> float:
+        """A delivery ratio, checked to lie from 0 to 1."""
         if not 0 <= value <= 1:
             fix = "give a share such as 0.9; a cost or a distance is not a delivery ratio"
             raise self.error(place, f"the delivery ratio {value:g} is not between 0 and 1", fix)
@@ -145,6 +154,7 @@ class Reading:
         positions: Sequence[Sequence[float]] | None = None,
         tracks: Sequence[Sequence[Sequence[float]]] | None = None,
     ) -> Network:
+        """The finished network, with all its notes."""
         if not self.ranks:
             raise self.error(None, f"read as {format}, the file holds no nodes", "check topology.file")
         links = {pair: ratio for pair, ratio in self.links.items() if ratio > 0}

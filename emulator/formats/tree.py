@@ -27,6 +27,8 @@ _SURROGATE_PAIR = re.compile(r"(?<!\\)\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{
 
 @attrs.frozen
 class Item:
+    """A value of a document, and where it stands."""
+
     value: "str | list[Item] | dict[str, Item] | None"
     where: str  # of the key, for a value in a mapping
     given: object = None  # the spelling of a null, or a class passed from Python

@@ -12,7 +12,7 @@ KINDS = ("count", "positions", "links", "file")
 
 
 def read_network(topology: Topology, limits: Limits, inputs: Inputs) -> Network:
-    """With `count`, the positions are left for the seed to settle."""
+    """The network that a topology describes. With `count`, the seed settles the positions later."""
     origin = inputs.origin
     _check_keys(topology, origin)
     if topology.count is not None:

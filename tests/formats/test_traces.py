@@ -1,6 +1,6 @@
 import pytest
 
-from emulator.formats import bonnmotion
+from emulator.formats.readers import bonnmotion
 
 START = "$node_(0) set X_ 0\n$node_(0) set Y_ 0\n"
 

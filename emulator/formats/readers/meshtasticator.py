@@ -20,6 +20,7 @@ _TRUTH = {
 
 
 def read(reading: Reading, text: str) -> Network:
+    """The positions and roles in a node file."""
     nodes = _mapping(tree.parse(text, reading.name))
     unused: dict[str, None] = {}
     if "nodes" in nodes and "x" not in _mapping(nodes["nodes"]):

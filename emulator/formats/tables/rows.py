@@ -20,10 +20,13 @@ _TWO_NUMBERS = re.compile(r"\d +[-+]?(?!\d{3}\b)\d")
 
 
 class Row(NamedTuple):
+    """The cells of one row, and the line on which it starts."""
+
     line: int
     cells: list[str]  # trimmed; the last is never empty
 
     def cell(self, index: int) -> str:
+        """A cell's text, which is empty past the end of the row."""
         return self.cells[index] if index < len(self.cells) else ""
 
 
@@ -34,6 +37,7 @@ def usual(widths: Iterable[int]) -> int:
 
 def find_delimiter(sample: Sequence[str]) -> str:
     # The later lines are the ones least likely to be a title.
+    """The character that separates the columns of these lines."""
     lines = [_QUOTED.sub("q", _REMARK.sub("", line[:400])) for line in sample[len(sample) // 2 :]]
     lines = [re.sub(r"\s\{'.*", " q", line).strip() for line in lines]
 

@@ -19,6 +19,7 @@ class _Element(NamedTuple):
 
 
 def read(reading: Reading, text: str) -> Network:
+    """The nodes and links of a GraphML document."""
     return _Document(reading).read(text)
 
 

@@ -2,13 +2,14 @@
 
 import re
 
-from emulator.formats import geo, numbers
-from emulator.formats.columns import METRES_IN, Columns, squeeze, unit_of
-from emulator.formats.guess import quantities, serial, unadorned
+from emulator.formats import geo
 from emulator.formats.network import Network
 from emulator.formats.reading import Reading, quote
-from emulator.formats.rows import Row, usual
-from emulator.formats.table import Table
+from emulator.formats.tables import numbers
+from emulator.formats.tables.columns import METRES_IN, Columns, squeeze, unit_of
+from emulator.formats.tables.guess import quantities, serial, unadorned
+from emulator.formats.tables.rows import Row, usual
+from emulator.formats.tables.table import Table
 
 ROLES = ("id", "x", "y", "z", "lat", "lon", "alt", "role")
 _ID_OR_X = "set topology.columns to {id: 1, x: 2, y: 3} or {x: 1, y: 2, z: 3}"
@@ -16,6 +17,7 @@ _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|average|mean):?",
 
 
 def read(reading: Reading, table: Table) -> Network:
+    """The nodes of a table that has one in each row."""
     rows = []
     for row in table.rows():
         rows.append(row)

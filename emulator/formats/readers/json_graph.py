@@ -11,6 +11,7 @@ _SHAPE = 'write {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", 
 
 
 def read(reading: Reading, text: str) -> Network:
+    """The nodes and links of a JSON graph."""
     top = _record(reading, json_text.parse(reading, text), None)
     if str(top.get("type")).strip().lower() == "networkcollection":
         members = _list(reading, top, "collection")

@@ -27,6 +27,7 @@ class _Order(NamedTuple):
 
 
 def read(reading: Reading, lines: Iterator[tuple[int, str]]) -> Network:
+    """The track of each node that the script places and moves."""
     starts: dict[int, dict[int, float]] = {}
     orders: dict[int, list[_Order]] = {}
     for number, command in _commands(reading, lines):

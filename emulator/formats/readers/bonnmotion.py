@@ -26,6 +26,7 @@ def looks_like(lines: Sequence[str]) -> bool:
 
 
 def read(reading: Reading, lines: Iterator[tuple[int, str]]) -> Network:
+    """Each line's waypoints, as the track of one node."""
     stated = reading.options.dimensions
     rows: dict[int, Sequence[float]] = {}
     room = NUMBERS

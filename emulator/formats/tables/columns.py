@@ -43,10 +43,12 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 
 
 def squeeze(name: str) -> str:
+    """A name without its case, spaces and punctuation, for comparing."""
     return "".join(filter(str.isalnum, name.casefold()))
 
 
 def role_of(name: str) -> str | None:
+    """What a column of this name holds, if the name is a known one."""
     if len(name) > 60:
         return None
     bare = squeeze(_BRACKETS.sub("", name))
@@ -88,12 +90,14 @@ class Columns:
             raise InputError("topology.columns", "one column is given two roles", "give each its own")
 
     def named(self, role: str) -> list[int]:
+        """The columns that could hold this."""
         if role in self.chosen:
             return [index for index in [self.chosen[role]] if index is not None]
         taken = self.chosen.values()
         return [i for i, name in enumerate(self._header) if role_of(name) == role and i not in taken]
 
     def one(self, role: str) -> int | None:
+        """The column that holds this, if any. Two are an error."""
         found = self.named(role)
         if len(found) > 1:
             cause = f"both {self.label(found[0])} and {self.label(found[1])} could be {role}"
@@ -101,12 +105,15 @@ class Columns:
         return found[0] if found else None
 
     def name(self, index: int) -> str:
+        """A column's name in the header, or nothing."""
         return self._header[index] if index < len(self._header) else ""
 
     def label(self, index: int) -> str:
+        """A column as a message names it."""
         return f"column {index + 1}" + (f" {quote(self.name(index))}" if self.name(index) else "")
 
     def describe(self, used: dict[str, int]) -> None:
+        """Note which columns were used, and which were not."""
         self._reading.note("; ".join(f"{role}: {self.label(index)}" for role, index in used.items()))
         unused = [self.label(i) for i in range(self._width) if i not in used.values()]
         if unused:

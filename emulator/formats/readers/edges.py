@@ -3,17 +3,18 @@
 import re
 from itertools import chain
 
-from emulator.formats import numbers
-from emulator.formats.guess import WHOLE
 from emulator.formats.network import Network
 from emulator.formats.reading import Reading, quote
-from emulator.formats.rows import Row
-from emulator.formats.table import Table
+from emulator.formats.tables import numbers
+from emulator.formats.tables.guess import WHOLE
+from emulator.formats.tables.rows import Row
+from emulator.formats.tables.table import Table
 
 ROLES = ("source", "target", "ratio")
 
 
 def read(reading: Reading, table: Table) -> Network:
+    """The links that a table lists."""
     columns = table.columns(ROLES)
     source, target, ratio = (columns.one(role) for role in ROLES)
     spare = (i for i in range(5) if i not in (source, target, ratio))
@@ -72,13 +73,14 @@ def read(reading: Reading, table: Table) -> Network:
 
 
 def ratio_mark(reading: Reading, table: Table, index: int) -> str:
-    """No ratio reaches a thousand, so a comma in one is a decimal comma."""
+    """The decimal mark of a column of ratios. None reaches a thousand, so a comma is a decimal one."""
     if reading.options.decimal:
         return "," if reading.options.decimal == "comma" else "."
     return "," if any("," in row.cell(index) for row in table.sample) else "."
 
 
 def parse_ratio(reading: Reading, cell: str, mark: str, line: int, percent: bool = False) -> float:
+    """A delivery ratio, from a share or a percentage."""
     value = numbers.parse(reading, cell.removesuffix("%").rstrip(), mark, "the delivery ratio", line)
     return reading.ratio(round(value / 100, 12) if percent or cell.endswith("%") else value, line)
 

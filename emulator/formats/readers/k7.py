@@ -7,14 +7,15 @@ from typing import Any
 
 from emulator.errors import InputError
 from emulator.formats import json_text
-from emulator.formats.columns import squeeze
-from emulator.formats.edges import ROLES, parse_ratio, ratio_mark
 from emulator.formats.network import Network
+from emulator.formats.readers.edges import ROLES, parse_ratio, ratio_mark
 from emulator.formats.reading import Reading, quote
-from emulator.formats.table import Table
+from emulator.formats.tables.columns import squeeze
+from emulator.formats.tables.table import Table
 
 
 def read(reading: Reading, lines: Iterator[tuple[int, str]]) -> Network:
+    """The links of a K7 trace, each with its mean delivery ratio."""
     about, lines = _about(reading, lines)
     table = Table(reading, lines)
     columns = table.columns(ROLES)

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 from emulator.errors import InputError
-from emulator.formats.columns import METRES_IN, Columns, role_of, unit_of
-from emulator.formats.numbers import MISSING, numeric
 from emulator.formats.reading import Reading, quote
-from emulator.formats.rows import COMMENT, DELIMITERS, Row, find_delimiter, split, usual
+from emulator.formats.tables.columns import METRES_IN, Columns, role_of, unit_of
+from emulator.formats.tables.numbers import MISSING, numeric
+from emulator.formats.tables.rows import COMMENT, DELIMITERS, Row, find_delimiter, split, usual
 
 SAMPLE = 100_000  # rows held for telling formats apart; the rest are read one at a time
 _SAMPLE_CELLS = 2_000_000
@@ -16,7 +16,7 @@ _TITLE_ROWS = 40
 
 
 class Table:
-    """`sample` is the first rows below the header. `rows()` gives them all, once."""
+    """A table being read. `sample` is the first rows below the header."""
 
     def __init__(self, reading: Reading, lines: Iterator[tuple[int, str]]) -> None:
         self._reading = reading
@@ -52,9 +52,11 @@ class Table:
         reading.note(f"delimiter: {word}; " + (f"header on line {header.line}" if header else "no header"))
 
     def columns(self, roles: Sequence[str]) -> Columns:
+        """The meaning of the columns, for a reader that knows these roles."""
         return Columns(self._reading, self.header, self.width, roles)
 
     def rows(self) -> Iterator[Row]:
+        """All rows below the header. They can be read only once."""
         header = self._as_typed
         for row in chain(self.sample, self._rest):
             if (

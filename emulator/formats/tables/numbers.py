@@ -58,6 +58,7 @@ def decimal_mark(reading: Reading, cells: Iterable[tuple[int, str]], delimiter: 
 
 
 def parse(reading: Reading, cell: str, mark: str, what: str, line: int) -> float:
+    """The number in a cell. `what` names it in an error."""
     text = cell if cell.isascii() else cell.translate(_SIGNS)
     if _GROUPED[mark].fullmatch(text):
         text = re.sub(rf"[^-+\d{mark}]", "", text)

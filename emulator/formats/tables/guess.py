@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from emulator.formats.columns import role_of
-from emulator.formats.numbers import MISSING, numeric
 from emulator.formats.options import Format
 from emulator.formats.reading import Reading
-from emulator.formats.rows import Row
-from emulator.formats.table import Table
+from emulator.formats.tables.columns import role_of
+from emulator.formats.tables.numbers import MISSING, numeric
+from emulator.formats.tables.rows import Row
+from emulator.formats.tables.table import Table
 
 WHOLE = re.compile(r"[0-9]{1,18}")
 
