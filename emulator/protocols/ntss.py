@@ -24,12 +24,16 @@ CONFIRM, FIELD = 2, 4
 
 @attrs.frozen
 class CReq(Frame):
+    """A coverage request, which asks the uncovered neighbours to answer."""
+
     claim: int  # the asker's RC at its previous poll; 0 when it first counts
     size = HEADER + 2
 
 
 @attrs.frozen
 class CRep(Addressed):
+    """A coverage reply, from an uncovered node to one asker."""
+
     size = HEADER + ADDRESS
 
 
@@ -87,9 +91,10 @@ class Ntss(Protocol):
                     self.overhear(frame, candidate)
 
     def overhear(self, frame: Frame, candidate: Candidate) -> None:
-        """Another node's claim has arrived. The naive scheme pays no heed."""
+        """Take note of another node's claim. The naive scheme does not."""
 
     def count(self, message: Message) -> None:
+        """End the first poll: take the earliest slot that admits the RC, or retire."""
         candidate = self.tally(message, "count")
         if candidate.rc:
             self.schedule(
@@ -99,12 +104,14 @@ class Ntss(Protocol):
             self.retire(message)
 
     def confirm(self, message: Message) -> None:
+        """Poll again, in the slot that the node is scheduled for."""
         candidate = self.covered[message]
         assert candidate is not None
         self.node.send(CReq(self.node.address, message, candidate.rc))
         self.node.after(0, self.decide, message, FIELD)
 
     def decide(self, message: Message) -> None:
+        """End the second poll: retire, reschedule, yield or transmit."""
         node, before = self.node, self.covered[message]
         assert before is not None
         claim, (rival_claim, rival) = before.rc, before.rival
@@ -124,7 +131,7 @@ class Ntss(Protocol):
             self.transmit(message, rc=candidate.rc, threshold=threshold)
 
     def tally(self, message: Message, poll: str) -> Candidate:
-        """End a poll."""
+        """Turn the replies of a poll into the RC, and log it."""
         candidate = self.covered[message]
         assert candidate is not None
         candidate.rc = len(candidate.replies)
@@ -136,6 +143,7 @@ class Ntss(Protocol):
         return candidate
 
     def schedule(self, message: Message, candidate: Candidate, slot: int, event: str, **reasons: int) -> None:
+        """Plan to confirm in `slot`, and log that as `event`."""
         wait, candidate.slot = slot - candidate.slot, slot
         self.node.log(
             event, message, rc=candidate.rc, wait=wait, threshold=place(self.params.u, slot)[1], **reasons
@@ -143,10 +151,12 @@ class Ntss(Protocol):
         self.node.after(wait, self.confirm, message, CONFIRM)
 
     def transmit(self, message: Message, **reasons: object) -> None:
+        """Send the message in this slot's field. The node is then done with it."""
         self.covered[message] = None
         self.node.ignore(message)
         self.node.send(Data(self.node.address, message), **reasons)
 
     def retire(self, message: Message) -> None:
+        """Be done with the message without sending it."""
         self.covered[message] = None
         self.node.log("retired", message, reason="no uncovered neighbour answered")

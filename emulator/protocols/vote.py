@@ -31,30 +31,38 @@ HORIZON = 255  # slots; the oldest Hello, the longest wait for the message, and 
 
 @attrs.frozen
 class Hello(Frame):
+    """Notice that a message is coming, and that the sender lacks it."""
+
     age: int  # slots since the source's; the timestamp travels only with the data
     size = HEADER + 1
 
 
 @attrs.frozen
 class Have(Frame):
+    """Notice that the sender has the message."""
+
     size = HEADER
 
 
 @attrs.frozen
 class Need(Frame):
+    """A request for the message."""
+
     uncovered: int  # of the sender's neighbours, up to 255
     size = HEADER + 1
 
 
 @attrs.frozen
 class Bid(Frame):
+    """A holder's offer to send the message."""
+
     score: int  # in 1/UNIT, up to 65,535
     size = HEADER + 2
 
 
 @attrs.frozen
 class Ballot(Frame):
-    """Not `Addressed`: the rivals of the choice must hear it too."""
+    """A vote for one bidder. It is not `Addressed`, since the other bidders must hear it too."""
 
     choice: int
     size = HEADER + ADDRESS
@@ -94,6 +102,7 @@ class Holder:
 
 
 def rank(bid: Bid) -> tuple[int, int]:
+    """The order of bids: the higher score wins, and then the earlier node."""
     return bid.score, -bid.sender
 
 
@@ -159,6 +168,7 @@ class Vote(Protocol):
     # A node that lacks the message.
 
     def discover(self, message: Message, frames: list[Frame]) -> None:
+        """Become a seeker on first hearing of a message, and pass its Hello on."""
         node = self.node
         seeker = self.states[message] = Seeker()
         self.observe(message, seeker, frames)
@@ -170,6 +180,7 @@ class Vote(Protocol):
                 node.send(Hello(node.address, message, age))
 
     def observe(self, message: Message, seeker: Seeker, frames: list[Frame]) -> None:
+        """Learn from the frames of one step which neighbours hold the message, and which lack it."""
         node, known = self.node, len(seeker.holders)
         slot = node.slot
         for frame in frames:
@@ -195,6 +206,7 @@ class Vote(Protocol):
             self.begin(message, seeker, "it heard a neighbour that has the message")
 
     def suspect(self, message: Message) -> None:
+        """Start asking if the message is overdue and no holder has been heard."""
         seeker = self.states[message]
         if isinstance(seeker, Seeker) and not seeker.holders:
             self.begin(message, seeker, "the message is overdue, and no neighbour has offered it")
@@ -207,6 +219,7 @@ class Vote(Protocol):
         seeker.left = self.params.tries
 
     def ask(self, message: Message) -> None:
+        """Send this slot's Need, unless the message has come."""
         node, seeker = self.node, self.states[message]
         if isinstance(seeker, Seeker):
             uncovered = len(seeker.ahead) + (len(seeker.askers) if seeker.slot >= node.slot - 1 else 0)
@@ -215,6 +228,7 @@ class Vote(Protocol):
             node.after(0, self.vote, message, VOTE)
 
     def vote(self, message: Message) -> None:
+        """Vote for the best bid, demand the message or abstain, and ask again while tries are left."""
         node, seeker = self.node, self.states[message]
         assert isinstance(seeker, Seeker)  # data arrives only between slots
         if self.bids_heard[0] == node.slot and self.bids_heard[1] < message.id:
@@ -240,6 +254,7 @@ class Vote(Protocol):
     # A node that has it.
 
     def announce(self, message: Message) -> None:
+        """Send a Have, and repeat it while few other holders are near."""
         node, holder = self.node, self.states[message]
         assert isinstance(holder, Holder)
         if not holder.haves or len(holder.holders) < CROWD:
@@ -249,7 +264,7 @@ class Vote(Protocol):
                 node.after(1, self.announce, message)
 
     def serve(self, message: Message, holder: Holder, frames: list[Frame]) -> None:
-        """Apart from Hellos, which a holder has no use for, the frames of one step are of one kind."""
+        """Answer the Needs of a step with a bid, or learn from its Haves and Bids."""
         if self.node.step - 1 == NEED:
             if needs := [frame for frame in frames if type(frame) is Need]:
                 self.bid(message, holder, needs)
@@ -261,6 +276,7 @@ class Vote(Protocol):
                 holder.beaten = frozenset(f.sender for f in frames if type(f) is Bid and rank(f) < own)
 
     def bid(self, message: Message, holder: Holder, needs: list[Need]) -> None:
+        """Bid the summed weight of the Needs, unless it is low and others can bid."""
         node = self.node
         score = min(round(sum(UNIT / (1 + need.uncovered) for need in needs)), 65_535)
         node.log("counted", message, rc=len(needs), score=score / UNIT, peers=[need.sender for need in needs])
@@ -273,6 +289,7 @@ class Vote(Protocol):
             node.send(holder.bid)
 
     def decide(self, message: Message, holder: Holder, ballots: list[Ballot], senior: int) -> None:
+        """Count the ballots, and transmit on a quorum or a demand."""
         node = self.node
         own = [ballot for ballot in ballots if ballot.choice == node.address]
         demanded = any(type(ballot) is Demand for ballot in own)
