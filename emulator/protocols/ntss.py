@@ -8,11 +8,13 @@ A node's residual coverage (RC) is the number of CReps that answer its CReq. A p
     step 3            answers again
     field             confirmers retire, reschedule, yield or transmit
 
+With `replies: shared`, an uncovered node answers all the CReqs of a step with one SharedCRep.
+
 The Broadcast Rule holds throughout: no node but the source transmits with an RC below its slot's threshold.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
@@ -37,6 +39,13 @@ class CRep(Addressed):
     size = HEADER + ADDRESS
 
 
+@attrs.frozen
+class SharedCRep(Frame):
+    """A coverage reply for every asker that hears it."""
+
+    size = HEADER
+
+
 @attrs.define
 class Candidate:
     """A covered node that may yet transmit."""
@@ -45,6 +54,7 @@ class Candidate:
     rc: int = 0
     replies: list[int] = attrs.field(factory=list)
     rival: tuple[int, int] = (0, 0)  # the best claim heard in this poll, and its maker's address, negated
+    polling: bool = True  # whether it has sent a CReq in this round
 
 
 class Ntss(Protocol):
@@ -54,6 +64,9 @@ class Ntss(Protocol):
     class Params:
         u: int | None = param(
             None, "The top threshold; the mean degree, within 1 to 20, unless set", low=1, high=400
+        )
+        replies: Literal["separate", "shared"] = param(
+            "separate", "A CRep for each asker, as in the paper, or one shared by all the askers of a round"
         )
 
     rounds = 2
@@ -66,6 +79,7 @@ class Ntss(Protocol):
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)
         self.covered: dict[Message | None, Candidate | None] = {}  # None once it is done
+        self._shared = getattr(params, "replies", None) == "shared"  # a subclass's own Params may lack it
 
     def on_broadcast(self, message: Message) -> None:
         self.transmit(message, reason="it is the source")
@@ -73,22 +87,31 @@ class Ntss(Protocol):
     def on_message(self, frame: Data) -> None:
         node, message = self.node, frame.message
         self.covered[message] = Candidate(node.age(message))
-        node.ignore(message)
+        if not self._shared:
+            node.ignore(message)
         node.send(CReq(node.address, message, 0))
         node.after(0, self.count, message, CONFIRM)
 
     def on_control(self, frames: Sequence[Frame]) -> None:
         covered, address, send = self.covered, self.node.address, self.node.send
+        asked: dict[Message | None, None] = {}
         for frame in frames:
             message = frame.message
             if message not in covered:
                 if type(frame) is CReq:
-                    send(CRep(address, message, frame.sender))
+                    if self._shared:
+                        asked[message] = None
+                    else:
+                        send(CRep(address, message, frame.sender))
             elif candidate := covered[message]:
                 if type(frame) is CRep:
                     candidate.replies.append(frame.sender)
-                else:
+                elif type(frame) is not SharedCRep:
                     self.overhear(frame, candidate)
+                elif candidate.polling:
+                    candidate.replies.append(frame.sender)
+        for message in asked:
+            send(SharedCRep(address, message))
 
     def overhear(self, frame: Frame, candidate: Candidate) -> None:
         """Take note of another node's claim. The naive scheme does not."""
@@ -107,6 +130,9 @@ class Ntss(Protocol):
         """Poll again, in the slot that the node is scheduled for."""
         candidate = self.covered[message]
         assert candidate is not None
+        candidate.polling = True
+        if self._shared:
+            self.node.listen(message)
         self.node.send(CReq(self.node.address, message, candidate.rc))
         self.node.after(0, self.decide, message, FIELD)
 
@@ -139,8 +165,14 @@ class Ntss(Protocol):
         self.node.log(
             "counted", message, round=poll, rc=candidate.rc, threshold=threshold, peers=candidate.replies
         )
-        candidate.replies, candidate.rival = [], (0, 0)
+        candidate.replies, candidate.rival, candidate.polling = [], (0, 0), False
+        if self._shared:
+            self.end_poll(message)
         return candidate
+
+    def end_poll(self, message: Message) -> None:
+        """Stop waking for shared replies, which are now for other askers."""
+        self.node.ignore(message)
 
     def schedule(self, message: Message, candidate: Candidate, slot: int, event: str, **reasons: int) -> None:
         """Plan to confirm in `slot`, and log that as `event`."""

@@ -50,6 +50,9 @@ class Tss2(Tss):
         if type(frame) is BestClaim:
             candidate.rival = max(candidate.rival, (frame.claim, -frame.maker))
 
+    def end_poll(self, message: Message) -> None:
+        """Go on listening, for claims to repeat."""
+
     def decide(self, message: Message) -> None:
         super().decide(message)
         self.node.listen(message)

@@ -1,15 +1,19 @@
 from collections import Counter
 from statistics import mean
 
+import attrs
 import networkx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import emulator
+from emulator.node import param
 from emulator.protocols.sequence import place
+from emulator.protocols.tss import Tss
 from emulator.scenario.build import build_world
 from emulator.testing import scenarios
+from tests.protocols.small import events, run
 
 schemes = st.fixed_dictionaries({"name": st.sampled_from(["tss", "ntss"])}, optional={"u": st.integers(1, 6)})
 
@@ -67,7 +71,7 @@ def test_of_neighbours_with_equal_claims_the_later_yields():
 @pytest.mark.parametrize(("leaves", "u"), [(0, 1), (1, 1), (3, 2), (60, 2)])
 def test_u_defaults_to_the_rounded_mean_degree(leaves, u):
     star = {"nodes": [0], "links": [[0, leaf + 1] for leaf in range(leaves)]}
-    assert emulator.run(emulator.load({"topology": star})).parameters == {"u": u}
+    assert emulator.run(emulator.load({"topology": star})).parameters["u"] == u
 
 
 @given(schemes.flatmap(lambda scheme: scenarios(scheme, ideal=True, max_nodes=25)))
@@ -105,6 +109,41 @@ def test_the_broadcast_rule(keys):
         for relay in broadcast.transmitters[1:]:
             threshold = place(result.parameters["u"], relay.slot)[1]
             assert replies[index, relay.node, broadcast.start_slot + relay.slot] >= threshold
+
+
+@given(
+    st.fixed_dictionaries({"name": st.sampled_from(["tss", "ntss", "tss2"]), "u": st.integers(1, 6)}).flatmap(
+        lambda scheme: scenarios(scheme, ideal=True, max_nodes=25)
+    ),
+    st.sampled_from([None, 0, 0.02]),
+)
+def test_shared_replies_change_no_decision_on_a_lossless_network(keys, second):
+    if second is not None:
+        keys["broadcasts"].append({"source": 0, "at": second})
+    separate, shared = (
+        emulator.run(emulator.load(keys, {"protocol.replies": replies}), log="decisions")
+        for replies in ("separate", "shared")
+    )
+    assert shared.events == separate.events
+    assert shared.control_frames <= separate.control_frames
+
+
+@pytest.mark.parametrize("name", ["tss", "ntss", "tss2"])
+def test_an_uncovered_node_shares_one_short_reply_among_its_askers(name):
+    result = run({"name": name, "u": 1, "replies": "shared"}, "s-a s-b a-x b-x", log="frames")
+    sent = [each for each in events(result, "x", "sent") if each["slot"] == 1 and "CRep" in each["frame"]]
+    assert [(each["step"], each["size"]) for each in sent] == [(1, 7), (3, 7)]
+    assert [events(result, node, "counted")[0]["peers"] for node in "ab"] == [["x"], ["x"]]
+
+
+def test_a_subclass_whose_params_lack_replies_runs_as_the_paper_has_it():
+    class Mine(Tss):
+        @attrs.frozen
+        class Params:
+            u: int = param(1, "The top threshold")
+
+    links = "s-a s-b a-x b-x"
+    assert run(Mine, links).control_bytes == run({"name": "tss", "u": 1}, links).control_bytes
 
 
 @given(st.integers(1, 1000), st.integers(1, 8))
