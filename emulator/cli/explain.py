@@ -33,15 +33,15 @@ def explain(
 ) -> None:
     """Tell a node's story, or say who was missed and why."""
     from emulator.explain.answers import about_node, about_run, from_summary
-    from emulator.explain.inquiry import NoLogError, inquire
+    from emulator.explain.evidence import NoLogError, open_evidence
     from emulator.runs.stored import open_run
 
     run = open_run(folder)
     rank = None if node is None else run.rank(node, "NODE")
     indices = run.broadcasts(broadcast)
     try:
-        with inquire(run, indices, rerun=rerun, announce=announcer(run)) as inquiry:
-            answer = about_run(inquiry, details=json) if rank is None else about_node(inquiry, rank)
+        with open_evidence(run, indices, rerun=rerun, announce=announcer(run)) as evidence:
+            answer = about_run(evidence, details=json) if rank is None else about_node(evidence, rank)
     except NoLogError as error:
         answer = from_summary(run, indices, rank, error.cause)
     if json:

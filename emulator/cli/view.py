@@ -22,7 +22,7 @@ def view(
     ] = False,
 ) -> None:
     """Write a page that replays a run in the browser, offline."""
-    from emulator.explain.inquiry import inquire
+    from emulator.explain.evidence import open_evidence
     from emulator.runs.folder import REPLAY
     from emulator.runs.stored import open_run
     from emulator.view.output import SIGNATURE, check_target, write
@@ -34,12 +34,12 @@ def view(
     out = out or folder / REPLAY
     kind = check_target(out, force)
     indices = choose_broadcasts(run, broadcast) if kind == "html" else run.broadcasts(broadcast)[:1]
-    with inquire(run, indices, rerun=rerun, announce=announcer(run)) as inquiry:
+    with open_evidence(run, indices, rerun=rerun, announce=announcer(run)) as evidence:
         if kind == "html":
-            data = replay(inquiry)
+            data = replay(evidence)
             content, notes = page(data, SIGNATURE), data["notes"]
         else:
-            content, notes = still(inquiry, kind, SIGNATURE), []
+            content, notes = still(evidence, kind, SIGNATURE), []
             if broadcast is None and len(run.broadcasts(None)) > 1:
                 notes = ["It shows broadcast 0; --broadcast N draws another."]
     verb = "Replaced" if out.exists() else "Wrote"

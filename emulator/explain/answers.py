@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from emulator.explain.inquiry import Inquiry
-from emulator.explain.leads import CAUSES, Lead
+from emulator.explain.causes import CAUSES, Cause
+from emulator.explain.evidence import Evidence
+from emulator.explain.history import History
 from emulator.explain.misses import Miss
 from emulator.explain.story import tell
-from emulator.explain.trace import Trace
 from emulator.explain.wording import capitalised, in_slots, listed, named
 from emulator.runs.events import FRAME_EVENTS, Query, read
 from emulator.runs.stored import StoredRun
@@ -20,38 +20,38 @@ MOST_PLACES = 3  # told in full for each cause
 Document = dict[str, Any]
 
 
-def about_node(inquiry: Inquiry, node: int) -> Document:
-    run = inquiry.run
-    inquiry.settle(node)
-    events = list(read(inquiry.log, run.ranks, Query(nodes=[run.ids[node]], without=FRAME_EVENTS)))
+def about_node(evidence: Evidence, node: int) -> Document:
+    run = evidence.run
+    evidence.settle(node)
+    events = list(read(evidence.log, run.ranks, Query(nodes=[run.ids[node]], without=FRAME_EVENTS)))
     parts = []
-    for trace in inquiry.traces:
-        covered = node in trace.holds
-        route = trace.route(node) if covered else []
+    for history in evidence.histories:
+        covered = node in history.holds
+        route = history.route(node) if covered else []
         parts.append(
             {
-                **_heading(run, trace.index),
+                **_heading(run, history.index),
                 "covered": covered,
                 "route": [{"node": run.ids[each], "slot": slot} for each, slot in route],
-                "transmitted": [slot for hold in trace.holds.get(node, ()) for slot in hold.sent],
-                "missed": None if covered else _miss(run, node, inquiry.misses(trace)[node]),
-                "story": tell(inquiry, trace, node, events),
+                "transmitted": [slot for hold in history.holds.get(node, ()) for slot in hold.sent],
+                "missed": None if covered else _miss(run, node, evidence.misses(history)[node]),
+                "story": tell(evidence, history, node, events),
             }
         )
-    return {"format": FORMAT, "node": run.ids[node], "broadcasts": parts, "notes": inquiry.notes()}
+    return {"format": FORMAT, "node": run.ids[node], "broadcasts": parts, "notes": evidence.notes()}
 
 
-def about_run(inquiry: Inquiry, *, details: bool = True) -> Document:
+def about_run(evidence: Evidence, *, details: bool = True) -> Document:
     """Without `details`, it leaves out the lists, which may have an entry for every node."""
-    run, parts = inquiry.run, []
-    inquiry.settle()
-    for trace in inquiry.traces:
-        part = {**_heading(run, trace.index), "covered": len(trace.holds)}
+    run, parts = evidence.run, []
+    evidence.settle()
+    for history in evidence.histories:
+        part = {**_heading(run, history.index), "covered": len(history.holds)}
         if details:
-            part["missed"] = [_miss(run, node, miss) for node, miss in inquiry.misses(trace).items()]
-            part["redundant"] = [{"node": run.ids[node], "slot": slot} for slot, node in _redundant(trace)]
-        parts.append({**part, "story": list(overview(inquiry, trace))})
-    return {"format": FORMAT, "node": None, "broadcasts": parts, "notes": inquiry.notes()}
+            part["missed"] = [_miss(run, node, miss) for node, miss in evidence.misses(history).items()]
+            part["redundant"] = [{"node": run.ids[node], "slot": slot} for slot, node in _redundant(history)]
+        parts.append({**part, "story": list(overview(evidence, history))})
+    return {"format": FORMAT, "node": None, "broadcasts": parts, "notes": evidence.notes()}
 
 
 def from_summary(run: StoredRun, indices: range, node: int | None, why: str) -> Document:
@@ -71,14 +71,14 @@ def from_summary(run: StoredRun, indices: range, node: int | None, why: str) -> 
     return {"format": FORMAT, "node": name, "broadcasts": parts, "notes": [note]}
 
 
-def overview(inquiry: Inquiry, trace: Trace) -> Iterator[str]:
+def overview(evidence: Evidence, history: History) -> Iterator[str]:
     """A line that starts with spaces belongs to the one before."""
-    run, ids = inquiry.run, inquiry.run.ids
-    yield _totals(run, trace.index)
-    if trace.cut_short:
-        yield f"limits.slots cut the run short, after slot {trace.end}."
+    run, ids = evidence.run, evidence.run.ids
+    yield _totals(run, history.index)
+    if history.cut_short:
+        yield f"limits.slots cut the run short, after slot {history.end}."
     by_cause: dict[str, dict[int, Miss]] = defaultdict(dict)
-    for node, miss in inquiry.misses(trace).items():
+    for node, miss in evidence.misses(history).items():
         by_cause[miss.lead.cause][node] = miss
     if not by_cause:
         yield "Nobody was missed."
@@ -86,10 +86,10 @@ def overview(inquiry: Inquiry, trace: Trace) -> Iterator[str]:
         names = listed(ids[node] for node in misses)
         yield f"Missed, {counted(len(misses), 'node')} ({names}): {CAUSES[cause]}."
         yield from (f"  {line}" for line in _places(run, misses))
-    if redundant := _redundant(trace):
+    if redundant := _redundant(history):
         senders = listed(f"{ids[node]} (slot {slot})" for slot, node in redundant)
         yield f"{counted(len(redundant), 'transmission')} covered nobody new: {senders}."
-    elif trace.gains:
+    elif history.gains:
         yield "Every transmission covered somebody new."
 
 
@@ -116,8 +116,8 @@ def _places(run: StoredRun, misses: dict[int, Miss]) -> Iterator[str]:
         yield f"And at {counted(len(ranked) - MOST_PLACES, 'more place')}."
 
 
-def _redundant(trace: Trace) -> list[tuple[int, int]]:
-    return [(slot, node) for slot, node in trace.transmissions() if (node, slot) not in trace.gains]
+def _redundant(history: History) -> list[tuple[int, int]]:
+    return [(slot, node) for slot, node in history.transmissions() if (node, slot) not in history.gains]
 
 
 def _heading(run: StoredRun, index: int) -> Document:
@@ -135,7 +135,7 @@ def _miss(run: StoredRun, node: int, miss: Miss) -> Document:
     }
 
 
-def _lead(run: StoredRun, lead: Lead) -> Document:
+def _lead(run: StoredRun, lead: Cause) -> Document:
     return {
         "cause": lead.cause,
         "peer": None if lead.peer is None else run.ids[lead.peer],

@@ -11,10 +11,10 @@ from collections.abc import Iterable
 
 import attrs
 
-from emulator.explain.contacts import Contact
-from emulator.explain.leads import CAUSES, Judge, Lead
+from emulator.explain.causes import CAUSES, Cause, CauseFinder
+from emulator.explain.frontier import Contact
+from emulator.explain.history import History
 from emulator.explain.obstacles import Obstacles
-from emulator.explain.trace import Trace
 from emulator.explain.wording import named
 from emulator.world.world import World
 
@@ -23,53 +23,59 @@ _ORDER = {cause: rank for rank, cause in enumerate(CAUSES)}
 
 @attrs.frozen
 class Miss:
-    lead: Lead
+    lead: Cause
     at: int | None  # where the message stopped: this node, or one that it lies behind; None if it had no way
     hops: int = 0  # from there
-    others: tuple[Lead, ...] = ()  # the node's other leads
+    others: tuple[Cause, ...] = ()  # the node's other leads
 
 
 def find_misses(
-    trace: Trace, contacts: Iterable[Contact], world: World, obstacles: Obstacles, judge: Judge
+    history: History, contacts: Iterable[Contact], world: World, obstacles: Obstacles, finder: CauseFinder
 ) -> dict[int, Miss]:
     """In node order."""
-    missed = [node for node in range(len(world.ids)) if node not in trace.holds]
-    source = named(world.ids[trace.source])
-    if not trace.holds:
-        text = f"The source, {source}, was down in slot {trace.start}, so the broadcast never started."
-        return dict.fromkeys(missed, Miss(Lead("source_down", text, trace.source, trace.start), None))
-    found = _spread(trace, _own_leads(contacts, obstacles, judge), world, obstacles, judge) if missed else {}
+    missed = [node for node in range(len(world.ids)) if node not in history.holds]
+    source = named(world.ids[history.source])
+    if not history.holds:
+        text = f"The source, {source}, was down in slot {history.start}, so the broadcast never started."
+        return dict.fromkeys(missed, Miss(Cause("source_down", text, history.source, history.start), None))
+    found = (
+        _spread(history, _own_leads(contacts, obstacles, finder), world, obstacles, finder) if missed else {}
+    )
     text = f"No chain of links leads there from the source, {source}."
     if world.moves:
         text = (
             f"No chain of links led there from the source, {source}, when the broadcast started, "
             "and no transmission came within range."
         )
-    return {node: found.get(node) or _pathless(trace, node, text, world) for node in missed}
+    return {node: found.get(node) or _pathless(history, node, text, world) for node in missed}
 
 
 def _own_leads(
-    contacts: Iterable[Contact], obstacles: Obstacles, judge: Judge
-) -> dict[int, list[tuple[bool, Lead]]]:
+    contacts: Iterable[Contact], obstacles: Obstacles, finder: CauseFinder
+) -> dict[int, list[tuple[bool, Cause]]]:
     """For each node, the best first; and with each, whether its way was walled off."""
-    leads: dict[int, list[tuple[bool, Lead]]] = defaultdict(list)
+    leads: dict[int, list[tuple[bool, Cause]]] = defaultdict(list)
     for contact in contacts:
-        walled = obstacles.throughout(contact.holder, contact.node, contact.trace) is not None
-        leads[contact.node] += [(walled, lead) for lead in judge.leads(contact)]
+        walled = obstacles.throughout(contact.holder, contact.node, contact.history) is not None
+        leads[contact.node] += [(walled, lead) for lead in finder.leads(contact)]
     for own in leads.values():
         own.sort(key=lambda each: (each[0], _ORDER[each[1].cause], not each[1].frame, -(each[1].slot or 0)))
     return leads
 
 
 def _spread(
-    trace: Trace, leads: dict[int, list[tuple[bool, Lead]]], world: World, obstacles: Obstacles, judge: Judge
+    history: History,
+    leads: dict[int, list[tuple[bool, Cause]]],
+    world: World,
+    obstacles: Obstacles,
+    finder: CauseFinder,
 ) -> dict[int, Miss]:
     """Breadth first, and through a wall only when nothing else is left."""
-    hearers = world.links(world.time(trace.start)).hearers
+    hearers = world.links(world.time(history.start)).hearers
     found: dict[int, Miss] = {}
     queue: deque[int] = deque()
 
-    def reach(node: int, lead: Lead, at: int | None, hops: int) -> None:
+    def reach(node: int, lead: Cause, at: int | None, hops: int) -> None:
         if node not in found:
             rest = {each.text: each for _, each in leads.get(node, ()) if each.text != lead.text}
             found[node] = Miss(lead, at, hops, tuple(rest.values()))
@@ -84,19 +90,19 @@ def _spread(
             near = queue.popleft()
             miss = found[near]
             for node in hearers[near]:
-                if node in found or node in trace.holds:
+                if node in found or node in history.holds:
                     continue
-                if wall := obstacles.throughout(near, node, trace):
-                    walls.append((node, judge.walled(near, trace.start, wall)))
+                if wall := obstacles.throughout(near, node, history):
+                    walls.append((node, finder.walled(near, history.start, wall)))
                 else:
                     reach(node, miss.lead, miss.at, miss.hops + 1)
         seeds, walls = walls, []
     return found
 
 
-def _pathless(trace: Trace, node: int, text: str, world: World) -> Miss:
+def _pathless(history: History, node: int, text: str, world: World) -> Miss:
     heard_by = () if world.moves else world.links(0).hearers[node]
-    if (holder := next((each for each in heard_by if each in trace.holds), None)) is not None:
+    if (holder := next((each for each in heard_by if each in history.holds), None)) is not None:
         name, other = named(world.ids[node]), named(world.ids[holder])
         text += f" Its link with {other}, which had the message, carries frames only from {name}."
-    return Miss(Lead("no_path", text), None)
+    return Miss(Cause("no_path", text), None)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from emulator.explain.trace import Faults, Trace
+from emulator.explain.history import Faults, History
 from emulator.explain.wording import named
 from emulator.runs.stored import StoredRun
 from emulator.world.world import World
@@ -31,16 +31,18 @@ class Obstacles:
             or self._apart(sender, receiver, slot)
         )
 
-    def throughout(self, sender: int, receiver: int, trace: Trace) -> Obstacle | None:
+    def throughout(self, sender: int, receiver: int, history: History) -> Obstacle | None:
         """One that stood from the broadcast's start to its end."""
-        if self._faults.throughout(trace, receiver):
-            return self._down(receiver, trace.start)
-        if self._faults.throughout(trace, sender, receiver):
-            return self._cut(sender, receiver, trace.start)
-        if apart := self._apart(sender, receiver, trace.start):
+        if self._faults.throughout(history, receiver):
+            return self._down(receiver, history.start)
+        if self._faults.throughout(history, sender, receiver):
+            return self._cut(sender, receiver, history.start)
+        if apart := self._apart(sender, receiver, history.start):
             # Between resyncs the gap is linear in time, so its two ends decide.
-            slots = range(trace.start, trace.end + 1) if self._run.scenario.clock.resync else [trace.end]
-            sign = 1 if self._gap(sender, receiver, trace.start) > 0 else -1
+            slots = (
+                range(history.start, history.end + 1) if self._run.scenario.clock.resync else [history.end]
+            )
+            sign = 1 if self._gap(sender, receiver, history.start) > 0 else -1
             if all(sign * self._gap(sender, receiver, slot) > self._world.clocks.guard for slot in slots):
                 return apart
         return None

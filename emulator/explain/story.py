@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from emulator.explain.inquiry import Inquiry
-from emulator.explain.leads import CAUSES, polls
-from emulator.explain.trace import Trace
+from emulator.explain.causes import CAUSES, polls
+from emulator.explain.evidence import Evidence
+from emulator.explain.history import History
 from emulator.explain.wording import MOST_NAMED, capitalised, listed, named, times
 from emulator.runs.events import WAITING, Event
 from emulator.runs.lines import describe, shown
@@ -27,17 +27,17 @@ class Step(NamedTuple):
     poll: Event | None  # the count that led to it
 
 
-def tell(inquiry: Inquiry, trace: Trace, node: int, events: Sequence[Event]) -> list[str]:
+def tell(evidence: Evidence, history: History, node: int, events: Sequence[Event]) -> list[str]:
     """`events` are the node's own, frames aside."""
-    return list(map(capitalised, _Story(inquiry, trace, node, events).sentences()))
+    return list(map(capitalised, _Story(evidence, history, node, events).sentences()))
 
 
 class _Story:
-    def __init__(self, inquiry: Inquiry, trace: Trace, node: int, events: Sequence[Event]) -> None:
-        self._inquiry, self._trace, self._node, self._run = inquiry, trace, node, inquiry.run
-        self._events = [each for each in events if each["broadcast"] == trace.index]
+    def __init__(self, evidence: Evidence, history: History, node: int, events: Sequence[Event]) -> None:
+        self._evidence, self._trace, self._node, self._run = evidence, history, node, evidence.run
+        self._events = [each for each in events if each["broadcast"] == history.index]
         self._faults = [each for each in events if each["event"] in ("crashed", "restarted")]
-        self._polls = polls(inquiry.run)
+        self._polls = polls(evidence.run)
 
     def sentences(self) -> Iterator[str]:
         if self._node in self._trace.holds:
@@ -54,7 +54,7 @@ class _Story:
         return self._name(nodes[0]) if len(nodes) == 1 else listed((self._run.ids[n] for n in nodes), most)
 
     def _missed(self) -> Iterator[str]:
-        misses, name = self._inquiry.misses(self._trace), self._name(self._node)
+        misses, name = self._evidence.misses(self._trace), self._name(self._node)
         miss = misses[self._node]
         yield f"{name} never got the message. The cause: {CAUSES[miss.lead.cause]}."
         if miss.hops and miss.at is not None:
@@ -137,33 +137,33 @@ class _Story:
 
     def _why_not(self) -> Iterator[str]:
         """For a node that never transmitted: what became of those that it might have served."""
-        trace, holds = self._trace, self._trace.holds[self._node]
+        history, holds = self._trace, self._trace.holds[self._node]
         if any(hold.sent for hold in holds):
             return
         if (
-            trace.cut_short
+            history.cut_short
             and holds[-1].lost is None
-            and (holds[-1].due > trace.end or holds[-1].slot == trace.end)
+            and (holds[-1].due > history.end or holds[-1].slot == history.end)
         ):
-            yield f"It had yet to act when limits.slots cut the run short, after slot {trace.end}."
+            yield f"It had yet to act when limits.slots cut the run short, after slot {history.end}."
         elif holds[-1].last is None and holds[-1].lost is None and len(self._events) == 1:
             yield "It logged no decision."
         polled = (each.get("peers") for each in self._events if each["event"] == "counted")
         names = [shown(peer) for peers in polled if isinstance(peers, list) for peer in peers]
         nodes = [self._run.ranks[name] for name in dict.fromkeys(names) if name in self._run.ranks]
         whom = "the neighbours that it had counted"
-        world, slot = self._inquiry.world, holds[0].slot
+        world, slot = self._evidence.world, holds[0].slot
         neighbours = world.links(world.time(slot)).hearers[self._node]
-        missed = sorted({node for node in (*nodes, *neighbours) if node not in trace.holds})
+        missed = sorted({node for node in (*nodes, *neighbours) if node not in history.holds})
         if not nodes:
-            nodes = [node for node in neighbours if node in trace.holds]
+            nodes = [node for node in neighbours if node in history.holds]
             whom = "its neighbours" + f" in slot {slot}" * world.moves
         unheard = [node for node in nodes if self._uncovered_at_last_poll(node)]
-        spared = not (missed or unheard or trace.cut_short) and all(
+        spared = not (missed or unheard or history.cut_short) and all(
             hold.lost is None or hold.retired for hold in holds
         )
         verdict = "It never had to transmit." if spared else "It never transmitted."
-        served = self._served([node for node in nodes if node in trace.holds and node != trace.source])
+        served = self._served([node for node in nodes if node in history.holds and node != history.source])
         yield f"{verdict} Others covered {'some of ' * bool(missed)}{whom}: {served}." if served else verdict
         if unheard:
             yield f"Its last poll brought no answer from {self._names(unheard)}, still uncovered at the time."

@@ -7,10 +7,10 @@ import numpy as np
 
 from emulator.errors import InputError
 from emulator.explain.answers import overview
-from emulator.explain.inquiry import Inquiry
-from emulator.explain.leads import polls
+from emulator.explain.causes import polls
+from emulator.explain.evidence import Evidence
+from emulator.explain.history import History
 from emulator.explain.story import tell
-from emulator.explain.trace import Trace
 from emulator.explain.wording import title
 from emulator.runs.events import FAULT_EVENTS, FRAME_EVENTS, WAITING, Event, Query, read
 from emulator.runs.lines import describe
@@ -37,24 +37,24 @@ def choose_broadcasts(run: StoredRun, index: int | None) -> range:
     return run.broadcasts(index)[: MAX_STORIES // len(run.ids)]
 
 
-def replay(inquiry: Inquiry) -> dict[str, Any]:
-    run, notes = inquiry.run, list[str]()
-    events = _decisions(inquiry)
-    inquiry.settle()
+def replay(evidence: Evidence) -> dict[str, Any]:
+    run, notes = evidence.run, list[str]()
+    events = _decisions(evidence)
+    evidence.settle()
     by_node, by_broadcast = defaultdict(list), defaultdict(list)
     for event in events:
         by_node[run.ranks[event["node"]], event["broadcast"]].append(event)
         by_broadcast[event["broadcast"]].append(event)
     faults = [each for each in by_broadcast[None] if each["event"] in FAULT_EVENTS]
     parts = []
-    for trace in inquiry.traces:
-        order = [*trace.holds, *inquiry.misses(trace)]  # by time, in which movement is cheapest to follow
+    for history in evidence.histories:
+        order = [*history.holds, *evidence.misses(history)]  # movement is cheapest to follow forwards
         stories = {
-            node: tell(inquiry, trace, node, by_node[node, trace.index] + by_node[node, None])
+            node: tell(evidence, history, node, by_node[node, history.index] + by_node[node, None])
             for node in order
         }
-        part = _timeline(run, trace, by_broadcast[trace.index], faults)
-        part["overview"] = list(overview(inquiry, trace))
+        part = _timeline(run, history, by_broadcast[history.index], faults)
+        part["overview"] = list(overview(evidence, history))
         part["stories"] = [stories[node] for node in sorted(stories)]
         parts.append(part)
     if len(parts) < (total := len(run.broadcasts(None))):
@@ -66,11 +66,11 @@ def replay(inquiry: Inquiry) -> dict[str, Any]:
         "ids": list(map(printable, run.ids)),
         "seconds": run.scenario.clock.slot,
         "u": run.scenario.protocol.params.u if polls(run) else None,
-        "map": _map(inquiry.world, sorted({slot for part in parts for slot in part["stops"]}), notes),
+        "map": _map(evidence.world, sorted({slot for part in parts for slot in part["stops"]}), notes),
         "faults": [[e["slot"], e["event"], run.ranks[e["node"]], _peer(run, e)] for e in faults],
         "broadcasts": parts,
-        "logs": _logs(inquiry, events, notes),
-        "notes": notes + inquiry.notes(),
+        "logs": _logs(evidence, events, notes),
+        "notes": notes + evidence.notes(),
     }
 
 
@@ -78,10 +78,10 @@ def _peer(run: StoredRun, fault: Event) -> int | None:
     return run.ranks[fault["peer"]] if fault["event"] in ("cut", "healed") else None
 
 
-def _read(inquiry: Inquiry, without: frozenset[str], most: int) -> list[Event] | None:
+def _read(evidence: Evidence, without: frozenset[str], most: int) -> list[Event] | None:
     """The events of the broadcasts shown, and of none, unless there are more than `most`."""
-    wanted, events = {None, *(trace.index for trace in inquiry.traces)}, []
-    for event in read(inquiry.log, inquiry.run.ranks, Query(without=without)):
+    wanted, events = {None, *(history.index for history in evidence.histories)}, []
+    for event in read(evidence.log, evidence.run.ranks, Query(without=without)):
         if event["broadcast"] in wanted:
             events.append(event)
             if len(events) > most:
@@ -89,31 +89,31 @@ def _read(inquiry: Inquiry, without: frozenset[str], most: int) -> list[Event] |
     return events
 
 
-def _decisions(inquiry: Inquiry) -> list[Event]:
-    events = _read(inquiry, FRAME_EVENTS, MAX_DECISIONS)
+def _decisions(evidence: Evidence) -> list[Event]:
+    events = _read(evidence, FRAME_EVENTS, MAX_DECISIONS)
     if events is None:
         cause = f"its log is past the page's limit of {MAX_DECISIONS:,} decisions"
-        fix = "choose one broadcast with --broadcast, or " * (len(inquiry.traces) > 1) + _STILL
-        raise InputError(str(inquiry.run.folder), cause, fix)
+        fix = "choose one broadcast with --broadcast, or " * (len(evidence.histories) > 1) + _STILL
+        raise InputError(str(evidence.run.folder), cause, fix)
     return events
 
 
-def _timeline(run: StoredRun, trace: Trace, events: list[Event], faults: list[Event]) -> dict[str, Any]:
+def _timeline(run: StoredRun, history: History, events: list[Event], faults: list[Event]) -> dict[str, Any]:
     """Each change of a node's state, and the slots worth stopping at. The last stop shows the outcome."""
-    earlier = [each for each in faults if each["slot"] <= trace.end + 1]
+    earlier = [each for each in faults if each["slot"] <= history.end + 1]
     changes = []
     for event in sorted(earlier + events, key=lambda each: each["slot"]):  # stable: faults open their slot
         if state := _state(event):
             by = [run.ranks[event["by"]]] if event["event"] == "covered" else []
             changes.append([event["slot"], run.ranks[event["node"]], state, *by])
-    slots = {each["slot"] for each in earlier + events if trace.start <= each["slot"] <= trace.end}
+    slots = {each["slot"] for each in earlier + events if history.start <= each["slot"] <= history.end}
     return {
-        "index": trace.index,
-        "source": trace.source,
-        "start": trace.start,
-        "stops": sorted({trace.start, *slots, trace.end + 1}),
+        "index": history.index,
+        "source": history.source,
+        "start": history.start,
+        "stops": sorted({history.start, *slots, history.end + 1}),
         "changes": changes,
-        "cutShort": trace.cut_short,
+        "cutShort": history.cut_short,
     }
 
 
@@ -170,11 +170,11 @@ def _map(world: World, stops: list[int], notes: list[str]) -> dict[str, Any]:
     }
 
 
-def _logs(inquiry: Inquiry, decisions: list[Event], notes: list[str]) -> list[list[tuple[Any, ...]]]:
+def _logs(evidence: Evidence, decisions: list[Event], notes: list[str]) -> list[list[tuple[Any, ...]]]:
     """For each node: slot, broadcast and text. Lines left out are one line with no slot."""
-    run, events = inquiry.run, decisions
+    run, events = evidence.run, decisions
     if run.level == "frames":
-        events = _read(inquiry, frozenset(), MAX_LINES) or decisions
+        events = _read(evidence, frozenset(), MAX_LINES) or decisions
         if events is decisions:
             notes.append("The nodes' logs here leave out frames, which are too many; `tssemu logs` has them.")
     logs: list[list[tuple[Any, ...]]] = [[] for _ in run.ids]

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from emulator.explain.inquiry import Inquiry
-from emulator.explain.trace import Trace
+from emulator.explain.evidence import Evidence
+from emulator.explain.history import History
 from emulator.explain.wording import title
 from emulator.text import counted, printable
 from emulator.view.layout import pairs, places
@@ -33,21 +33,21 @@ _MARKS: dict[str, tuple[float, dict[str, Any]]] = {  # the size, relative to a p
 }
 
 
-def still(inquiry: Inquiry, kind: str, signature: str) -> bytes:
-    """Of the first broadcast of the inquiry, as "png" or "svg"."""
+def still(evidence: Evidence, kind: str, signature: str) -> bytes:
+    """Of the first broadcast of the evidence, as "png" or "svg"."""
     from matplotlib import style
     from matplotlib.figure import Figure
 
-    trace, world, picture = inquiry.traces[0], inquiry.world, io.BytesIO()
-    points = places(world, trace.start)
+    history, world, picture = evidence.histories[0], evidence.world, io.BytesIO()
+    points = places(world, history.start)
     width, height = np.ptp(points, axis=0)
     with style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # an id in a script that the font lacks
         figure = Figure((8, 1.6 + 6.4 * min(max(height / (width or 1), 0.25), 1)), layout="constrained")
         axes = figure.subplots()
-        _draw_links(axes, inquiry, trace, points)
-        _draw_nodes(axes, inquiry, trace, points)
-        _frame(axes, inquiry, trace)
+        _draw_links(axes, evidence, history, points)
+        _draw_nodes(axes, evidence, history, points)
+        _frame(axes, evidence, history)
         figure.legend(loc="outside lower center", ncols=len(_MARKS), frameon=False)
         handles: list[Any] = figure.legends[0].legend_handles
         for handle in handles:
@@ -60,19 +60,19 @@ def still(inquiry: Inquiry, kind: str, signature: str) -> bytes:
     return picture.getvalue()
 
 
-def _draw_links(axes: "Axes", inquiry: Inquiry, trace: Trace, points: Floats) -> None:
+def _draw_links(axes: "Axes", evidence: Evidence, history: History, points: Floats) -> None:
     from matplotlib import colormaps
     from matplotlib.collections import LineCollection
     from matplotlib.colors import ListedColormap
     from matplotlib.ticker import MaxNLocator
 
     count = len(points)
-    if count <= MOST_LINKS and 0 < len(links := pairs(inquiry.world, trace.start)) <= MOST_LINKS:
+    if count <= MOST_LINKS and 0 < len(links := pairs(evidence.world, history.start)) <= MOST_LINKS:
         segments = list(points[np.array(links)])
         axes.add_collection(
             LineCollection(segments, colors="#dfe4ea", linewidths=0.8 if count < 100 else 0.3)
         )
-    tree = np.array([(by, node, slot) for (by, slot), nodes in trace.gains.items() for node in nodes])
+    tree = np.array([(by, node, slot) for (by, slot), nodes in history.gains.items() for node in nodes])
     if not len(tree):
         return
     lines = LineCollection(
@@ -82,20 +82,20 @@ def _draw_links(axes: "Axes", inquiry: Inquiry, trace: Trace, points: Floats) ->
         linewidths=min(max(20 / math.sqrt(count), 0.2), 1.8),
         rasterized=count > MOST_VECTORS,
     )
-    lines.set_clim(trace.start, max(tree[:, 2].max(), trace.start + 1))
+    lines.set_clim(history.start, max(tree[:, 2].max(), history.start + 1))
     axes.add_collection(lines)
     ticks = MaxNLocator(integer=True)
     axes.figure.colorbar(lines, label="slot in which a node was covered", ticks=ticks, shrink=0.7, aspect=30)
 
 
-def _draw_nodes(axes: "Axes", inquiry: Inquiry, trace: Trace, points: Floats) -> None:
-    ids, groups = inquiry.run.ids, {name: list[int]() for name in _MARKS}
+def _draw_nodes(axes: "Axes", evidence: Evidence, history: History, points: Floats) -> None:
+    ids, groups = evidence.run.ids, {name: list[int]() for name in _MARKS}
     for node in range(len(ids)):
-        holds = trace.holds.get(node, ())
+        holds = history.holds.get(node, ())
         sent = any(hold.sent for hold in holds)
         state = "transmitted" if sent else "only received" if holds else "missed"
-        groups["source" if node == trace.source else state].append(node)
-        if inquiry.faults.since(trace.end, node) is not None:
+        groups["source" if node == history.source else state].append(node)
+        if evidence.faults.since(history.end, node) is not None:
             groups["down at the end"].append(node)
     plain = min(max(110 / math.sqrt(len(ids)), 0.8), 10)  # in points
     for name, nodes in groups.items():
@@ -110,12 +110,12 @@ def _draw_nodes(axes: "Axes", inquiry: Inquiry, trace: Trace, points: Floats) ->
         axes.annotate(label, tuple(points[node]), (7, 6), textcoords="offset points", zorder=2.5, bbox=_HALO)
 
 
-def _frame(axes: "Axes", inquiry: Inquiry, trace: Trace) -> None:
-    run, world = inquiry.run, inquiry.world
-    cost = counted(len(trace.transmissions()), "transmission")
-    facts = [f"{len(trace.holds):,} covered with {cost}"]
-    facts += [f"broadcast {trace.index}"] * (len(run.broadcasts(None)) > 1)
-    facts += [f"positions as in slot {trace.start}"] * world.moves
+def _frame(axes: "Axes", evidence: Evidence, history: History) -> None:
+    run, world = evidence.run, evidence.world
+    cost = counted(len(history.transmissions()), "transmission")
+    facts = [f"{len(history.holds):,} covered with {cost}"]
+    facts += [f"broadcast {history.index}"] * (len(run.broadcasts(None)) > 1)
+    facts += [f"positions as in slot {history.start}"] * world.moves
     axes.set_title(f"{title(run)}\n{'; '.join(facts)}", loc="left")
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.05)

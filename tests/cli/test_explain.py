@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import emulator
-from emulator.explain import inquiry
+from emulator.explain import evidence
 from emulator.node import Data, Protocol
 
 MUTE = """
@@ -140,7 +140,7 @@ def test_a_second_run_is_believed_only_if_it_matches(told):
 
 def test_nothing_is_run_again_where_the_log_settles_it(told, monkeypatch):
     store({"topology": {"links": [["s", "a"], ["a", "b", 1, 1e-9], ["s", "c"]]}, "faults": [{"crash": "c"}]})
-    monkeypatch.delattr(inquiry, "emulate")
+    monkeypatch.delattr(evidence, "emulate")
     assert "c was down" in told("c")
     assert "straight from the source" in told("a")
 
@@ -155,7 +155,7 @@ def test_ids_cannot_steer_the_terminal(told):
 
 def test_too_many_records_at_once_are_refused(tssemu, monkeypatch):
     store({"topology": {"links": [["s", "a"]]}, "broadcasts": [{}, {}]})
-    monkeypatch.setattr(inquiry, "MAX_RECORDS", 3)
+    monkeypatch.setattr(evidence, "MAX_RECORDS", 3)
     assert "--broadcast" in tssemu("explain", "run").stderr
     assert tssemu("explain", "run", "--broadcast", 1).exit_code == 0
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import emulator
 from emulator.explain.answers import about_node, about_run
-from emulator.explain.inquiry import inquire
-from emulator.explain.leads import CAUSES
+from emulator.explain.causes import CAUSES
+from emulator.explain.evidence import open_evidence
 from emulator.node import Data, Protocol
 from emulator.protocols import BUILT_IN
 from emulator.runs.stored import open_run
@@ -29,8 +29,8 @@ def path(*ratios):
 def answer(keys, folder, log="decisions", node=None, **options):
     emulator.run(emulator.load(keys), log=log, out=folder, force=True)
     run = open_run(folder)
-    with inquire(run, run.broadcasts(None), **options) as inquiry:
-        return about_run(inquiry) if node is None else about_node(inquiry, run.ranks[node])
+    with open_evidence(run, run.broadcasts(None), **options) as evidence:
+        return about_run(evidence) if node is None else about_node(evidence, run.ranks[node])
 
 
 NEVER = 1e-9
@@ -247,8 +247,8 @@ def test_every_missed_node_has_a_cause_that_the_frames_bear_out(protocol, data):
         levels = ["decisions", "frames", "off"] if protocol in BUILT_IN else ["frames"]
         document = answer(keys, folder, data.draw(st.sampled_from(levels)))
         run = open_run(folder)
-        with inquire(run, run.broadcasts(None)) as inquiry:
-            stories = {node: about_node(inquiry, rank)["broadcasts"] for node, rank in run.ranks.items()}
+        with open_evidence(run, run.broadcasts(None)) as evidence:
+            stories = {node: about_node(evidence, rank)["broadcasts"] for node, rank in run.ranks.items()}
     assert document["notes"] == []
     for index, part in enumerate(document["broadcasts"]):
         witness = Witness(scenario, result, index)

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 import emulator
-from emulator.explain.inquiry import inquire
+from emulator.explain.evidence import open_evidence
 from emulator.runs.stored import open_run
 from emulator.view.page import page as render
 from emulator.view.replay import replay
@@ -34,8 +34,8 @@ def show(browser, tmp_path):
     def visit(scenario):
         emulator.run(emulator.load(scenario), log="decisions", out=tmp_path / "run")
         run = open_run(tmp_path / "run")
-        with inquire(run, run.broadcasts(None)) as inquiry:
-            file.write_bytes(render(replay(inquiry), "test"))
+        with open_evidence(run, run.broadcasts(None)) as evidence:
+            file.write_bytes(render(replay(evidence), "test"))
         page.goto(file.as_uri())
         return page
 

@@ -44,7 +44,7 @@ class Hold:
 
 
 @attrs.define
-class Trace:
+class History:
     index: int
     source: int
     start: int
@@ -85,13 +85,13 @@ class Faults:
         at = bisect_right(changes, slot, key=itemgetter(0))
         return changes[at - 1][0] if at and changes[at - 1][1] else None
 
-    def throughout(self, trace: Trace, *what: int) -> bool:
-        since = self.since(trace.end, *what)
-        return since is not None and since <= trace.start
+    def throughout(self, history: History, *what: int) -> bool:
+        since = self.since(history.end, *what)
+        return since is not None and since <= history.start
 
 
-def read_traces(run: StoredRun, log: Path, indices: range) -> tuple[list[Trace], Faults]:
-    traces, faults = {trace.index: trace for trace in _blank(run, indices)}, Faults()
+def read_histories(run: StoredRun, log: Path, indices: range) -> tuple[list[History], Faults]:
+    histories, faults = {history.index: history for history in _blank(run, indices)}, Faults()
     only = indices[0] if len(indices) == 1 else None
     for event in read(log, run.ranks, Query(without={*FRAME_EVENTS, "counted"}, broadcast=only)):
         name, slot, node = event["event"], event["slot"], run.ranks[event["node"]]
@@ -99,42 +99,42 @@ def read_traces(run: StoredRun, log: Path, indices: range) -> tuple[list[Trace],
             faults.changes[node, run.ranks[event["peer"]]].append((slot, name == "cut"))
         elif name in FAULT_EVENTS:
             faults.changes[node,].append((slot, name == "crashed"))
-            for each in traces.values():
+            for each in histories.values():
                 if node in each.holds and each.holds[node][-1].lost is None:
                     each.holds[node][-1].lost = slot
-        elif trace := traces.get(event["broadcast"]):
-            trace.end = max(trace.end, slot)
-            _note(run, trace, node, event)
-    for trace in traces.values():
-        result = run.summary["broadcasts"][trace.index]
-        sent = [(trace.start + each["slot"], run.ranks[each["node"]]) for each in result["transmitters"]]
-        if len(trace.holds) != result["covered"] or trace.transmissions() != sent:
-            raise run.misfit(f"{EVENTS} and {SUMMARY} disagree on broadcast {trace.index}")
-    return list(traces.values()), faults
+        elif history := histories.get(event["broadcast"]):
+            history.end = max(history.end, slot)
+            _note(run, history, node, event)
+    for history in histories.values():
+        result = run.summary["broadcasts"][history.index]
+        sent = [(history.start + each["slot"], run.ranks[each["node"]]) for each in result["transmitters"]]
+        if len(history.holds) != result["covered"] or history.transmissions() != sent:
+            raise run.misfit(f"{EVENTS} and {SUMMARY} disagree on broadcast {history.index}")
+    return list(histories.values()), faults
 
 
-def _blank(run: StoredRun, indices: range) -> Iterator[Trace]:
+def _blank(run: StoredRun, indices: range) -> Iterator[History]:
     results = run.summary["broadcasts"]
     last_slot = max(each["start_slot"] for each in results) + run.scenario.limits.slots - 1
     for index in indices:
         result = results[index]
         start, cut_short = result["start_slot"], result["ended"] == "limit"
-        yield Trace(index, run.ranks[result["source"]], start, last_slot if cut_short else start, cut_short)
+        yield History(index, run.ranks[result["source"]], start, last_slot if cut_short else start, cut_short)
 
 
-def _note(run: StoredRun, trace: Trace, node: int, event: Event) -> None:
+def _note(run: StoredRun, history: History, node: int, event: Event) -> None:
     name, slot = event["event"], event["slot"]
     if name == "started":
         if not event.get("down"):
-            trace.holds.setdefault(node, [Hold(slot, None)])
+            history.holds.setdefault(node, [Hold(slot, None)])
     elif name == "covered":
         by = run.ranks[event["by"]]
-        if not trace.passing_on(by, slot):
+        if not history.passing_on(by, slot):
             raise run.misfit(f"{EVENTS} has {event['by']} pass on a message that it never had")
-        if node not in trace.holds:
-            trace.gains.setdefault((by, slot), []).append(node)
-        trace.holds.setdefault(node, []).append(Hold(slot, by))
-    elif node in trace.holds and (hold := trace.holds[node][-1]).lost is None:
+        if node not in history.holds:
+            history.gains.setdefault((by, slot), []).append(node)
+        history.holds.setdefault(node, []).append(Hold(slot, by))
+    elif node in history.holds and (hold := history.holds[node][-1]).lost is None:
         if name == "transmitted":
             hold.sent += (slot,)
             if hold.due == math.inf:

@@ -6,7 +6,7 @@ imply it; otherwise the lead is `silent`, or is not `settled`.
 
 import attrs
 
-from emulator.explain.contacts import Contact
+from emulator.explain.frontier import Contact
 from emulator.explain.obstacles import Obstacle, Obstacles
 from emulator.explain.wording import capitalised, in_slots, listed, named, times
 from emulator.protocols.ntss import Ntss
@@ -45,7 +45,7 @@ _CHANCES = {"loss": "random loss", "link": "the link's delivery ratio", "burst":
 
 
 @attrs.frozen
-class Lead:
+class Cause:
     cause: str
     text: str = attrs.field(converter=capitalised)
     peer: int | None = None  # the neighbour that it concerns
@@ -60,39 +60,39 @@ def polls(run: StoredRun) -> bool:
     return issubclass(run.scenario.protocol.cls or object, Ntss)
 
 
-class Judge:
+class CauseFinder:
     def __init__(self, run: StoredRun, world: World, obstacles: Obstacles) -> None:
         self._run, self._world, self._obstacles = run, world, obstacles
         self._on_demand = run.scenario.protocol.cls is Vote  # a holder waits to be asked, unless it retired
         self._can_drop = obstacles.can_drop_control()
         self.has_frames = False  # whether the contacts hold what a log of frames says
 
-    def leads(self, contact: Contact) -> list[Lead]:
+    def leads(self, contact: Contact) -> list[Cause]:
         attempts = [slot for hold in contact.holds for slot in hold.sent if slot in contact.in_range]
-        wall = self._obstacles.throughout(contact.holder, contact.node, contact.trace)
+        wall = self._obstacles.throughout(contact.holder, contact.node, contact.history)
         if wall and not attempts:
-            return [self.walled(contact.holder, contact.trace.start, wall)]
+            return [self.walled(contact.holder, contact.history.start, wall)]
         tried = self._attempts(contact, attempts) if attempts else None
         stopped = None if wall else self._stopped(contact)
         return [lead for lead in (tried, stopped) if lead] or [self._untried(contact)]
 
-    def walled(self, peer: int, slot: int, wall: Obstacle) -> Lead:
+    def walled(self, peer: int, slot: int, wall: Obstacle) -> Cause:
         text = f"From the start of the broadcast to its end, {wall.text}."
-        return Lead(_CAUSE_OF_DROP[wall.dropped], text, peer, slot)
+        return Cause(_CAUSE_OF_DROP[wall.dropped], text, peer, slot)
 
     def _name(self, node: int) -> str:
         return named(self._run.ids[node])
 
     # The holder transmitted, and the node was in range.
 
-    def _attempts(self, contact: Contact, slots: list[int]) -> Lead:
+    def _attempts(self, contact: Contact, slots: list[int]) -> Cause:
         holder, node, slot = self._name(contact.holder), self._name(contact.node), slots[-1]
         dropped, why = self._fate(contact, slot)
         text = f"{holder} transmitted in slot {slot}, but {why}."
         if len(slots) > 1:
             text += f" It had also failed to reach {node} {in_slots(slots[:-1])}."
         cause = _CAUSE_OF_DROP.get(dropped or "", "loss")
-        return Lead(cause, text, contact.holder, slot, "data", dropped, settled=dropped is not None)
+        return Cause(cause, text, contact.holder, slot, "data", dropped, settled=dropped is not None)
 
     def _fate(self, contact: Contact, slot: int) -> tuple[str | None, str]:
         holder, node = contact.holder, contact.node
@@ -126,27 +126,27 @@ class Judge:
 
     # The holder was not finished.
 
-    def _stopped(self, contact: Contact) -> Lead | None:
-        hold, trace, holder = contact.holds[-1], contact.trace, self._name(contact.holder)
-        if hold.lost is None and not trace.cut_short:
+    def _stopped(self, contact: Contact) -> Cause | None:
+        hold, history, holder = contact.holds[-1], contact.history, self._name(contact.holder)
+        if hold.lost is None and not history.cut_short:
             return None
-        stop = trace.end + 1 if hold.lost is None else hold.lost
+        stop = history.end + 1 if hold.lost is None else hold.lost
         if stop <= hold.slot + 1 and not hold.sent and not hold.last:
             state = f"had only got the message in slot {hold.slot}"
         elif hold.due >= stop:
             state = "was still waiting" + (f" for slot {hold.due}" if isinstance(hold.due, int) else "")
-        elif self._on_demand and not hold.retired and stop <= trace.end + 1:
+        elif self._on_demand and not hold.retired and stop <= history.end + 1:
             state = f"had held the message since slot {hold.slot}"
         else:
             return None
         if hold.lost is None:
-            text = f"{holder} {state} when limits.slots cut the run short, after slot {trace.end}."
-            return Lead("limit", text, contact.holder, trace.end)
-        return Lead("crash", f"{holder} {state} when it crashed in slot {stop}.", contact.holder, stop)
+            text = f"{holder} {state} when limits.slots cut the run short, after slot {history.end}."
+            return Cause("limit", text, contact.holder, history.end)
+        return Cause("crash", f"{holder} {state} when it crashed in slot {stop}.", contact.holder, stop)
 
     # The holder never transmitted with the node in range.
 
-    def _untried(self, contact: Contact) -> Lead:
+    def _untried(self, contact: Contact) -> Cause:
         hold, holder = contact.holds[-1], self._name(contact.holder)
         sent = [slot for each in contact.holds for slot in each.sent]
         if hold.sent:
@@ -167,15 +167,15 @@ class Judge:
                 f"{holder} got the message in slot {hold.slot}, but did not relay it, and logged no reason."
             )
         text = " ".join([text, *self._circumstances(contact)])
-        return Lead(cause, text, contact.holder, hold.decided, settled=self.has_frames or not self._can_drop)
+        return Cause(cause, text, contact.holder, hold.decided, settled=self.has_frames or not self._can_drop)
 
-    def _moved(self, contact: Contact, slot: int, deed: str) -> Lead:
+    def _moved(self, contact: Contact, slot: int, deed: str) -> Cause:
         holder, node = self._name(contact.holder), self._name(contact.node)
         near = min(contact.in_range, key=lambda each: abs(each - slot))
         text = f"{node} was in range of {holder} in slot {near}, but not when {holder} {deed}."
-        return Lead("movement", text, contact.holder, slot)
+        return Cause("movement", text, contact.holder, slot)
 
-    def _failed_poll(self, contact: Contact) -> Lead | None:
+    def _failed_poll(self, contact: Contact) -> Cause | None:
         hold, holder, node = contact.holds[-1], contact.holder, contact.node
         if not hold.retired:
             return None
@@ -183,24 +183,24 @@ class Judge:
         opening = f"{self._name(holder)} polled in slot {slot}, heard no answer and retired"
         if polls(self._run):
             if obstacle := self._obstacles.at(holder, node, slot) or self._obstacles.at(node, holder, slot):
-                return Lead(
+                return Cause(
                     _CAUSE_OF_DROP[obstacle.dropped], f"{opening}, because {obstacle.text}.", holder, slot
                 )
             if self._one_way(contact):
-                return Lead("one_way", f"{opening}, because {self._one_way(contact)}.", holder, slot)
+                return Cause("one_way", f"{opening}, because {self._one_way(contact)}.", holder, slot)
             if not self.has_frames:
                 text = f"{opening}: either its CReq or the CRep from {self._name(node)} was dropped."
-                return Lead("poll", text, holder, slot, settled=False)
+                return Cause("poll", text, holder, slot, settled=False)
         found = [contact.control.get(key) for key in ((holder, "CReq"), (node, "CRep"))]
         drops = [each[1] for each in found if each and each[1]["slot"] == slot]
         return self._dropped(contact, opening, drops) if drops else None
 
-    def _failed_vote(self, contact: Contact) -> Lead | None:
+    def _failed_vote(self, contact: Contact) -> Cause | None:
         if not self._on_demand or contact.holds[-1].retired:
             return None
         opening = f"{self._name(contact.holder)} relays only when it is voted for, and did not relay"
         if one_way := self._one_way(contact):
-            return Lead("one_way", f"{opening}: {one_way}.", contact.holder, contact.holds[-1].decided)
+            return Cause("one_way", f"{opening}: {one_way}.", contact.holder, contact.holds[-1].decided)
         if not contact.control:
             return None
         count = sum(count for count, _ in contact.control.values())
@@ -211,7 +211,7 @@ class Judge:
             contact, opening, [last for _, last in contact.control.values()], ". The last was"
         )
 
-    def _dropped(self, contact: Contact, opening: str, drops: list[Event], joint: str = "") -> Lead:
+    def _dropped(self, contact: Contact, opening: str, drops: list[Event], joint: str = "") -> Cause:
         """The lead that the last of some dropped control frames gives."""
         drop = max(drops, key=lambda each: (each["slot"], each.get("step", 0)))
         slot, dropped, frame = drop["slot"], drop["cause"], printable(drop["frame"])
@@ -224,7 +224,7 @@ class Judge:
         else:
             cause, why = "one_way", f"the {what} did not reach {self._name(receiver)}, which cannot hear it"
         text = f"{opening}{joint} in slot {slot}: {why}." if joint else f"{opening}, because {why}."
-        return Lead(cause, text, contact.holder, slot, drop["frame"], dropped)
+        return Cause(cause, text, contact.holder, slot, drop["frame"], dropped)
 
     def _peers(self, drop: Event) -> list[int]:
         peers = drop.get("peers")
@@ -239,15 +239,15 @@ class Judge:
 
     def _circumstances(self, contact: Contact) -> list[str]:
         """Facts that may bear on a choice. Whether they did is for the protocol to say."""
-        hold, trace, facts = contact.holds[-1], contact.trace, []
+        hold, history, facts = contact.holds[-1], contact.history, []
         holder, node = self._name(contact.holder), self._name(contact.node)
         if not hold.retired and hold.lost is not None:
             facts.append(f"It crashed in slot {hold.lost}.")
-        elif not hold.retired and trace.cut_short:
-            facts.append(f"The run was cut short after slot {trace.end}.")
+        elif not hold.retired and history.cut_short:
+            facts.append(f"The run was cut short after slot {history.end}.")
         if len(contact.holds) > 1:
             facts.append(f"It had lost the message {times(len(contact.holds) - 1)} before, in a restart.")
-        if trace.start not in contact.in_range:
+        if history.start not in contact.in_range:
             facts.append(f"When the broadcast started, {node} was not yet in range of {holder}.")
         if self._run.summary["control_frames"] and (one_way := self._one_way(contact)):
             facts.append(f"Also, {one_way}.")

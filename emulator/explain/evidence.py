@@ -10,11 +10,11 @@ import attrs
 import orjson
 
 from emulator.errors import InputError, ProtocolError
-from emulator.explain.contacts import Contact, Drops, find_contacts
-from emulator.explain.leads import Judge
+from emulator.explain.causes import CauseFinder
+from emulator.explain.frontier import Contact, Drops, find_contacts
+from emulator.explain.history import History, read_histories
 from emulator.explain.misses import Miss, find_misses
 from emulator.explain.obstacles import Obstacles
-from emulator.explain.trace import Trace, read_traces
 from emulator.runs.events import Query, find, read
 from emulator.runs.folder import EVENTS, to_json
 from emulator.runs.run import blocking
@@ -65,10 +65,10 @@ class Rerunner:
         return not self.obstacle
 
 
-class Inquiry:
+class Evidence:
     def __init__(self, rerun: Rerunner, log: Path, indices: range) -> None:
         self.run, self.log, self._rerun = rerun.run, log, rerun
-        self.traces, self.faults = read_traces(self.run, log, indices)
+        self.histories, self.faults = read_histories(self.run, log, indices)
         self._misses: dict[int, dict[int, Miss]] = {}
         self._open = False  # whether a question that was asked has stayed open
 
@@ -76,13 +76,15 @@ class Inquiry:
     def world(self) -> World:
         return self._rerun.world
 
-    def misses(self, trace: Trace) -> dict[int, Miss]:
-        if len(trace.holds) == len(self.run.ids):
+    def misses(self, history: History) -> dict[int, Miss]:
+        if len(history.holds) == len(self.run.ids):
             return {}
-        if trace.index not in self._misses:
-            contacts = self._contacts[trace.index]
-            self._misses[trace.index] = find_misses(trace, contacts, self.world, self._obstacles, self._judge)
-        return self._misses[trace.index]
+        if history.index not in self._misses:
+            contacts = self._contacts[history.index]
+            self._misses[history.index] = find_misses(
+                history, contacts, self.world, self._obstacles, self._finder
+            )
+        return self._misses[history.index]
 
     def settle(self, node: int | None = None) -> None:
         """Consult the frames, if the causes for a node, or for any node, need them."""
@@ -103,7 +105,7 @@ class Inquiry:
             del self._contacts  # they may now hold the frames of some other run
             self._open = True
             return
-        self._judge.has_frames = True
+        self._finder.has_frames = True
         self._misses.clear()
 
     def notes(self) -> list[str]:
@@ -115,10 +117,10 @@ class Inquiry:
         ]
 
     def _unsettled(self, node: int | None) -> bool:
-        for trace in self.traces:
-            if node in trace.holds:
+        for history in self.histories:
+            if node in history.holds:
                 continue
-            misses = self.misses(trace)
+            misses = self.misses(history)
             at = None if node is None else misses[node].at
             asked = misses.values() if node is None else [misses[node], misses[node if at is None else at]]
             if not all(lead.settled for miss in asked for lead in (miss.lead, *miss.others)):
@@ -127,28 +129,28 @@ class Inquiry:
 
     @cached_property
     def _contacts(self) -> dict[int, list[Contact]]:
-        return {trace.index: find_contacts(trace, self.world) for trace in self.traces}
+        return {history.index: find_contacts(history, self.world) for history in self.histories}
 
     @cached_property
     def _obstacles(self) -> Obstacles:
         return Obstacles(self.run, self.world, self.faults)
 
     @cached_property
-    def _judge(self) -> Judge:
-        return Judge(self.run, self.world, self._obstacles)
+    def _finder(self) -> CauseFinder:
+        return CauseFinder(self.run, self.world, self._obstacles)
 
 
 @contextlib.contextmanager
-def inquire(
+def open_evidence(
     run: StoredRun, indices: range, *, rerun: bool = True, announce: Callable[[Level], None] = lambda _: None
-) -> Iterator[Inquiry]:
+) -> Iterator[Evidence]:
     """A run that kept no log is run again, and its log is kept in a temporary file until the block ends."""
     if len(indices) * len(run.ids) > MAX_RECORDS:
         cause = f"its broadcasts × nodes is past the limit of {MAX_RECORDS:,} that can be examined at once"
         raise InputError(str(run.folder), cause, "choose one with --broadcast")
     rerunner = Rerunner(run, rerun, announce)
     if run.level != "off":
-        yield Inquiry(rerunner, run.events, indices)
+        yield Evidence(rerunner, run.events, indices)
         return
     with tempfile.TemporaryDirectory(prefix="tssemu-") as scratch:
         log = Path(scratch, EVENTS)
@@ -156,4 +158,4 @@ def inquire(
             if not rerunner("decisions", file.write):
                 cause = f"it was run with --log off, and was not repeated: {rerunner.obstacle}"
                 raise NoLogError(str(run.folder), cause, "run it again with --log decisions, or frames")
-        yield Inquiry(rerunner, log, indices)
+        yield Evidence(rerunner, log, indices)

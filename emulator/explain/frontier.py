@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 
 import attrs
 
-from emulator.explain.trace import Hold, Trace
+from emulator.explain.history import History, Hold
 from emulator.runs.events import Event
 from emulator.world.world import World
 
 
 @attrs.define
 class Contact:
-    trace: Trace
+    history: History
     holder: int
     node: int  # missed
     in_range: set[int] = attrs.field(factory=set)  # those of the holder's `moments` at which it was
@@ -23,20 +23,20 @@ class Contact:
 
     @property
     def holds(self) -> list[Hold]:
-        return self.trace.holds[self.holder]
+        return self.history.holds[self.holder]
 
 
-def moments(trace: Trace, holder: int) -> set[int]:
-    return {trace.start}.union(*({hold.slot, hold.decided, *hold.sent} for hold in trace.holds[holder]))
+def moments(history: History, holder: int) -> set[int]:
+    return {history.start}.union(*({hold.slot, hold.decided, *hold.sent} for hold in history.holds[holder]))
 
 
-def find_contacts(trace: Trace, world: World) -> list[Contact]:
-    missed = set(range(len(world.ids))).difference(trace.holds)
+def find_contacts(history: History, world: World) -> list[Contact]:
+    missed = set(range(len(world.ids))).difference(history.holds)
     if not missed:
         return []
     holders = defaultdict(list)
-    for holder in trace.holds:
-        for slot in moments(trace, holder):
+    for holder in history.holds:
+        for slot in moments(history, holder):
             holders[slot].append(holder)
     contacts: dict[tuple[int, int], Contact] = {}
     for slot in sorted(holders):  # movement is cheapest to follow forwards
@@ -44,7 +44,7 @@ def find_contacts(trace: Trace, world: World) -> list[Contact]:
         for holder in holders[slot]:
             for node in missed.intersection(hearers[holder]):
                 if (node, holder) not in contacts:
-                    contacts[node, holder] = Contact(trace, holder, node)
+                    contacts[node, holder] = Contact(history, holder, node)
                 contacts[node, holder].in_range.add(slot)
     return [contacts[pair] for pair in sorted(contacts)]
 
@@ -62,7 +62,7 @@ class Drops:
     def note(self, event: Event) -> None:
         sender, slot, broadcast = self._ranks[event["by"]], event["slot"], event["broadcast"]
         for contact in self._contacts.get((sender, self._ranks[event["node"]]), ()):
-            own = broadcast == contact.trace.index
+            own = broadcast == contact.history.index
             if event.get("data"):
                 if own:
                     contact.data[slot] = event
