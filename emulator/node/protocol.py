@@ -31,6 +31,12 @@ class Protocol:
     complete: ClassVar[bool] = False
     """Whether it is sure to reach every node of a static, connected, lossless network."""
 
+    poll_frames: ClassVar[tuple[type[Frame], ...]] = ()
+    """For `explain`: the request, then the replies, if a node retires just when its poll draws none."""
+
+    relays_on_request: ClassVar[bool] = False
+    """For `explain`: whether a node that has the message waits to be asked for it, until it retires."""
+
     def __init__(self, node: Node, params: Any) -> None:
         self.node = node
         self.params = params

@@ -71,6 +71,7 @@ class Ntss(Protocol):
 
     rounds = 2
     complete = True
+    poll_frames = (CReq, CRep, SharedCRep)
 
     @classmethod
     def tune(cls, params: Any, mean_degree: float) -> Any:

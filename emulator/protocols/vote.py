@@ -117,6 +117,7 @@ class Vote(Protocol):
 
     rounds = 2
     complete = True
+    relays_on_request = True
 
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)
