@@ -1,10 +1,11 @@
 """Readers of users' files: positions, links and movement."""
 
+from emulator.formats.names import NodeFinder
 from emulator.formats.network import Network
 from emulator.formats.options import FileOptions
 from emulator.limits import Limits
 
-__all__ = ["FileOptions", "Network", "read"]
+__all__ = ["FileOptions", "Network", "NodeFinder", "read"]
 
 
 def read(name: str, data: bytes, options: FileOptions, limits: Limits) -> Network:

@@ -105,6 +105,7 @@ def _check_keys(reading: Reading, format: str) -> None:
         if getattr(reading.options, key) is not None and key not in (
             "format",
             "encoding",
+            "edition",
             *_KEYS.get(format, ()),
         ):
             kind = "JSON" if format == "meshnet" else format

@@ -19,5 +19,15 @@ class Network:
     # the first and after the last, and jumps where two share a time.
     tracks: Sequence[Sequence[Sequence[float]]] | None = None
     roles: Mapping[str, str] = attrs.field(factory=dict)  # id: "router", "client" or "mute"
+    # id: the file's own word for the role, such as router_late, repeater, companion or end_device
+    role_words: Mapping[str, str] = attrs.field(factory=dict)
+    names: Mapping[str, str] = attrs.field(factory=dict)  # id: the name to show, where the file has one
+    aliases: Mapping[str, str] = attrs.field(factory=dict)  # another id or address of a node: its id
+    # (sender, receiver): dB, where the file gives a link an SNR and no delivery ratio
+    snrs: Mapping[tuple[int, int], float] = attrs.field(factory=dict)
+    # id: any of "power" (dBm), "gain" (dBi) and "height" (of the antenna above the ground, in metres)
+    radios: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict)
+    entries: Mapping[str, float] = attrs.field(factory=dict)  # id: the time until which it is away, in s
     format: str = "inline"
     notes: Sequence[str] = ()  # how the file was understood: columns, units, what was skipped
+    warnings: Sequence[str] = ()  # those of the notes that change what the network is

@@ -32,4 +32,7 @@ class FileOptions:
     )
     directed: bool | None = param(None, "Whether a link in the file runs only from its source to its target")
     dimensions: int | None = param(None, "Coordinates in each waypoint of a BonnMotion trace", low=2, high=3)
+    edition: int | None = param(
+        None, "1 reads the file as version 0.1 did, faults included, for that version's runs", low=1, high=1
+    )
     channel: int | None = param(None, "The one channel to take from a K7 trace; all unless set", low=0)
