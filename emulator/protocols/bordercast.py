@@ -46,10 +46,12 @@ class Bordercast(HelloProtocol[ListHello]):
             self.heard[frame.message].append(frame.sender)
 
     def relay(self, message: Message) -> None:
+        """Transmit, now that the wait is over."""
         senders = self.heard.pop(message)
         self.transmit(message, senders, reason="its first copy listed it", by=senders[0])
 
     def transmit(self, message: Message, senders: list[int], **reasons: object) -> None:
+        """Send a copy that lists enough neighbours to reach the border nodes that `senders` left out."""
         node = self.node
         node.ignore(message)
         reach = {address: hello.neighbours for address, hello in self.neighbours().items()}

@@ -36,6 +36,7 @@ class Counter(Protocol):
                 self.node.log("retired", message, reason="it heard enough copies", peers=senders)
 
     def decide(self, message: Message) -> None:
+        """Relay at the end of the wait, unless the copies heard have cancelled it."""
         if senders := self.heard.pop(message, None):
             self.node.ignore(message)
             self.node.send(

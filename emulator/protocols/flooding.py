@@ -24,4 +24,5 @@ class Flooding(Protocol):
         defer(self.node, frame.message, self.params.window, self.relay, reason="every node relays once")
 
     def relay(self, message: Message) -> None:
+        """Transmit, now that the wait is over."""
         self.node.send(Data(self.node.address, message), reason="every node relays once")

@@ -33,17 +33,23 @@ _REASONS = {
 
 @attrs.frozen
 class Apply(Frame):
+    """A red node's bid to turn black."""
+
     size = HEADER
 
 
 @attrs.frozen
 class Confirm(Frame):
+    """Announces that the sender has turned black, and names the node that is to connect it."""
+
     parent: int | None
     size = HEADER + ADDRESS
 
 
 @attrs.frozen
 class Update(Frame):
+    """Announces that the sender has turned blue, so that its white neighbours may apply."""
+
     size = HEADER
 
 
@@ -70,12 +76,14 @@ class Funke(Protocol):
             self.apply()
 
     def apply(self) -> None:
+        """Open a round with an APPLY, if the node is still red."""
         if self.colour == "red":
             self.beaten = False
             self.node.send(Apply(self.node.address, None))
             self.node.upkeep(0, self.confirm, 1)
 
     def confirm(self) -> None:
+        """Turn black, or apply again in the next round if an earlier node applied too."""
         if self.beaten:
             self.node.upkeep(1, self.apply)
         else:
@@ -99,6 +107,7 @@ class Funke(Protocol):
                 node.upkeep(1, self.apply)
 
     def turn(self, colour: Colour, reason: str, **reasons: int) -> None:
+        """Change colour, and log why."""
         self.colour = colour
         self.node.log("coloured", None, colour=colour, reason=reason, **reasons)
 

@@ -10,6 +10,8 @@ MAX_HOPS = 255  # the count is one byte, and stops there
 
 @attrs.frozen
 class Rumour(Data):
+    """A copy of the message that carries its hop count."""
+
     hops: int  # from the source to this copy's receivers
 
     @property

@@ -17,11 +17,14 @@ LENGTH = 2
 
 
 def list_size(addresses: Set[int]) -> int:
+    """The bytes that a list of addresses takes in a frame."""
     return LENGTH + ADDRESS * len(addresses)
 
 
 @attrs.frozen
 class ListHello(Frame):
+    """A HELLO that lists the sender's neighbours."""
+
     neighbours: frozenset[int]
 
     @property
@@ -31,6 +34,8 @@ class ListHello(Frame):
 
 @attrs.frozen
 class HelloParams:
+    """The parameters of every scheme that keeps a neighbour table."""
+
     hello_interval: float = param(2.0, "Mean seconds between a node's HELLOs", low=1e-6, high=1e6)
     # Two of a node's HELLOs can be 1.25 intervals apart, so one interval would drop live neighbours.
     hold_intervals: int = param(3, "Intervals for which a neighbour's last HELLO is kept", low=2, high=10**6)
@@ -57,11 +62,11 @@ class HelloProtocol(Protocol, Generic[Hello]):
         self._jitter = self._draw_jitter()
 
     def hello(self) -> Hello:
-        """What the node has to say now."""
+        """Build the node's next HELLO."""
         raise NotImplementedError
 
     def neighbours(self) -> dict[int, Hello]:
-        """The last HELLO of each node heard within the hold time."""
+        """The neighbour table: the last HELLO of each node heard within the hold time."""
         oldest = self.node.slot - self.params.hold_intervals * self._interval
         for address in [address for address, slot in self._heard_at.items() if slot < oldest]:
             del self._hellos[address], self._heard_at[address]
@@ -72,20 +77,20 @@ class HelloProtocol(Protocol, Generic[Hello]):
         restarted = node.slot > -self.setup_slots // 2
         idle = 0 if restarted else self.setup_slots - self.setup_intervals * interval
         phase = node.random.randrange(interval - interval // 4)
-        node.upkeep(idle + phase + self._jitter, self._greet)
+        node.upkeep(idle + phase + self._jitter, self._send_hello)
 
     def on_control(self, frames: Sequence[Frame]) -> None:
         slot = self.node.slot
         for frame in frames:
             self._hellos[frame.sender], self._heard_at[frame.sender] = frame, slot
 
-    def _greet(self) -> None:
+    def _send_hello(self) -> None:
         self.node.send(self.hello())
         last, self._jitter = self._jitter, self._draw_jitter()
-        self.node.upkeep(self._interval - last + self._jitter, self._greet)
+        self.node.upkeep(self._interval - last + self._jitter, self._send_hello)
 
     def _draw_jitter(self) -> int:
-        """Drawn anew for each HELLO, so that two nodes do not collide for ever."""
+        """A new delay for each HELLO, so that two nodes do not collide for ever."""
         return self.node.random.randrange(self._interval // 4 + 1)
 
 

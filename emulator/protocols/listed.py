@@ -1,4 +1,4 @@
-"""A copy that names the neighbours who are to relay it."""
+"""The data frame of the schemes in which the sender picks the relays."""
 
 import attrs
 
@@ -8,6 +8,8 @@ from emulator.protocols.hello import list_size
 
 @attrs.frozen
 class Listed(Data):
+    """A copy of the message that lists its relays, and pays for the list in bytes."""
+
     relays: frozenset[int]
 
     @property

@@ -44,13 +44,17 @@ class Liu(LocatedProtocol):
             node.log("retired", message, reason="its first copy did not list it", by=frame.sender)
 
     def transmit(self, message: Message, **reasons: object) -> None:
+        """Send a copy that lists the neighbours on the outline."""
         places = {address: hello.position for address, hello in self.neighbours().items()}
         relays = outline(self.node.position, places, self.reach)
         self.node.send(Listed(self.node.address, message, frozenset(relays)), **reasons, peers=relays)
 
 
 def outline(own: Point, neighbours: Mapping[int, Point], radius: float) -> list[int]:
-    """The neighbours whose circles supply an arc. Of nodes at one place, keep the sender or the earliest."""
+    """The neighbours whose circles supply an arc of the outline of all the disks.
+
+    Of nodes at one place only the earliest is listed, and none if the sender is there too.
+    """
     here = complex(*own)
     owners = {complex(*neighbours[address]): address for address in sorted(neighbours, reverse=True)}
     owners.pop(here, None)
@@ -76,6 +80,7 @@ def _shows(centre: complex, others: Iterable[complex], radius: float) -> bool:
 
 
 def _without(arcs: list[tuple[float, float]], low: float, high: float) -> list[tuple[float, float]]:
+    """What is left of the arcs once the angles from `low` to `high` are removed."""
     rest = []
     for start, end in arcs:
         if start < low:

@@ -13,6 +13,8 @@ Point = tuple[float, ...]
 
 @attrs.frozen
 class PositionHello(Frame):
+    """A HELLO that carries the sender's position."""
+
     position: Point
 
     @property
@@ -21,6 +23,8 @@ class PositionHello(Frame):
 
 
 class LocatedProtocol(HelloProtocol[PositionHello]):
+    """The base of the schemes whose HELLOs carry positions."""
+
     needs_position = True
     setup_intervals = 1
 
@@ -29,5 +33,5 @@ class LocatedProtocol(HelloProtocol[PositionHello]):
 
     @property
     def reach(self) -> float:
-        """A distance that is in range whatever the rounding. Nodes one range apart are not neighbours."""
+        """The range, less a margin for rounding: nodes exactly one range apart are not neighbours."""
         return self.node.range * (1 - 1e-8)

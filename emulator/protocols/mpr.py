@@ -18,13 +18,15 @@ from emulator.protocols.waits import JITTER, defer, window_param
 
 @attrs.frozen
 class MprHello(Frame):
+    """A HELLO that gives the state of each link, and the sender's choice of relays."""
+
     one_way: frozenset[int]  # heard, but not known to hear the sender
     neighbours: frozenset[int]
     relays: frozenset[int]  # among `neighbours`
 
     @property
     def size(self) -> int:
-        """Each address goes on the air once, in one of three lists."""
+        """Bytes on air: each address appears once, in one of three lists."""
         lists = self.one_way, self.neighbours - self.relays, self.relays
         return HEADER + sum(map(list_size, lists))
 
@@ -67,9 +69,10 @@ class Mpr(HelloProtocol[MprHello]):
 
 
 def choose(own: int, reach: Mapping[int, Set[int]]) -> frozenset[int]:
-    """The neighbours that are the only way to some node, then greedily, then by degree, then the earliest.
+    """Choose the multipoint relays of node `own`, given the neighbours of each of its neighbours.
 
-    As in OLSR, a neighbour's degree leaves out the chooser and the chooser's neighbours.
+    First come those that are the only way to some node. The rest are chosen greedily, with ties going to the
+    higher degree and then to the earlier node. As in OLSR, a degree leaves out `own` and its neighbours.
     """
     near = {own, *reach}
     beyond = {address: others - near for address, others in reach.items()}

@@ -1,4 +1,4 @@
-"""The Responsibility-Based Scheme (Khabbazian and Bhargava): the nearest covered node answers for each node.
+"""The Responsibility-Based Scheme (Khabbazian and Bhargava): the nearest covered node relays to each node.
 
 It is complete. Take the closest pair of a covered and an uncovered node. The first would keep silent only
 for a covered node nearer still to the second, and there is none. That needs two things of the arithmetic:
@@ -42,6 +42,7 @@ class Rbs(LocatedProtocol):
             self.heard[frame.message].append(frame.sender)
 
     def decide(self, message: Message) -> None:
+        """Relay at the end of the wait, if the node is responsible for some uncovered neighbour."""
         node, senders, reach = self.node, self.heard.pop(message), self.reach
         node.ignore(message)
         places = {address: hello.position for address, hello in self.neighbours().items()}
@@ -53,14 +54,14 @@ class Rbs(LocatedProtocol):
             node.log("retired", message, reason=reason, peers=senders)
             return
         here, covered = node.position, [at for address, at in places.items() if address not in uncovered]
-        charges = []
+        responsible_for = []
         for address, at in sorted(uncovered.items()):
             own = dist(here, at)
             if all(dist(other, at) >= own for other in covered):
-                charges.append(address)
-        if charges:
+                responsible_for.append(address)
+        if responsible_for:
             reason = "no covered neighbour is nearer to these uncovered ones"
-            node.send(Data(node.address, message), reason=reason, peers=charges)
+            node.send(Data(node.address, message), reason=reason, peers=responsible_for)
         else:
             reason = "a covered neighbour is nearer to each of its uncovered ones"
             node.log("retired", message, reason=reason, peers=sorted(uncovered))

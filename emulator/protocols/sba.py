@@ -9,6 +9,8 @@ from emulator.protocols.waits import LISTENING, defer, window_param
 
 @attrs.frozen
 class Pending:
+    """What a node knows of a message that it may yet relay."""
+
     uncovered: set[int]
     senders: list[int] = attrs.field(factory=list)
 
@@ -57,6 +59,7 @@ class Sba(HelloProtocol[ListHello]):
                 self.node.log("retired", message, reason=reason, peers=pending.senders)
 
     def decide(self, message: Message) -> None:
+        """Relay at the end of the wait, if some neighbour is still not known to be covered."""
         if pending := self.pending.pop(message, None):
             self.node.ignore(message)
             reason = "no sender that it heard covers these neighbours"

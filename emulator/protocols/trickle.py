@@ -8,6 +8,8 @@ from emulator.protocols.waits import LISTENING, MAX_WINDOW
 
 @attrs.define
 class Timer:
+    """The state of one message's Trickle timer."""
+
     number: int = 0  # of the present interval, from 0
     rest: int = 0  # slots from the time that it picked to the interval's end
     senders: list[int] = attrs.field(factory=list)  # of the copies heard in this interval
@@ -41,6 +43,7 @@ class Trickle(Protocol):
             timer.senders.append(frame.sender)
 
     def begin(self, message: Message) -> None:
+        """Start an interval, and pick a time in its second half."""
         node, timer = self.node, self.timers[message]
         length = self.params.imin << min(timer.number, self.params.doublings)
         wait = node.random.randrange((length + 1) // 2, length)
@@ -50,6 +53,7 @@ class Trickle(Protocol):
         node.after(wait, self.decide, message)
 
     def decide(self, message: Message) -> None:
+        """Transmit at the time picked, unless enough copies were heard in this interval."""
         node, timer = self.node, self.timers[message]
         node.ignore(message)  # the rest of the interval decides nothing
         timer.number += 1

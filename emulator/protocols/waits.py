@@ -17,6 +17,7 @@ LISTENING = 64
 
 
 def window_param(default: int) -> int:
+    """Declare a scheme's `window` parameter."""
     return param(default, "A relay waits a random number of slots below this", low=1, high=MAX_WINDOW)
 
 

@@ -1,4 +1,4 @@
-"""The proof, by SCIP: a 0-1 variable for each node, a share for each arc, and cuts added as needed."""
+"""Proves the optimum with SCIP: a 0-1 variable for each node, a share for each arc, and cuts as needed."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Model, quicksum
 
 from emulator.yardsticks.cuts import Arcs, Cut
-from emulator.yardsticks.problem import Problem, Report, works
+from emulator.yardsticks.problem import Problem, Report, covers_all
 
 LAST = -2_000_000  # a priority below those of integrality and of the linear rows
 
@@ -27,7 +27,7 @@ SETTINGS = {
 
 
 def prove(problem: Problem, start: Sequence[int], seconds: float, report: Report) -> None:
-    """Search for sets smaller than `start`, and report each gain in either bound."""
+    """Search for sets smaller than `start`, and report each improvement in either bound."""
     model = Model()
     model.hideOutput()
     model.setPresolve(SCIP_PARAMSETTING.OFF)
@@ -39,14 +39,14 @@ def prove(problem: Problem, start: Sequence[int], seconds: float, report: Report
         tree, "tree", "", sepapriority=1, sepafreq=0, enfopriority=LAST, chckpriority=LAST, needscons=False
     )
     events = [SCIP_EVENTTYPE.NODESOLVED, SCIP_EVENTTYPE.BESTSOLFOUND]
-    model.attachEventHandlerCallback(lambda *_: tree.tell(model.getDualbound()), events)
+    model.attachEventHandlerCallback(lambda *_: tree.report_bounds(model.getDualbound()), events)
     model.setObjIntegral()
     model.setObjlimit(len(start))
     model.optimize()
     status = model.getStatus()
     if status not in ("optimal", "infeasible", "timelimit"):
         raise RuntimeError(f"SCIP stopped with status {status}")
-    tree.tell(math.inf if status == "infeasible" else model.getDualbound())
+    tree.report_bounds(math.inf if status == "infeasible" else model.getDualbound())
 
 
 class _Tree(Conshdlr):  # type: ignore[misc]
@@ -77,7 +77,8 @@ class _Tree(Conshdlr):  # type: ignore[misc]
                     self.sends[root] + quicksum(self.starts[r] for r in arcs.roots[rank + 1 :]) <= 1
                 )
 
-    def tell(self, bound: float) -> None:
+    def report_bounds(self, bound: float) -> None:
+        """Report the best set and the solver's lower bound, if either has improved."""
         size = len(self.best)
         if self.model.getNSols():
             self.best = min(self.best, self._order(self.model.getBestSol()), key=len)
@@ -87,21 +88,21 @@ class _Tree(Conshdlr):  # type: ignore[misc]
             self.report(lower, self.best)
 
     def conscheck(self, constraints: Any, solution: Any, *flags: Any) -> dict[str, Any]:
-        covers = works(self.problem.heard_by, self._order(solution), range(self.arcs.origin))
+        covers = covers_all(self.problem.heard_by, self._order(solution), range(self.arcs.origin))
         return {"result": SCIP_RESULT.FEASIBLE if covers else SCIP_RESULT.INFEASIBLE}
 
     def consenfolp(self, *arguments: Any) -> dict[str, Any]:
         order = self._order(None)
-        if works(self.problem.heard_by, order, range(self.arcs.origin)):
+        if covers_all(self.problem.heard_by, order, range(self.arcs.origin)):
             return {"result": SCIP_RESULT.FEASIBLE}
         return self._add([self.arcs.leaving(order)])
 
     consenfops = consenfolp
 
     def conssepalp(self, *arguments: Any) -> dict[str, Any]:
-        self.tell(self.model.getDualbound())
+        self.report_bounds(self.model.getDualbound())
         return self._add(
-            self.arcs.thin_cuts(np.array([self.model.getSolVal(None, use) for use in self.uses]))
+            self.arcs.violated_cuts(np.array([self.model.getSolVal(None, use) for use in self.uses]))
         )
 
     def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:

@@ -17,15 +17,15 @@ from emulator.yardsticks.problem import Problem
 Cut = tuple[int, ...]  # arcs by number, of which the tree must use one
 
 SCALE = 1_000_000  # flows are whole numbers
-THIN = 0.98  # a cut that carries more is not worth its row
+VIOLATED = 0.98  # a cut that carries more is not worth its row
 
 
 class Arcs:
-    """Enough of the network to hold an optimum."""
+    """The arcs that a broadcast tree may use, without the nodes that no optimum needs."""
 
     def __init__(self, problem: Problem) -> None:
         self.origin = len(problem.hears)
-        kept = set(range(self.origin)) - problem.needless()
+        kept = set(range(self.origin)) - problem.redundant()
         self.nodes = sorted(kept)
         self.roots = sorted(problem.roots & kept)
         if problem.symmetric and len(self.roots) > 1:
@@ -60,8 +60,8 @@ class Arcs:
         far[[self.origin, *nodes]] = False
         return self._entering(far)
 
-    def thin_cuts(self, values: NDArray[np.float64]) -> Iterator[Cut]:
-        """For each group, the cut nearest to it that fractional arcs fail to fill, if there is one."""
+    def violated_cuts(self, values: NDArray[np.float64]) -> Iterator[Cut]:
+        """For each group, the nearest cut whose arcs' `values` sum to less than 1, if there is one."""
         sink = self.origin + 1
         # The 1 more on every arc favours cuts of few arcs, which settle the bound in far fewer rounds.
         widths = np.maximum(values, 0) * SCALE + 1
@@ -70,7 +70,7 @@ class Arcs:
             capacities = np.r_[widths, [2 * SCALE] * len(group)].astype(np.int32)
             network = csr_array((capacities, np.array(ends, dtype=np.int32)), shape=(sink + 1, sink + 1))
             flow = maximum_flow(network, self.origin, sink)
-            if flow.flow_value < THIN * SCALE:
+            if flow.flow_value < VIOLATED * SCALE:
                 far = np.zeros(sink + 1, dtype=np.bool_)
                 far[breadth_first_order(((network - flow.flow) > 0).T, sink, return_predecessors=False)] = (
                     True

@@ -16,7 +16,7 @@ import time
 import attrs
 
 from emulator.yardsticks.greedy import greedy
-from emulator.yardsticks.problem import Graph, Problem, reachable, works
+from emulator.yardsticks.problem import Graph, Problem, covers_all, reachable
 
 WORKER = [sys.executable, "-P", "-m", "emulator.yardsticks.worker"]  # -P: no module from the user's folder
 INTERRUPTED = "interrupted"
@@ -24,12 +24,15 @@ INTERRUPTED = "interrupted"
 
 @attrs.frozen
 class Optimum:
+    """The best set of transmitters found, and a proved lower bound on the size of any."""
+
     nodes: list[int]  # in an order in which they can transmit
     lower: int
     stopped: str | None  # why the search ended without a proof
 
     @property
     def proved(self) -> bool:
+        """Whether no smaller set exists."""
         return self.lower == len(self.nodes)
 
 
@@ -48,20 +51,22 @@ def optimum(neighbours: Graph, source: int, *, any_source: bool = False, seconds
     rank = {node: index for index, node in enumerate(nodes)}
     part = [[rank[other] for other in neighbours[node]] for node in nodes]
     problem = Problem.of(part, rank[source], any_source)
-    lower, best, stopped = problem.floor(), greedy(part, rank[source]), ""
+    lower, best, stopped = problem.quick_bound(), greedy(part, rank[source]), ""
     if lower < len(best):
-        gains, stopped = _search(problem, best, deadline)
-        for bound, order in gains:
+        improvements, stopped = _search(problem, best, deadline)
+        for bound, order in improvements:
             lower, best = max(lower, bound), order
 
     found = [nodes[index] for index in best]
-    if not (works(neighbours, found, nodes) and (any_source or found[0] == source) and lower <= len(found)):
+    if not (
+        covers_all(neighbours, found, nodes) and (any_source or found[0] == source) and lower <= len(found)
+    ):
         raise RuntimeError(f"the search gave a wrong answer: {found}, with a lower bound of {lower}")
     return Optimum(found, lower, None if lower == len(found) else stopped)
 
 
 def _search(problem: Problem, start: list[int], deadline: float) -> tuple[list[tuple[int, list[int]]], str]:
-    """Each gain that the worker reported, and why it would have stopped short of a proof."""
+    """Each improvement that the worker reported, and why it would have stopped short of a proof."""
     seconds = deadline - time.monotonic()
     if seconds <= 0:
         return [], "time limit"

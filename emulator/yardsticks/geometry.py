@@ -15,6 +15,8 @@ NARROWEST = 2
 
 @attrs.frozen
 class Geometry:
+    """The geometric bounds on the transmissions that cover one square."""
+
     q: float  # the square's side, in ranges
     lower: float  # equation 1: linear hexagon packing
     upper: float  # equation 3: the worst placement
@@ -30,7 +32,7 @@ def obstacle(area: Sequence[float], radio_range: float) -> str | None:
 
 
 def geometry(area: Sequence[float], radio_range: float) -> Geometry | None:
-    """The bounds for a disk radio in this area, or None where there is an `obstacle`."""
+    """The bounds for a disk radio in this area, or None where they do not apply."""
     if obstacle(area, radio_range):
         return None
     q = area[0] / radio_range

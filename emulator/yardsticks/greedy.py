@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 
 def greedy(neighbours: Sequence[Sequence[int]], source: int) -> list[int]:
-    """The transmitters in order, the source first. `neighbours[v]` are the nodes that hear v, each once.
+    """Greedy's transmitters in order, the source first. `neighbours[v]` are the nodes that hear v.
 
     Of the covered nodes, the one that reaches the most uncovered nodes goes next, ties to the earlier node,
     until all that the source can reach is covered.

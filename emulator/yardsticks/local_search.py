@@ -1,4 +1,4 @@
-"""Smaller sets than greedy's, without proof: the solver's start, and most of the answer on a large network.
+"""Local search for fewer transmitters than greedy's. It gives the solver its start, and proves nothing.
 
 The chosen nodes always stay connected. Whenever they cover everything, one is dropped; then nodes are swapped
 in and out until they do again. A node gains weight for each step that it stays uncovered, which steers the
@@ -12,12 +12,12 @@ from collections.abc import Iterator, Sequence
 from emulator.yardsticks.problem import Problem
 
 # Effort is counted, not timed, so that a proved answer is the same set on every machine.
-PATIENCE = 100  # steps without a gain, for each node of the network
+PATIENCE = 100  # steps without an improvement, for each node of the network
 EFFORT = 40_000_000  # links looked at
 
 
 def improvements(problem: Problem, start: Sequence[int]) -> Iterator[list[int]]:
-    """Ever smaller sets that work, each in order of transmission. `start` is one that works."""
+    """Ever smaller sets that cover the network, as `start` does, each in order of transmission."""
     search, size, idle = _Search(problem, start), len(start), 0
     while idle < PATIENCE * len(problem.hears) and search.effort < EFFORT:
         added = None
@@ -34,6 +34,8 @@ def improvements(problem: Problem, start: Sequence[int]) -> Iterator[list[int]]:
 
 
 class _Search:
+    """A connected set of chosen nodes, and the scores by which nodes are swapped in and out."""
+
     def __init__(self, problem: Problem, start: Sequence[int]) -> None:
         count = len(problem.hears)
         self.problem, self.root, self.effort = problem, start[0], 0
@@ -53,6 +55,7 @@ class _Search:
             self._flip(node, 1)
 
     def add_best(self) -> int:
+        """Choose one more node, usually the one that covers the most uncovered weight."""
         for node in self.uncovered:
             self.weight[node] += 1
             self._offer(node, 1)
@@ -71,6 +74,7 @@ class _Search:
         return best
 
     def drop_cheapest(self, added: int | None) -> None:
+        """Drop the node whose loss uncovers the least weight, and that connects no other."""
         root = self.chance.choice(sorted(self.chosen & self.problem.roots))
         if leaves := self._leaves(root):
             self.root = root

@@ -8,7 +8,7 @@ Graph = Sequence[Sequence[int]]  # for each node, the nodes that hear it
 Report = Callable[[int, list[int]], None]  # takes a proved lower bound, and the best set in order
 
 
-def spread(neighbours: Graph, start: int, relays: Container[int]) -> list[int]:
+def covered_by_relays(neighbours: Graph, start: int, relays: Container[int]) -> list[int]:
     """The nodes covered, nearest first, when `start` transmits and so does each of `relays` that hears."""
     order, seen = [start], {start}
     for node in order:
@@ -20,10 +20,11 @@ def spread(neighbours: Graph, start: int, relays: Container[int]) -> list[int]:
 
 
 def reachable(neighbours: Graph, source: int) -> list[int]:
-    return spread(neighbours, source, range(len(neighbours)))
+    """The nodes that the source can reach, itself included, nearest first."""
+    return covered_by_relays(neighbours, source, range(len(neighbours)))
 
 
-def works(neighbours: Graph, order: Sequence[int], wanted: Collection[int]) -> bool:
+def covers_all(neighbours: Graph, order: Sequence[int], wanted: Collection[int]) -> bool:
     """Whether these can transmit in this order, each after hearing another, and so cover all of `wanted`."""
     covered = set(order[:1])
     for node in order:
@@ -53,6 +54,7 @@ class Problem:
 
     @classmethod
     def of(cls, heard_by: Graph, source: int, any_source: bool) -> "Problem":
+        """The problem for a network that `source` reaches whole. With `any_source`, others may go first."""
         hears = reverse(heard_by)
         symmetric = all(sorted(out) == back for out, back in zip(heard_by, hears, strict=True))
         return cls(
@@ -61,9 +63,9 @@ class Problem:
 
     def in_order(self, root: int, chosen: Container[int]) -> list[int]:
         """Those of `chosen` that get to transmit when `root` goes first, in an order that works."""
-        return [node for node in spread(self.heard_by, root, chosen) if node in chosen]
+        return [node for node in covered_by_relays(self.heard_by, root, chosen) if node in chosen]
 
-    def floor(self) -> int:
+    def quick_bound(self) -> int:
         """A quick lower bound: nodes that share no possible sender need a transmitter each."""
         taken: set[int] = set()
         apart = 0
@@ -73,7 +75,7 @@ class Problem:
                 apart += 1
         return apart
 
-    def needless(self) -> set[int]:
+    def redundant(self) -> set[int]:
         """Nodes that some optimum does without, as a neighbour that is kept has all of their links."""
         out = [{node, *others} for node, others in enumerate(self.heard_by)]
         back = out if self.symmetric else [{node, *others} for node, others in enumerate(self.hears)]

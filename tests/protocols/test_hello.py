@@ -49,6 +49,16 @@ def test_a_neighbour_that_has_gone_is_held_for_a_while(at, hold, remembered):
     assert ("a" in relays(result)) == remembered
 
 
+@pytest.mark.parametrize(("age", "remembered"), [(600, True), (601, False)])
+def test_an_entry_lasts_for_exactly_the_hold_time(age, remembered):
+    """The hold time is 3 intervals of 200 slots. Node a consults its table when the message arrives."""
+    keys = {"faults": [{"at": 0, "crash": "b"}], "log": "frames"}
+    last = hellos(run("sba", "s-a a-b", **keys), "b")[-1]["slot"]
+    result = run("sba", "s-a a-b", broadcasts=[{"at": (last + age - 1) / 100}], **keys)
+    assert result.broadcasts[0].start_slot + 1 == last + age
+    assert ("a" in relays(result)) == remembered
+
+
 def test_a_restarted_node_starts_with_no_table_and_rebuilds_it():
     result = run("mpr", path(3), faults=[{"at": 1, "restart": 1}], broadcasts=[{"at": 1}, {"at": 10}])
     assert "no HELLO" in only(result, "1", "retired")["reason"]

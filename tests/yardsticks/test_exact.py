@@ -13,7 +13,7 @@ from emulator.yardsticks import exact, worker
 from emulator.yardsticks.branch_and_cut import prove
 from emulator.yardsticks.greedy import greedy
 from emulator.yardsticks.local_search import improvements
-from emulator.yardsticks.problem import Problem, reachable, works
+from emulator.yardsticks.problem import Problem, covers_all, reachable
 
 
 def valid(neighbours, chosen, roots):
@@ -65,7 +65,7 @@ def test_the_solver_alone_agrees_with_brute_force(seed, one_way, any_source):
     )  # flooding: the worst start
     assert (gains[-1][0], len(gains[-1][1])) == (least, least)
     assert all(lower <= least and valid(neighbours, order, roots) for lower, order in gains)
-    assert problem.floor() <= least
+    assert problem.quick_bound() <= least
 
 
 @pytest.mark.parametrize("any_source", [False, True])
@@ -82,9 +82,9 @@ def test_local_search_gives_only_sets_that_work(seed, one_way, any_source):
 
 def test_the_check_refuses_each_kind_of_wrong_set():
     path = lists(nx.path_graph(5))
-    assert works(path, [1, 2, 3], range(5))
+    assert covers_all(path, [1, 2, 3], range(5))
     for wrong in ([], [1, 2], [1, 3], [1, 3, 2], [1, 2, 2, 3]):
-        assert not works(path, wrong, range(5))
+        assert not covers_all(path, wrong, range(5))
 
 
 def test_only_what_the_source_reaches_counts_even_for_any_source():
@@ -100,7 +100,7 @@ def test_no_time_gives_greedy_and_the_quick_bound():
 
 
 def test_past_the_solvers_size_local_search_still_runs(monkeypatch):
-    monkeypatch.setattr(worker, "MOST_ARCS", 10)
+    monkeypatch.setattr(worker, "MAX_ARCS", 10)
     gains = []
     worker.search(Problem.of(GRID, 0, True), reachable(GRID, 0), 60, lambda *gain: gains.append(gain))
     assert gains[-1][0] < len(gains[-1][1]) == 7
