@@ -1,3 +1,5 @@
+"""`tssemu view`: write a run's replay page, or a still picture."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -22,30 +24,13 @@ def view(
     ] = False,
 ) -> None:
     """Write a page that replays a run in the browser, offline."""
-    from emulator.explain.evidence import open_evidence
-    from emulator.runs.folder import REPLAY
     from emulator.runs.stored import open_run
-    from emulator.view.output import SIGNATURE, check_target, write
-    from emulator.view.page import page
-    from emulator.view.replay import choose_broadcasts, replay
-    from emulator.view.still import still
+    from emulator.view.export import export
 
     run = open_run(folder)
-    out = out or folder / REPLAY
-    kind = check_target(out, force)
-    indices = choose_broadcasts(run, broadcast) if kind == "html" else run.broadcasts(broadcast)[:1]
-    with open_evidence(run, indices, rerun=rerun, announce=announcer(run)) as evidence:
-        if kind == "html":
-            data = replay(evidence)
-            content, notes = page(data, SIGNATURE), data["notes"]
-        else:
-            content, notes = still(evidence, kind, SIGNATURE), []
-            if broadcast is None and len(run.broadcasts(None)) > 1:
-                notes = ["It shows broadcast 0; --broadcast N draws another."]
-    verb = "Replaced" if out.exists() else "Wrote"
-    write(out, content)
-    say(f"{verb} {printable(out)} ({len(content) / 1000:,.0f} kB).")
-    for note in notes:
+    done = export(run, out, broadcast, force=force, rerun=rerun, announce=announcer(run))
+    say(f"{'Replaced' if done.replaced else 'Wrote'} {printable(done.path)} ({done.size / 1000:,.0f} kB).")
+    for note in done.notes:
         say(note)
-    if kind == "html":
-        say(f"Open it in a browser: {out.resolve().as_uri()}")
+    if done.is_page:
+        say(f"Open it in a browser: {done.path.resolve().as_uri()}")

@@ -10,12 +10,12 @@ from emulator.world.world import World
 
 EXACT = 300  # nodes in a component, up to which every pair's distance is fitted
 PIVOTS = 30
-_SWEEPS = 150
+_ITERATIONS = 150
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
 def places(world: World, slot: int) -> Floats:
-    """Two columns: in metres where the scenario has positions, otherwise in about one unit to a hop."""
+    """Each node's x and y in a slot: in metres where there are positions, otherwise about a unit to a hop."""
     positions = world.positions(world.time(slot))
     if positions is None:
         return _lay_out(world)
@@ -40,7 +40,7 @@ def _lay_out(world: World) -> Floats:
     groups.sort(key=len, reverse=True)
     shapes = [_component(graph[nodes][:, nodes]) if len(nodes) > 1 else np.zeros((1, 2)) for nodes in groups]
     result = np.empty((count, 2))
-    result[np.concatenate(groups)] = np.concatenate(_shelve(shapes))
+    result[np.concatenate(groups)] = np.concatenate(_side_by_side(shapes))
     return result
 
 
@@ -70,15 +70,15 @@ def _relax(points: Floats, hops: Floats) -> Floats:
     np.fill_diagonal(hops, np.inf)
     weights = hops**-2.0
     inverse = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, rcond=1e-10, hermitian=True)
-    for _ in range(_SWEEPS):
+    for _ in range(_ITERATIONS):
         apart = np.hypot(*(axis[:, None] - axis for axis in points.T))
         pull = 1 / (hops * np.maximum(apart, 1e-9))
         points = inverse @ (pull.sum(axis=1, keepdims=True) * points - pull @ points)
     return points
 
 
-def _shelve(shapes: list[Floats]) -> list[Floats]:
-    """Side by side, in rows, a hop apart."""
+def _side_by_side(shapes: list[Floats]) -> list[Floats]:
+    """Move the drawings of the components into rows, a hop apart."""
     sizes = [np.ptp(shape, axis=0) + 1 for shape in shapes]
     width = max(*(size[0] for size in sizes), 1.3 * math.sqrt(sum(size.prod() for size in sizes)))
     placed, x, top, height = [], 0.0, 0.0, 0.0

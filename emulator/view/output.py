@@ -1,49 +1,58 @@
-"""Writing a page or a picture: whole or not at all, and unasked only over an earlier one of ours."""
+"""Writing a page or a picture to a file: whole or not at all, and never over a user's own file unasked."""
 
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from emulator.errors import InputError
 
-SIGNATURE = "Written by tssemu view"
-KINDS = {".html": "html", ".htm": "html", ".png": "png", ".svg": "svg"}
-
-# As each format's header holds it.
-_SIGNED = (
-    f'<meta name="generator" content="{SIGNATURE}">',
-    f"Software\0{SIGNATURE}",
-    f">{SIGNATURE}</dc:title>",
-)
+PICTURES = {".png": "png", ".svg": "svg"}
+PAGES = {".html": "html", ".htm": "html"}
 
 
-def check_target(out: Path, force: bool) -> str:
-    """The kind of file that the name asks for."""
+def signature(command: str) -> str:
+    """The words in a file's header by which a command knows that it may replace the file."""
+    return f"Written by tssemu {command}"
+
+
+def check_target(out: Path, force: bool, command: str, kinds: Mapping[str, str]) -> str:
+    """Refuse a name that the command must not write to, or return the kind of file that it asks for."""
     if out.is_dir():
-        raise InputError(str(out), "it is a folder", f"name a file, such as {out / 'replay.html'}")
-    if out.suffix.lower() not in KINDS:
-        raise InputError(
-            "--out", f"{out} is no kind of file that can be drawn", "end it in .html, .png or .svg"
-        )
-    if out.exists() and not (out.is_file() and (force or _is_ours(out))):
+        example = out / f"{command}{next(iter(kinds))}"
+        raise InputError(str(out), "it is a folder", f"name a file, such as {example}")
+    if out.suffix.lower() not in kinds:
+        *others, last = (f".{kind}" for kind in dict.fromkeys(kinds.values()))
+        fix = f"end it in {', '.join(others)} or {last}"
+        raise InputError("--out", f"{out} is no kind of file that can be drawn", fix)
+    if out.exists() and not (out.is_file() and (force or _is_signed(out, signature(command)))):
         fix = "choose another name with --out, or replace it with --force"
-        raise InputError(str(out), "it exists, and `tssemu view` did not write it", fix)
-    return KINDS[out.suffix.lower()]
+        raise InputError(str(out), f"it exists, and `tssemu {command}` did not write it", fix)
+    return kinds[out.suffix.lower()]
 
 
-def _is_ours(path: Path) -> bool:
+def _is_signed(path: Path, words: str) -> bool:
     with path.open("rb") as file:
         head = file.read(1500)
-    return any(mark.encode() in head for mark in _SIGNED)
+    as_html_png_svg = (
+        f'<meta name="generator" content="{words}">',
+        f"Software\0{words}",
+        f">{words}</dc:title>",
+    )
+    return any(mark.encode() in head for mark in as_html_png_svg)
 
 
 def write(out: Path, data: bytes) -> None:
+    """Write a file under another name, and then rename it. Any failure names `out`, not the draft."""
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         scratch = tempfile.TemporaryDirectory(prefix=".tssemu-", dir=out.parent)
     except OSError as error:
         cause = f"cannot write there: {error.strerror}"
         raise InputError(str(out), cause, "choose another place with --out") from None
-    with scratch as folder:
-        draft = Path(folder, "new")
-        draft.write_bytes(data)
-        draft.replace(out)
+    try:
+        with scratch as folder:
+            draft = Path(folder, "new")
+            draft.write_bytes(data)
+            draft.replace(out)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(out)) from error

@@ -1,6 +1,8 @@
 """The data of the replay page. Nodes are ranks, and slots count from time 0."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -31,13 +33,15 @@ _STILL = "draw a still picture, with --out tree.png"
 
 
 def choose_broadcasts(run: StoredRun, index: int | None) -> range:
+    """The broadcasts that go on the page: the one that the user named, or as many as it can hold."""
     if len(run.ids) > MAX_NODES:
         cause = f"it has {len(run.ids):,} nodes, past the page's limit of {MAX_NODES:,}"
         raise InputError(str(run.folder), cause, _STILL)
     return run.broadcasts(index)[: MAX_STORIES // len(run.ids)]
 
 
-def replay(evidence: Evidence) -> dict[str, Any]:
+def page_data(evidence: Evidence) -> dict[str, Any]:
+    """All that the page's scripts read. Faults are stored once, however many broadcasts they bear on."""
     run, notes = evidence.run, list[str]()
     events = _decisions(evidence)
     evidence.settle()
@@ -50,10 +54,12 @@ def replay(evidence: Evidence) -> dict[str, Any]:
     for history in evidence.histories:
         order = [*history.holds, *evidence.misses(history)]  # movement is cheapest to follow forwards
         stories = {
-            node: tell(evidence, history, node, by_node[node, history.index] + by_node[node, None])
+            node: tell(
+                evidence, history, node, by_node[node, history.index] + _during(history, by_node[node, None])
+            )
             for node in order
         }
-        part = _timeline(run, history, by_broadcast[history.index], faults)
+        part = _timeline(run, history, by_broadcast[history.index], _during(history, faults))
         part["overview"] = list(overview(evidence, history))
         part["stories"] = [stories[node] for node in sorted(stories)]
         parts.append(part)
@@ -72,6 +78,14 @@ def replay(evidence: Evidence) -> dict[str, Any]:
         "logs": _logs(evidence, events, notes),
         "notes": notes + evidence.notes(),
     }
+
+
+def _during(history: History, events: list[Event]) -> list[Event]:
+    """Of events in the order of the log, those from a broadcast's start to the slot after its end."""
+    slot = itemgetter("slot")
+    return events[
+        bisect_left(events, history.start, key=slot) : bisect_right(events, history.end + 1, key=slot)
+    ]
 
 
 def _peer(run: StoredRun, fault: Event) -> int | None:
@@ -100,13 +114,12 @@ def _decisions(evidence: Evidence) -> list[Event]:
 
 def _timeline(run: StoredRun, history: History, events: list[Event], faults: list[Event]) -> dict[str, Any]:
     """Each change of a node's state, and the slots worth stopping at. The last stop shows the outcome."""
-    earlier = [each for each in faults if each["slot"] <= history.end + 1]
     changes = []
-    for event in sorted(earlier + events, key=lambda each: each["slot"]):  # stable: faults open their slot
+    for event in events:
         if state := _state(event):
             by = [run.ranks[event["by"]]] if event["event"] == "covered" else []
             changes.append([event["slot"], run.ranks[event["node"]], state, *by])
-    slots = {each["slot"] for each in earlier + events if history.start <= each["slot"] <= history.end}
+    slots = {each["slot"] for each in faults + events if history.start <= each["slot"] <= history.end}
     return {
         "index": history.index,
         "source": history.source,
@@ -123,8 +136,7 @@ def _state(event: Event) -> str | None:
         return "covered" if name == "yielded" and "for_slot" not in event else "scheduled"
     if name == "started":
         return None if event.get("down") else "covered"
-    states = {"crashed": "down", "restarted": "uncovered"}
-    return name if name in ("covered", "transmitted", "retired") else states.get(name)
+    return name if name in ("covered", "transmitted", "retired") else None
 
 
 def _map(world: World, stops: list[int], notes: list[str]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from emulator.explain.history import History
 from emulator.explain.wording import title
 from emulator.text import counted, printable
 from emulator.view.layout import pairs, places
+from emulator.view.output import signature
 from emulator.world.streams import Floats
 
 if TYPE_CHECKING:
@@ -33,8 +34,8 @@ _MARKS: dict[str, tuple[float, dict[str, Any]]] = {  # the size, relative to a p
 }
 
 
-def still(evidence: Evidence, kind: str, signature: str) -> bytes:
-    """Of the first broadcast of the evidence, as "png" or "svg"."""
+def still(evidence: Evidence, kind: str) -> bytes:
+    """Draw the first broadcast of the evidence, as "png" or "svg"."""
     from matplotlib import style
     from matplotlib.figure import Figure
 
@@ -55,7 +56,8 @@ def still(evidence: Evidence, kind: str, signature: str) -> bytes:
                 sizes=[40 * _MARKS[handle.get_label()][0] ** 2],
                 linewidth=_MARKS[handle.get_label()][1]["linewidths"],
             )
-        metadata = {"Software": signature} if kind == "png" else {"Creator": signature, "Date": None}
+        words = signature("view")
+        metadata = {"Software": words} if kind == "png" else {"Creator": words, "Date": None}
         figure.savefig(picture, format=kind, dpi=170, metadata=metadata, bbox_inches="tight")
     return picture.getvalue()
 

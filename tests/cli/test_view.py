@@ -1,3 +1,4 @@
+import errno
 import json
 import re
 from pathlib import Path
@@ -87,3 +88,22 @@ def test_past_a_soft_limit_it_says_what_is_left_out(tssemu, monkeypatch, limit, 
     monkeypatch.setattr(replay, limit, 24)
     assert note in tssemu("view", "run").stdout and holds(page_data())
     assert any(note in each for each in page_data()["notes"])
+
+
+def test_a_full_disk_is_reported_with_the_name_of_the_file(tssemu, monkeypatch):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    store()
+    monkeypatch.setattr(Path, "write_bytes", fail)
+    outcome = tssemu("view", "run", "--out", "mine.html")
+    assert (outcome.exit_code, outcome.stderr) == (1, "error: mine.html: No space left on device\n")
+    assert [each.name for each in Path().iterdir()] == ["run"]
+
+
+def test_a_broadcast_costs_no_more_for_the_faults_before_it(tssemu):
+    faults = [{"at": n / 100, ["crash", "restart"][n % 2]: "b"} for n in range(100, 300)]
+    store({**KEYS, "protocol": "flooding", "faults": faults, "broadcasts": [{}, {"at": 9}]})
+    tssemu("view", "run")
+    sizes = [len(json.dumps(part)) for part in page_data()["broadcasts"]]
+    assert max(sizes) < 1.2 * min(sizes)

@@ -6,10 +6,8 @@ import shutil
 import pytest
 
 import emulator
-from emulator.explain.evidence import open_evidence
 from emulator.runs.stored import open_run
-from emulator.view.page import page as render
-from emulator.view.replay import replay
+from emulator.view.export import export
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +31,7 @@ def show(browser, tmp_path):
 
     def visit(scenario):
         emulator.run(emulator.load(scenario), log="decisions", out=tmp_path / "run")
-        run = open_run(tmp_path / "run")
-        with open_evidence(run, run.broadcasts(None)) as evidence:
-            file.write_bytes(render(replay(evidence), "test"))
+        export(open_run(tmp_path / "run"), file)
         page.goto(file.as_uri())
         return page
 

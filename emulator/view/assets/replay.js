@@ -104,7 +104,7 @@ function choose(part) {
   pause();
   timeline = new Timeline(data, part);
   stop = 0;
-  const seen = new Set([...part.changes.map((each) => each[2]), ...timeline.at(part.stops.length - 1).states]);
+  const seen = new Set([...timeline.changes.map((each) => each[2]), ...timeline.at(part.stops.length - 1).states]);
   for (const state of ["scheduled", "retired", "down", "missed"]) {
     $("legend").querySelector(`[data-state=${state}]`).hidden = !seen.has(state);
   }
@@ -199,6 +199,7 @@ for (const { index, source, start } of data.broadcasts) {
   $("broadcast").add(new Option(`Broadcast ${index}, from ${data.ids[source].slice(0, 24)} in slot ${number(start)}`));
 }
 $("broadcast").hidden = data.broadcasts.length === 1 && data.broadcasts[0].index === 0;
+$("title").textContent = data.title;
 $("sequence").hidden = !data.u;
 $("speed").value = data.broadcasts[0].stops.length > 40 ? 10 : data.broadcasts[0].stops.length > 12 ? 3 : 1;
 $("notes").prepend(...data.notes.map((note) => element("p", note)));

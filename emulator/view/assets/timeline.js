@@ -4,6 +4,10 @@ class Timeline {
   constructor(data, part) {
     Object.assign(this, part, { count: data.ids.length, faults: data.faults });
     this.last = this.stops.at(-1);
+    const after = { crashed: "down", restarted: "uncovered" };
+    const outages = data.faults.filter(([slot, kind]) => slot <= this.last && kind in after);
+    // The sort is stable, and a fault opens its slot.
+    this.changes = [...outages.map(([slot, kind, node]) => [slot, node, after[kind]]), ...part.changes].sort((a, b) => a[0] - b[0]);
     this.sent = new Set(); // slots
     this.coverage = []; // [slot, nodes covered so far]
     const seen = new Set();
