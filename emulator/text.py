@@ -3,6 +3,8 @@
 import re
 
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_FORMULA = re.compile(r"\s*[-+=@＝＋－＠]|[\t\n']")
 
 
 def printable(text: object) -> str:
@@ -10,5 +12,18 @@ def printable(text: object) -> str:
     return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
+def csv_cell(cell: object) -> object:
+    """A value for a CSV file, such that neither a spreadsheet nor a terminal will obey it.
+
+    Text like a formula gets an apostrophe in front. One already there is doubled, so that it can be undone.
+    Control characters are written as escapes, but for tabs and line breaks, which CSV can hold.
+    """
+    if not isinstance(cell, str):
+        return cell
+    text = _UNSAFE.sub(lambda match: match[0] if match[0] in "\t\n" else printable(match[0]), cell)
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
 def counted(number: int, noun: str) -> str:
+    """A number with its noun, such as "1 run" or "2,000 runs"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

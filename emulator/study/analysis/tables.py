@@ -3,7 +3,6 @@
 import contextlib
 import csv
 import itertools
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
@@ -13,11 +12,10 @@ from emulator.study.analysis.intervals import Estimate, Mean
 from emulator.study.metrics import METRICS
 from emulator.study.points import Point, is_scheme
 from emulator.study.store.database import Store, replacing
+from emulator.text import csv_cell
 
 RUNS, SUMMARY, DIFFERENCES = "runs.csv", "summary.csv", "differences.csv"
 MOST_PAIRED = 40  # with more schemes than this in a contest, each is compared with the first only
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-_FORMULA = re.compile(r"\s*[-+=@＝＋－＠]|[\t\r\n']")
 
 
 @attrs.frozen
@@ -83,15 +81,9 @@ def _cells(estimates: Iterable[Estimate]) -> list[str]:
     return ["" if number is None else f"{number:.12g}" for estimate in estimates for number in estimate]
 
 
-def as_text(cell: object) -> object:
-    """An apostrophe stops a spreadsheet from running text. One already there is doubled, to be undone."""
-    risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
-    return f"'{cell}" if risky else cell
-
-
 @contextlib.contextmanager
 def _table(path: Path, header: Iterable[str]) -> Iterator[Callable[[Iterable[object]], object]]:
     with replacing(path, "w", encoding="utf-8", errors="backslashreplace", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(map(as_text, header))
-        yield lambda row: writer.writerow(map(as_text, row))
+        writer.writerow(map(csv_cell, header))
+        yield lambda row: writer.writerow(map(csv_cell, row))

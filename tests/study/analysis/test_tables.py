@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from emulator.study.analysis.intervals import Mean
-from emulator.study.analysis.tables import as_text
+from emulator.text import csv_cell
 
 PATH = "topology: {links: [[a, b], [b, c], [c, d], [d, e]]}\n"
 
@@ -105,11 +105,30 @@ def test_an_id_like_a_formula_stays_text(lab):
         assert {row["broadcasts.0.source"] for row in lab.rows(table)} == {"'=1+1", "'@a", "-5"}
 
 
+def test_no_table_holds_a_character_that_steers_a_terminal(lab):
+    Path("study.yaml").write_text(
+        'topology: {links: [["a\\e[2J", "b\\r\\x9b"]]}\nsweep: {runs: 1, vary: '
+        '{broadcasts.0.source: ["a\\e[2J", "b\\r\\x9b"], protocol: [tss, ntss]}}'
+    )
+    lab.sweep()
+    for table in "runs.csv", "summary.csv", "differences.csv":
+        assert {row["broadcasts.0.source"] for row in lab.rows(table)} == {r"a\x1b[2J", r"b\r\x9b"}
+
+
+def test_a_mean_over_broadcasts_leaves_out_those_with_no_value(lab):
+    Path("study.yaml").write_text(
+        "topology: {links: [[a, b], [b, c]], nodes: [a, b, c, lone]}\nprotocol: {name: flooding, window: 1}\n"
+        "broadcasts: [{source: a}, {source: b, at: 1}, {source: lone, at: 2}]\nsweep: {runs: 1}"
+    )
+    lab.sweep()
+    assert lab.rows("runs.csv")[0]["delay_slots"] == "1.5"  # of 2, 1 and none
+
+
 def test_only_risky_text_gets_an_apostrophe():
     for text in "+a", "-1+2", " =a", "\t1", "'a":
-        assert as_text(text) == f"'{text}"
+        assert csv_cell(text) == f"'{text}"
     for cell in "-1e-3", -2.5, "a=b", "", None:
-        assert as_text(cell) == cell
+        assert csv_cell(cell) == cell
 
 
 def test_a_mean_is_exact_for_a_constant_and_sound_for_a_large_mean():
