@@ -60,9 +60,18 @@ class Rerunner:
                 result = blocking(
                     partial(emulate, tuned(scenario, self.world), self.world, level, write, None)
                 )
-                if orjson.loads(to_json(result.summary())) == self.run.summary:
+                if agrees(orjson.loads(to_json(result.summary())), self.run.summary):
                     self.obstacle = ""
         return not self.obstacle
+
+
+def agrees(new: object, stored: object) -> bool:
+    """Whether a new summary has all that a stored one has. It may add fields, and parameters."""
+    if isinstance(new, dict) and isinstance(stored, dict):
+        return all(name in new and agrees(new[name], value) for name, value in stored.items())
+    if isinstance(new, list) and isinstance(stored, list):
+        return len(new) == len(stored) and all(map(agrees, new, stored))
+    return new == stored
 
 
 class Evidence:

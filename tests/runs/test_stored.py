@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from emulator.explain.evidence import agrees
+
 READERS = "logs", "explain", "view"
 
 
@@ -26,8 +28,9 @@ def test_every_command_reads_format_1(tssemu, sample):
 
 def test_format_1_runs_again_to_the_same_result(tssemu, sample):
     assert tssemu("run", sample / "scenario.yaml", "--out", "again").exit_code == 0
-    for name in "summary.json", "events.jsonl":
-        assert Path("again", name).read_bytes() == (sample / name).read_bytes()
+    new, stored = (json.loads((folder / "summary.json").read_text()) for folder in (Path("again"), sample))
+    assert agrees(new, stored) and not agrees(new, {**stored, "control_bytes": 0})
+    assert Path("again/events.jsonl").read_bytes() == (sample / "events.jsonl").read_bytes()
 
 
 def edit(name, old, new):
