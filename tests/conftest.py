@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -36,3 +37,33 @@ def tssemu(tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     return lambda *words: CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
+
+
+@pytest.fixture(scope="module")  # while Playwright runs, its event loop bars any other in this thread
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        verdict = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        verdict("Chromium is not installed; on Debian, `apt-get install chromium`")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a file in real Chromium. The test fails on any console message, dialog or request."""
+    page, opened, troubles = browser.new_page(), set(), []
+    for name in "console", "pageerror", "dialog":
+        page.on(name, lambda trouble: troubles.append(trouble))
+    page.on("request", lambda request: request.url in opened or troubles.append(request.url))
+
+    def visit(file):
+        opened.add(address := Path(file).resolve().as_uri())
+        page.goto(address)
+        return page
+
+    yield visit
+    page.close()
+    assert troubles == []

@@ -1,4 +1,4 @@
-"""Where to draw each node: where it stands, seen from above, or else by its hops from the others."""
+"""What to draw of a network: its links, and each node's place, from its position or else from the links."""
 
 import math
 from typing import Any
@@ -10,6 +10,7 @@ from emulator.world.world import World
 
 EXACT = 300  # nodes in a component, up to which every pair's distance is fitted
 PIVOTS = 30
+STRONG = 10.0  # dB above the floor, from which a link is drawn at full strength
 _ITERATIONS = 150
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
@@ -26,6 +27,28 @@ def pairs(world: World, slot: int) -> list[tuple[int, int]]:
     """Each pair of which at least one hears the other, faults aside."""
     hearers = world.links(world.time(slot)).hearers
     return sorted({(min(a, b), max(a, b)) for a in range(len(world.ids)) for b in hearers[a]})
+
+
+def link_strengths(world: World, slot: int, links: list[tuple[int, int]]) -> Floats:
+    """From 0 to 1 for each of some `pairs`: its delivery ratio, or its signal's margin over the floor.
+
+    A link that goes both ways is as strong as its weaker way. On a plain disk, all links are strong.
+    """
+    now, path_loss = world.links(world.time(slot)), world.radio.path_loss
+    if world.propagation and path_loss and now.positions is not None:
+        margins = np.array([world.propagation.snr(now.positions, a, b) for a, b in links]) - path_loss.floor
+        strengths: Floats = np.clip(margins / STRONG, 0, 1)
+        return strengths
+    ratios = now.ratios
+    return np.array([min(ratios.get(a, {}).get(b, 1), ratios.get(b, {}).get(a, 1)) for a, b in links], float)
+
+
+def spacing(points: Floats) -> float:
+    """The median distance from a node to the nearest other."""
+    from scipy.spatial import KDTree
+
+    sample = points[:: len(points) // 1000 + 1]
+    return float(np.median(KDTree(points).query(sample, k=2)[0][:, 1])) if len(points) > 1 else 0.0
 
 
 def _lay_out(world: World) -> Floats:

@@ -1,43 +1,20 @@
 """The replay page in real Chromium. Every test also fails on a console error, a dialog or a request."""
 
-import os
-import shutil
-
 import pytest
 
 import emulator
 from emulator.runs.stored import open_run
+from emulator.view import report
 from emulator.view.export import export
 
 
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        verdict = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        verdict("Chromium is not installed; on Debian, `apt-get install chromium`")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
 @pytest.fixture
-def show(browser, tmp_path):
-    page, file, troubles = browser.new_page(), tmp_path / "replay.html", []
-    for name in "console", "pageerror", "dialog":
-        page.on(name, lambda trouble: troubles.append(trouble))
-    page.on("request", lambda request: request.url == file.as_uri() or troubles.append(request.url))
-
-    def visit(scenario):
+def show(visit, tmp_path):
+    def show(scenario):
         emulator.run(emulator.load(scenario), log="decisions", out=tmp_path / "run")
-        export(open_run(tmp_path / "run"), file)
-        page.goto(file.as_uri())
-        return page
+        return visit(export(open_run(tmp_path / "run")).path)
 
-    yield visit
-    page.close()
-    assert troubles == []
+    return show
 
 
 def states(page):
@@ -146,3 +123,22 @@ def test_movement_faults_and_a_second_broadcast_on_a_narrow_screen(show):
     search(page, "X" * 200)
     assert "no path" in page.inner_text("#story")
     assert page.evaluate("document.documentElement.scrollWidth") <= 340
+
+
+def test_a_report_keeps_text_as_text_and_fits_a_phone_in_the_dark(visit, tmp_path):
+    odd, picture = (
+        "<img src=x onerror=alert(1)>",
+        b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 4"/>',
+    )
+    rows = [[odd, report.strong("99.5% ± 0.1"), "x" * 99], ["b", "12 ms", 3]]
+    parts = report.table([odd, "figure", "word"], rows), report.figure(picture, f'">{odd}'), report.code(odd)
+    content = report.report(odd, report.section(odd, report.bullets([odd]), *parts), command="plan")
+    (tmp_path / "report.html").write_bytes(content)
+    page = visit(tmp_path / "report.html")
+    page.set_viewport_size({"width": 340, "height": 640})
+    page.emulate_media(color_scheme="dark")
+    assert page.title() == odd and page.inner_text("main").count(odd) == 7
+    assert page.eval_on_selector_all("img", "all => all.map(each => each.naturalWidth > 0)") == [True]
+    assert page.locator("td.number").all_inner_texts() == ["99.5% ± 0.1", "12 ms"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 340
+    assert page.evaluate("getComputedStyle(document.body).backgroundColor") == "rgb(14, 19, 25)"

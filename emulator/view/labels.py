@@ -1,0 +1,76 @@
+"""Placing nodes' names on a picture, so that none covers another name or a node.
+
+`assets/labels.js` does the same for the replay page.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from emulator.text import printable
+from emulator.world.streams import Floats
+
+LONGEST = 32  # characters in a label
+
+_SIDES = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
+_GAP = 1.5  # points between a node and its label
+_LINE_LENGTHS = 14, 28, 48, 76
+
+
+class Label(NamedTuple):
+    """A name to place. Lengths are in points."""
+
+    node: int
+    width: float
+    height: float
+    important: bool = False  # it may stand away from its node, at the end of a line
+
+
+class Placed(NamedTuple):
+    """Where the centre of a label goes, from its node."""
+
+    node: int
+    dx: float
+    dy: float
+    line: bool  # whether it needs a line to its node
+
+
+def shortened(name: str) -> str:
+    """A name as a label. The middle goes, since long names in one mesh often differ only at the end."""
+    text = printable(name)
+    return text if len(text) <= LONGEST else f"{text[: LONGEST - 7]}…{text[-6:]}"
+
+
+def place_labels(
+    labels: Iterable[Label], points: Floats, radii: Floats, size: tuple[float, float], clearance: float
+) -> list[Placed]:
+    """Give each label in turn the first free place within a picture of that size, or leave it out.
+
+    A label is nearer to its own node than to any other, unless it has a line. One that is not important also
+    keeps `clearance` from other nodes and labels.
+    """
+    centres, halves = points, np.column_stack([radii, radii])  # of the boxes that are taken
+    placed = []
+    for node, width, height, important in labels:
+        half = np.array([width, height]) / 2
+        for dx, dy, line in _offsets(radii[node], width / 2, height / 2, important):
+            centre = points[node] + (dx, dy)
+            if (centre < half).any() or (centre + half > size).any():
+                continue
+            gaps = (np.abs(centres - centre) - halves - half).max(axis=1)
+            gaps[node] = math.inf
+            unmistakable = line or gaps[: len(points)].min() >= 3 * _GAP
+            if unmistakable and gaps.min() >= (1 if important else clearance):
+                centres, halves = np.vstack([centres, centre]), np.vstack([halves, half])
+                placed.append(Placed(node, dx, dy, line))
+                break
+    return placed
+
+
+def _offsets(radius: float, across: float, up: float, important: bool) -> Iterator[tuple[float, float, bool]]:
+    for length in (_GAP, *_LINE_LENGTHS) if important else (_GAP,):
+        for x, y in _SIDES:
+            gap = (radius + length) / math.hypot(x, y)
+            yield x * (gap + across), y * (gap + up), length in _LINE_LENGTHS
