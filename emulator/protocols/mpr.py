@@ -11,7 +11,7 @@ from collections.abc import Mapping, Set
 
 import attrs
 
-from emulator.node import HEADER, Data, Frame, Message
+from emulator.node import HEADER, Data, Frame, Message, Node
 from emulator.protocols.hello import HelloParams, HelloProtocol, greedy_cover, list_size
 from emulator.protocols.waits import JITTER, defer, window_param
 
@@ -30,6 +30,10 @@ class MprHello(Frame):
         lists = self.one_way, self.neighbours - self.relays, self.relays
         return HEADER + sum(map(list_size, lists))
 
+    def lists(self, address: int) -> bool:
+        """Whether the sender hears that node."""
+        return address in self.neighbours or address in self.one_way
+
 
 class Mpr(HelloProtocol[MprHello]):
     """OLSR's multipoint relays: relay if the sender of the first copy chose this node in its HELLO."""
@@ -41,13 +45,13 @@ class Mpr(HelloProtocol[MprHello]):
     setup_intervals = 4
     complete = True
 
+    def __init__(self, node: Node, params: Params) -> None:
+        super().__init__(node, params)
+        self.undecided: set[Message] = set()  # heard, but not yet from a two-way neighbour
+
     def hello(self) -> MprHello:
         own, table = self.node.address, self.neighbours()
-        reach = {
-            address: hello.neighbours
-            for address, hello in table.items()
-            if own in hello.neighbours or own in hello.one_way
-        }
+        reach = {address: hello.neighbours for address, hello in table.items() if hello.lists(own)}
         return MprHello(own, None, frozenset(table.keys() - reach), frozenset(reach), choose(own, reach))
 
     def on_broadcast(self, message: Message) -> None:
@@ -55,17 +59,34 @@ class Mpr(HelloProtocol[MprHello]):
         self.node.send(Data(self.node.address, message), reason="it is the source")
 
     def on_message(self, frame: Data) -> None:
+        if not self.consider(frame):
+            self.undecided.add(frame.message)
+            reason = (
+                "its first copy came over a link that is not known to work both ways"
+                if frame.sender in self.neighbours()
+                else "it holds no HELLO from the sender of its first copy"
+            )
+            self.node.log("retired", frame.message, reason=reason, by=frame.sender)
+
+    def on_copy(self, frame: Data) -> None:
+        if frame.message in self.undecided and self.consider(frame):
+            self.undecided.remove(frame.message)
+
+    def consider(self, frame: Data) -> bool:
+        """Decide by this copy if a two-way neighbour sent it (RFC 3626, 3.4.1). Returns whether one did."""
         node, message, by = self.node, frame.message, frame.sender
-        node.ignore(message)
         hello = self.neighbours().get(by)
-        if hello is None:
-            node.log("retired", message, reason="it holds no HELLO from the sender of its first copy", by=by)
-        elif node.address not in hello.relays:
-            node.log("retired", message, reason="the sender of its first copy did not choose it", by=by)
-        else:
-            why = {"reason": "the sender of its first copy chose it as a relay", "by": by}
+        if hello is None or not hello.lists(node.address):
+            return False
+        node.ignore(message)
+        first = "first copy over a two-way link" if message in self.undecided else "first copy"
+        if node.address in hello.relays:
+            why = {"reason": f"the sender of its {first} chose it as a relay", "by": by}
             copy = Data(node.address, message)
             defer(node, message, self.params.window, lambda _: node.send(copy, **why), **why)
+        else:
+            node.log("retired", message, reason=f"the sender of its {first} did not choose it", by=by)
+        return True
 
 
 def choose(own: int, reach: Mapping[int, Set[int]]) -> frozenset[int]:

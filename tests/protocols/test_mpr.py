@@ -1,5 +1,6 @@
+import emulator
 from emulator.protocols.mpr import choose
-from tests.protocols.small import only, relays, run
+from tests.protocols.small import events, only, relays, run
 
 
 def test_the_only_way_to_a_node_is_chosen_before_the_greediest():
@@ -28,3 +29,30 @@ def test_a_neighbour_that_cannot_hear_the_chooser_is_not_chosen():
     assert relays(run("mpr", links)) == ["s", "a"]
     result = run("mpr", links, faults=[{"cut": ["s", "a"], "one_way": True}], broadcasts=[{"at": 20}])
     assert relays(result)[:2] == ["s", "b"]
+
+
+def test_a_copy_over_a_one_way_link_does_not_count_as_the_first():
+    """a hears s, which cannot hear it. So a waits, and obeys b."""
+    links = [["s", "a", 1, 0], ["s", "b"], ["a", "b"], ["a", "c"]]
+    result = emulator.run(emulator.load({"topology": {"links": links}, "protocol": "mpr"}), log="decisions")
+    assert result.broadcasts[0].covered == 4
+    assert relays(result) == ["s", "b", "a"]
+    assert "both ways" in only(result, "a", "retired")["reason"]
+    assert only(result, "a", "transmitted")["by"] == "b"
+
+
+def test_a_copy_from_an_unknown_sender_does_not_count_as_the_first():
+    cut = [{"cut": ["s", "a"]}, {"at": 20, "heal": ["s", "a"]}]
+    protocol = {"name": "mpr", "window": 1}
+    result = run(protocol, "s-a s-b a-b a-c", faults=cut, broadcasts=[{"at": 20}])
+    assert "no HELLO" in only(result, "a", "retired")["reason"]
+    assert relays(result) == ["s", "b", "a"]
+
+
+def test_after_a_one_way_copy_only_the_first_two_way_copy_decides():
+    """b did not choose x, and its copy comes before that of c, which did."""
+    links = [["s", "x", 1, 0], *map(list, ["sb", "bc", "bx", "cx", "xy", "by", "cz"])]
+    keys = {"topology": {"links": links}, "protocol": {"name": "mpr", "window": 1}}
+    result = emulator.run(emulator.load(keys), log="decisions")
+    assert [each["by"] for each in events(result, "x", "retired")] == ["s", "b"]
+    assert relays(result) == ["s", "b", "c"]
