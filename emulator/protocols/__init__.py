@@ -9,6 +9,8 @@ BUILT_IN = {
     "funke": "funke:Funke",
     "liu": "liu:Liu",
     "bordercast": "bordercast:Bordercast",
+    "edge-forwarding": "edge_forwarding:EdgeForwarding",
+    "wan": "wan:Wan",
     "flooding": "flooding:Flooding",
     "gossip": "gossip:Gossip",
     "counter": "counter:Counter",

@@ -12,14 +12,13 @@ nodes.
 """
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import attrs
 
-from emulator.node import ADDRESS, HEADER, Data, Frame, Message, Node, Protocol
-from emulator.protocols.waits import AT_ONCE, defer, window_param
+from emulator.node import ADDRESS, HEADER, Frame, Node
+from emulator.protocols.backbone import LEADER, MAX_NODES, BackboneProtocol
 
-LEADER = 0
 Colour = Literal["white", "red", "blue", "grey", "black"]
 
 _REASONS = {
@@ -53,18 +52,13 @@ class Update(Frame):
     size = HEADER
 
 
-class Funke(Protocol):
+class Funke(BackboneProtocol):
     """Funke's backbone: a connected dominating set, built from the first node beforehand, relays."""
 
-    @attrs.frozen
-    class Params:
-        window: int = window_param(AT_ONCE)
-
     rounds = 2
-    setup_slots = 1_000_000  # a round for each node of the largest network allowed
-    complete = True
+    setup_slots = MAX_NODES  # at worst, a round for each
 
-    def __init__(self, node: Node, params: Params) -> None:
+    def __init__(self, node: Node, params: Any) -> None:
         super().__init__(node, params)
         self.colour: Colour = "white"
         self.parent: int | None = None
@@ -111,15 +105,5 @@ class Funke(Protocol):
         self.colour = colour
         self.node.log("coloured", None, colour=colour, reason=reason, **reasons)
 
-    def on_broadcast(self, message: Message) -> None:
-        self.node.ignore(message)
-        self.node.send(Data(self.node.address, message), reason="it is the source")
-
-    def on_message(self, frame: Data) -> None:
-        node, message, reason = self.node, frame.message, _REASONS[self.colour]
-        node.ignore(message)
-        if self.colour in ("black", "grey"):
-            copy = Data(node.address, message)
-            defer(node, message, self.params.window, lambda _: node.send(copy, reason=reason), reason=reason)
-        else:
-            node.log("retired", message, reason=reason)
+    def membership(self) -> tuple[bool, str]:
+        return self.colour in ("black", "grey"), _REASONS[self.colour]

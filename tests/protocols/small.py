@@ -36,3 +36,8 @@ def events(result, node, event):
 def only(result, node, event):
     (found,) = events(result, node, event)
     return found
+
+
+def coloured(result, colour):
+    last = {each["node"]: each["colour"] for each in result.events if each["event"] == "coloured"}
+    return {node for node in last if last[node] == colour}

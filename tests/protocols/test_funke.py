@@ -3,12 +3,7 @@ from hypothesis import given
 
 import emulator
 from emulator.testing import networks
-from tests.protocols.small import only, path, relays, run
-
-
-def coloured(result, colour):
-    last = {each["node"]: each["colour"] for each in result.events if each["event"] == "coloured"}
-    return {node for node in last if last[node] == colour}
+from tests.protocols.small import coloured, only, path, relays, run
 
 
 def test_the_backbone_of_a_path():

@@ -26,7 +26,9 @@ def test_means_agree_with_an_independent_model(root, name):
     assert transmissions == pytest.approx(REFERENCE[name], rel=0.1)
 
 
-@pytest.mark.parametrize("name", [*REFERENCE, "flooding", "gossip", "trickle", "meshtastic"])
+@pytest.mark.parametrize(
+    "name", [*REFERENCE, "wan", "edge-forwarding", "flooding", "gossip", "trickle", "meshtastic"]
+)
 def test_every_covered_node_says_why_it_did_or_did_not_relay(name):
     keys = {"topology": {"count": 40, "area": [130, 40]}, "radio": {"range": 25, "loss": 0.1}}
     result = emulator.run(emulator.load({**keys, "protocol": name}), log="decisions")
