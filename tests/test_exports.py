@@ -6,7 +6,7 @@ import pytest
 
 PUBLIC = {
     "emulator": "InputError ProtocolError Result Scenario arun load run",
-    "emulator.node": "ADDRESS HEADER Addressed Data Frame Message Node Protocol param",
+    "emulator.node": "ADDRESS HEADER Addressed Data Frame Message Node Protocol RadioInfo param",
     "emulator.testing": "Counterexample check_coverage check_determinism check_termination "
     "networks scenarios",
 }

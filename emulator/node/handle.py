@@ -3,16 +3,43 @@
 A slot is `2 * rounds` preamble steps, numbered from 0, and then the broadcast field. A protocol runs at the
 start of a step. It first gets the frames of the step before, then its due timers. So a message sent in one
 slot's field arrives at step 0 of the next slot.
+
+An unslotted protocol on a physical radio has no steps. It runs when a frame ends or a timer is due, its
+frames go to the MAC at once, and a slot is only the unit of its waits.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from random import Random
 
+import attrs
+
 from emulator.node.frames import Frame, Message
 
 
+@attrs.frozen(kw_only=True)
+class RadioInfo:
+    """What firmware knows of the radio that it runs on."""
+
+    model: str
+    """`slotted`, `802.15.4` or `lora`."""
+
+    floor: float
+    """The SNR above which two nodes are linked, in dB. On 802.15.4, some frames arrive from below it."""
+
+    symbol: float
+    """The length of a symbol, in seconds; 0 on the slotted radio."""
+
+    airtime: Callable[[int], float]
+    """The seconds that a frame of a given `size` takes. On the slotted radio, that is one slot."""
+
+
 class Node(ABC):
+    """A protocol's handle on its own node, and its only way to act.
+
+    The methods that are not abstract may be left out of a stand-in, such as a unit test's.
+    """
+
     __slots__ = ("address",)
 
     address: int
@@ -21,7 +48,7 @@ class Node(ABC):
     @property
     @abstractmethod
     def now(self) -> int:
-        """The local clock at the start of this slot, in nanoseconds."""
+        """The local clock in nanoseconds: at the start of this slot or, if unslotted, at this moment."""
 
     @property
     @abstractmethod
@@ -53,6 +80,11 @@ class Node(ABC):
     def role(self) -> str | None:
         """What the operator configured this node as (`topology.roles`), if anything."""
 
+    @property
+    def radio(self) -> RadioInfo:
+        """The radio's model, floor, symbol time and airtimes."""
+        raise NotImplementedError
+
     @abstractmethod
     def slots(self, seconds: float) -> int:
         """A duration in whole slots, rounded up."""
@@ -66,26 +98,64 @@ class Node(ABC):
 
     @abstractmethod
     def snr(self, frame: Frame) -> float | None:
-        """The signal-to-noise ratio of a frame just received, in dB. None where links are not by distance."""
+        """The signal-to-noise ratio of a frame just received, in dB.
+
+        On the slotted radio, listed links have none.
+        """
 
     @abstractmethod
     def send(self, frame: Frame, /, **reasons: object) -> None:
         """Send data in this slot's field, or a control frame in this preamble step.
 
-        A control frame sent during the field waits for step 0 of the next slot. For data, `reasons` go into
-        the log's `transmitted` event.
+        A control frame sent during the field waits for step 0 of the next slot. If unslotted, any frame
+        joins the MAC's queue at once. For data, `reasons` go into the log's `transmitted` event.
         """
 
+    def send_now(self, frame: Frame, /, **reasons: object) -> None:
+        """Like `send`, with no sensing or back-off. It still waits for earlier frames and the duty cycle."""
+        raise NotImplementedError
+
+    def withdraw(self, frame: Frame) -> bool:
+        """Take back an equal frame that is not yet on the air. Returns whether there was one."""
+        raise NotImplementedError
+
+    def when_done(self, frame: Frame, call: Callable[[bool], None]) -> None:
+        """Run `call(True)` once a frame just given to `send` has ended, or `call(False)` if it is dropped.
+
+        Nothing is run if the frame is withdrawn.
+        """
+        raise NotImplementedError
+
+    def busy(self) -> bool:
+        """Whether the channel is in use now, by the radio's rule for sensing. Never on the slotted radio."""
+        raise NotImplementedError
+
+    def channel_use(self) -> float:
+        """The share of the last minute taken by its own frames and all that were audible, at most 1."""
+        raise NotImplementedError
+
     @abstractmethod
-    def after(self, slots: int, call: Callable[[Message], None], message: Message, step: int = 0) -> None:
+    def after(self, slots: int, call: Callable[[Message], None], message: Message, step: int = 0) -> object:
         """Run `call(message)` that many slots from this one, at `step`, or at once if that is not ahead.
 
-        The broadcast is not quiet until the timer has fired.
+        The broadcast is not quiet until the timer has fired. Returns the timer, for `cancel`.
         """
 
     @abstractmethod
-    def upkeep(self, slots: int, call: Callable[[], None], step: int = 0) -> None:
+    def upkeep(self, slots: int, call: Callable[[], None], step: int = 0) -> object:
         """Like `after`, for work that belongs to no broadcast. It does not keep the run going."""
+
+    def after_seconds(self, seconds: float, call: Callable[[Message], None], message: Message) -> object:
+        """Like `after`. The wait is exact if unslotted on a physical radio, and else rounded up to slots."""
+        return self.after(self.slots(seconds), call, message)
+
+    def upkeep_seconds(self, seconds: float, call: Callable[[], None]) -> object:
+        """Like `upkeep`, with a wait as in `after_seconds`."""
+        return self.upkeep(self.slots(seconds), call)
+
+    def cancel(self, timer: object) -> None:
+        """Stop a timer, so that the node is not woken for it. One that has fired is left alone."""
+        raise NotImplementedError
 
     @abstractmethod
     def ignore(self, message: Message) -> None:
@@ -93,12 +163,13 @@ class Node(ABC):
 
     @abstractmethod
     def listen(self, message: Message) -> None:
-        """Undo `ignore`, from the frames of this step on."""
+        """Undo `ignore`, for the frames that start from this step on."""
 
     @abstractmethod
     def log(self, event: str, message: Message | None, /, **reasons: object) -> None:
         """Record a decision. Addresses under `by`, `to`, `peer` and `peers` are written as node ids.
 
-        A `wait` in slots also gives `for_slot`. `scheduled`, `rescheduled`, `yielded` and `retired` set
-        the node's state in the replay page, and `explain` quotes their `reason`.
+        A `wait` in slots, or `wait_seconds`, also gives `for_slot` and `for_time`. `scheduled`,
+        `rescheduled`, `yielded` and `retired` set the node's state in the replay page, and `explain` quotes
+        their `reason`.
         """

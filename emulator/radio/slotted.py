@@ -1,137 +1,182 @@
-"""The radio: it takes a step's frames, in node order, and gives each receiver one batch."""
+"""The slotted radio: a step's frames go out together, in node order, and each receiver gets one batch."""
 
 from bisect import bisect_left
 from collections import defaultdict
 from operator import attrgetter
 from typing import Any
 
-from emulator.node import Addressed, Data, Frame
+from emulator.node import Addressed, Data, Frame, Message
+from emulator.radio import fates
+from emulator.radio.collisions import Collisions
 from emulator.radio.hazards import Hazard, Hazards
-from emulator.radio.spread import ARRIVED, NEVER, Spread
-from emulator.runtime.agenda import Agenda
-from emulator.runtime.log import Log
+from emulator.radio.interface import Mail, Radio, Reasons, Recorder, Watcher
+from emulator.radio.usage import Totals
 from emulator.world.faults import Outages
-from emulator.world.links import Links
+from emulator.world.grid import Grid
 from emulator.world.world import World
 
-Mail = dict[int, list[Any]]
-_SENDER, _SIZE = attrgetter("sender"), attrgetter("size")
+_SENDER = attrgetter("sender")
 
 
-class Traffic:
-    """The frames of one kind, control or data: those waiting to go, and the totals so far."""
+class SlottedRadio(Radio):
+    """A radio on which a data frame takes one slot, whatever its size, and a preamble takes no time."""
 
-    __slots__ = ("bytes", "frames", "largest", "queue")
+    def __init__(self, world: World, grid: Grid, outages: Outages, log: Recorder) -> None:
+        super().__init__(world, grid, outages, log)
+        self._hazards = Hazards(world, outages, slotted=True)
+        self._collisions = Collisions(world, outages)
+        self._links = world.links(0)  # as the last frames found them
+        self._tick = 0
+        self._control: list[Any] = []
+        self._data: dict[tuple[int, int], tuple[Any, Reasons]] = {}  # by sender and message
+        self._watchers: list[tuple[Frame, Watcher]] = []
+        self._bytes = [0] * len(world.ids)
+        self._mail: Mail = {}
+        self._heard = False  # whether a frame about a message reached anyone in this step
 
-    def __init__(self) -> None:
-        self.queue: list[Any] = []
-        self.frames = self.bytes = self.largest = 0
+    @property
+    def next_tick(self) -> int | None:
+        if self._mail or self._heard:
+            return self._tick + 1
+        return self._grid.next_start(self._tick, self._grid.field) if self._data else None
 
-    def take(self) -> list[Any]:
-        frames, self.queue = sorted(self.queue, key=_SENDER), []
-        sizes = list(map(_SIZE, frames))
-        self.frames += len(frames)
-        self.bytes += sum(sizes)
-        self.largest = max(self.largest, max(sizes))
-        return frames
+    @property
+    def pending(self) -> bool:
+        return self._heard or bool(self._data)
 
+    def pending_messages(self) -> set[Message | None]:
+        return {frame.message for frames in self._mail.values() for frame in frames}
 
-class Channel:
-    def __init__(self, world: World, agenda: Agenda, outages: Outages, log: Log) -> None:
-        self._world, self._agenda, self._log = world, agenda, log
-        self._hazards = Hazards(world, agenda, outages)
-        self._nobody = bytearray(len(world.ids))
-        self.control, self.data = Traffic(), Traffic()
-        self.reasons: dict[tuple[int, int], dict[str, object]] = {}  # of queued data, by sender and message
-        self.spreads: dict[int, Spread] = {}
-        self.links: Links = world.links(0)  # as the last frames found them
-        self.stirred = False  # whether the last step delivered a frame about a broadcast
+    def send_control(self, frame: Frame, sense: bool) -> None:
+        self._control.append(frame)
 
-    def carry(self) -> Mail:
-        """Send what is due in this step."""
-        agenda = self._agenda
-        field = agenda.step == agenda.field
-        traffic = self.data if field else self.control
-        self.stirred = False
-        if not traffic.queue:
-            return {}
-        frames = traffic.take()
+    def send_data(self, frame: Frame, sense: bool, reasons: Reasons) -> None:
+        assert frame.message is not None
+        if (frame.sender, frame.message.id) in self._data:
+            raise RuntimeError("it sent the same message twice in one slot")
+        self._data[frame.sender, frame.message.id] = frame, reasons
+
+    def withdraw(self, frame: Frame) -> bool:
+        if not self._waits(frame):
+            return False
+        if isinstance(frame, Data):
+            del self._data[frame.sender, frame.message.id]
+        else:
+            self._control.remove(frame)
+        self._watchers = [each for each in self._watchers if each[0] != frame]
+        self._drop_unsent(frame, "withdrawn")
+        return True
+
+    def watch(self, frame: Frame, watcher: Watcher) -> bool:
+        if waits := self._waits(frame):
+            self._watchers.append((frame, watcher))
+        return waits
+
+    def _waits(self, frame: Frame) -> bool:
+        if isinstance(frame, Data):
+            return bool(self._data.get((frame.sender, frame.message.id), (None,))[0] == frame)
+        return frame in reversed(self._control)
+
+    def snr(self, frame: Frame, receiver: int) -> float | None:
+        propagation, positions = self._world.propagation, self._links.positions
+        if propagation is None or positions is None:
+            return None
+        return propagation.snr(positions, frame.sender, receiver)
+
+    def arrive(self, tick: int) -> Mail:
+        mail, self._mail, self._heard, self._tick = self._mail, {}, False, tick
+        return mail
+
+    def depart(self) -> None:
+        slot, step = self._grid.locate(self._tick)
+        data = step == self._grid.field
+        waiting = [frame for frame, _ in self._data.values()] if data else self._control
+        if not waiting:
+            return
+        frames = sorted(waiting, key=_SENDER)
+        self._count(frames, self.usage.data if data else self.usage.control, slot)
         if self._world.moves:
-            self.links = self._world.links(self._world.time(agenda.slot))
-        hazards = self._hazards.of_step(frames, self.links, field)
-        return self._carry_data(frames, hazards) if field else self._carry_control(frames, hazards)
+            self._links = self._world.links(self._world.time(slot))
+        time = slot * self._grid.slot_nanoseconds
+        hazards = [
+            *self._hazards.faults(time),
+            *self._collisions.of_step(frames, self._links, data),
+            *self._hazards.losses(self._links.ratios, data, slot * self._world.time(1)),
+        ]
+        self._mail = defaultdict(list)
+        (self._carry_data if data else self._carry_control)(frames, hazards)
+        (self._data if data else self._control).clear()
+        if self._watchers:
+            for frame, watcher in self._watchers:
+                if isinstance(frame, Data) == data:
+                    watcher(True, self._tick + 1)
+            self._watchers = [each for each in self._watchers if isinstance(each[0], Data) != data]
 
-    def _carry_control(self, frames: list[Frame], hazards: list[Hazard]) -> Mail:
-        mail: Mail = defaultdict(list)
-        hearers, spreads, hazardous = self.links.hearers, self.spreads, hazards or self._log.frames
+    def close(self) -> None:
+        bitrate = self._world.radio.bitrate
+        for totals in self.usage.control, self.usage.data:
+            totals.airtime = 8 * totals.bytes / bitrate
+        self.usage.sending = [8 * each / bitrate for each in self._bytes]
+
+    def _count(self, frames: list[Frame], totals: Totals, slot: int) -> None:
+        sizes, counts, sums = [frame.size for frame in frames], self.usage.frames, self._bytes
+        totals.frames += len(frames)
+        totals.bytes += sum(sizes)
+        totals.largest = max(totals.largest, max(sizes))
+        for sender, size in zip(map(_SENDER, frames), sizes, strict=True):
+            counts[sender] += 1
+            sums[sender] += size
+        if slot < 0:
+            self.usage.note_setup(self._grid.tick(slot), self._grid.tick(slot + 1))
+
+    def _carry_control(self, frames: list[Frame], hazards: list[Hazard]) -> None:
+        mail, hearers, spreads, nobody = self._mail, self._links.hearers, self.spreads, self.spreads.nobody
+        eventful = hazards or self._log.frames
         for index, frame in enumerate(frames):
             receivers, message = hearers[frame.sender], frame.message
             if isinstance(frame, Addressed):
                 at = bisect_left(receivers, frame.to)
                 receivers = [frame.to] if at < len(receivers) and receivers[at] == frame.to else []
-                ignored = self._nobody
+                ignored = nobody
             else:
-                ignored = self._nobody if message is None else spreads[message.id].ignored
-            if hazardous:
+                ignored = nobody if message is None else spreads[message.id].ignored
+            if eventful or not receivers:
                 receivers = self._survivors(index, frame, receivers, hazards)
             if receivers and message is not None:
-                self.stirred = True
+                self._heard = True
             for node in receivers:
                 if not ignored[node]:
                     mail[node].append(frame)
-        return mail
 
-    def _carry_data(self, frames: list[Data], hazards: list[Hazard]) -> Mail:
-        mail: Mail = defaultdict(list)
-        log, slot = self._log, self._agenda.slot
+    def _carry_data(self, frames: list[Data], hazards: list[Hazard]) -> None:
         for index, frame in enumerate(frames):
-            spread = self.spreads[frame.message.id]
-            spread.transmitters.append((slot, frame.sender))
-            reasons = self.reasons.pop((frame.sender, frame.message.id))
-            if log.on:
-                log.record(frame.sender, "transmitted", frame.message, reasons)
-            receivers = self._survivors(index, frame, self.links.hearers[frame.sender], hazards)
-            self.stirred |= bool(receivers)
-            hold, ignored, gain = spread.hold, spread.ignored, 0
-            for node in receivers:
-                if hold[node] < ARRIVED:
-                    gain += hold[node] == NEVER
-                    if log.on:
-                        again = {} if hold[node] == NEVER else {"again": True}
-                        log.record(node, "covered", frame.message, {"by": frame.sender, **again})
-                    hold[node] = ARRIVED
-                    mail[node].append(frame)
-                elif not ignored[node]:
-                    mail[node].append(frame)
-            if gain:
-                spread.gains[slot] = spread.gains.get(slot, 0) + gain
-        return mail
+            spread = self.spreads.transmit(frame, self._tick, self._data[frame.sender, frame.message.id][1])
+            spread.airtime += 8 * frame.size / self._world.radio.bitrate
+            receivers = self._survivors(index, frame, self._links.hearers[frame.sender], hazards)
+            self._heard |= bool(receivers)
+            self.spreads.cover(frame, receivers, self._tick + 1, self._mail)
 
     def _survivors(self, index: int, frame: Frame, receivers: list[int], hazards: list[Hazard]) -> list[int]:
-        if self._log.frames:
-            return self._logged_survivors(index, frame, receivers, hazards)
-        for _, spare in hazards:
-            receivers = spare(index, frame, receivers)
-        return receivers
-
-    def _logged_survivors(
-        self, index: int, frame: Frame, receivers: list[int], hazards: list[Hazard]
-    ) -> list[int]:
-        record, message, sender = self._log.record, frame.message, frame.sender
-        kind = {"frame": type(frame).__name__, "data": isinstance(frame, Data)}
-        to = {"to": frame.to} if isinstance(frame, Addressed) else {}
-        record(sender, "sent", message, {**kind, "size": frame.size, **to})
-        about = {**kind, "by": sender}
-        if to and not receivers:
-            record(to["to"], "dropped", message, {**about, "cause": "range"})
+        """The receivers that every hazard spares. The fates that the log wants are recorded."""
+        log = self._log
+        if log.frames:
+            log.record(frame.sender, "sent", frame.message, fates.sent(frame))
+        if log.on and not receivers and isinstance(frame, Addressed):
+            self._record_drop(index, frame, frame.to, "range")
         for cause, spare in hazards:
             spared = spare(index, frame, receivers)
-            for node in set(receivers).difference(spared):
-                jammers = (
-                    {"peers": self._hazards.air.jammers(index, sender, node)} if cause == "collision" else {}
-                )
-                record(node, "dropped", message, {**about, "cause": cause, **jammers})
+            if log.on and len(spared) < len(receivers):
+                for node in set(receivers).difference(spared):
+                    self._record_drop(index, frame, node, cause)
             receivers = spared
-        for node in receivers:
-            record(node, "received", message, about)
+        if log.frames:
+            for node in receivers:
+                log.record(node, "received", frame.message, fates.heard(frame))
         return receivers
+
+    def _record_drop(self, index: int, frame: Frame, node: int, cause: str) -> None:
+        if self._log.frames or self.spreads.on_frontier(frame, node):
+            fields = {**fates.heard(frame), "cause": cause}
+            if cause == "collision":
+                fields["peers"] = self._collisions.interferers(index, frame.sender, node)
+            self._log.record(node, "dropped", frame.message, fields)

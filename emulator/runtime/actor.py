@@ -1,62 +1,41 @@
 """A node: a trio task with a mailbox, which hosts a protocol and is the only thing that calls it."""
 
 from collections.abc import Callable, Coroutine, Generator, Sequence
+from functools import partial
 from operator import index
 from random import Random
 from typing import Any
 
-import attrs
-
-from emulator.node import Addressed, Data, Frame, Message, Node, Protocol
-from emulator.radio.slotted import Channel
+from emulator.node import Addressed, Data, Frame, Message, Node, Protocol, RadioInfo
 from emulator.radio.spread import ARRIVED, HELD
-from emulator.runtime.agenda import Agenda, Timer
-from emulator.runtime.log import Log
+from emulator.runtime.agenda import SPENT, Timer
+from emulator.runtime.context import Context
 from emulator.runtime.parking import Parking
 from emulator.world.clocks import nanoseconds
-from emulator.world.faults import Outages
 from emulator.world.streams import key
 from emulator.world.world import World
 
 MAX_CALLS = 10_000  # timers that one node may chain in one step, beyond which it is taken to be looping
 
 
-@attrs.define
-class Stage:
-    """What all the actors share."""
-
-    world: World
-    agenda: Agenda
-    channel: Channel
-    outages: Outages
-    log: Log
-    scheme: type[Protocol]
-    params: Any
-    nodes: int
-    max_frames: int  # control frames from one node in one step
-    clock: Parking = attrs.field(factory=Parking)
-    working: int = 0  # actors that the clock is waiting for
-    over: bool = False
-    failures: dict[int, BaseException] = attrs.field(factory=dict)
-    kinds: dict[type, type] = attrs.field(factory=dict)  # each class of frame checked so far, and its base
-
-
 class Actor(Node):
+    """A node whose protocol runs in slots and steps."""
+
     __slots__ = (
-        "_data",
+        "_context",
+        "_deferred",
         "_open",
         "_protocol",
         "_random",
         "_sent",
-        "_stage",
         "due",
         "life",
         "mail",
         "parking",
     )
 
-    def __init__(self, address: int, stage: Stage) -> None:
-        self.address, self._stage = address, stage
+    def __init__(self, address: int, context: Context) -> None:
+        self.address, self._context = address, context
         self.parking = Parking()
         self.mail: Sequence[Any] = ()
         self.due: list[Timer] = []
@@ -64,19 +43,20 @@ class Actor(Node):
         self._protocol: Protocol | None = None
         self._random: Random | None = None
         self._open = self._sent = 0  # its share of the open timers; control frames in this step
-        self._data: tuple[int, ...] = ()  # a slot, then the messages queued in it
+        self._deferred: tuple[tuple[Frame, Timer], ...] = ()  # control frames that wait for the next slot
 
     async def live(self) -> None:
-        stage, parking = self._stage, self.parking
+        """The node's task: work, tell the clock, and sleep until woken."""
+        context, parking = self._context, self.parking
         try:
-            while not stage.over:
+            while not context.over:
                 try:
                     self._work()
                 except (Exception, SystemExit) as error:
-                    stage.failures[self.address] = error
-                stage.working -= 1
-                if not stage.working:
-                    stage.clock.wake()
+                    context.failures[self.address] = error
+                context.working -= 1
+                if not context.working:
+                    context.clock.wake()
                 await parking.sleep()
         finally:
             parking.leave()
@@ -84,8 +64,8 @@ class Actor(Node):
 
     def forget(self) -> None:
         """Lose all state, as in a crash. The next wake while the node is up makes a new protocol."""
-        self._stage.agenda.open_timers -= self._open
-        self._protocol, self._open, self.life = None, 0, self.life + 1
+        self._context.agenda.open_timers -= self._open
+        self._protocol, self._open, self._deferred, self.life = None, 0, (), self.life + 1
 
     def originate(self, message: Message) -> None:
         """Become the source of a message, in this step."""
@@ -96,36 +76,47 @@ class Actor(Node):
         self._protocol.on_broadcast(message)
 
     def _work(self) -> None:
-        stage, protocol, mail = self._stage, self._protocol, self.mail
+        context, protocol = self._context, self._protocol
         self._sent = 0
         if protocol is None:
-            if self.address in stage.outages.down:
+            if self.address in context.outages.down:
                 return
-            protocol = self._protocol = stage.scheme(self, stage.params)
+            protocol = self._protocol = context.scheme(self, context.params)
             protocol.on_start()
-        if mail:
-            if stage.agenda.step:
-                protocol.on_control(mail)
-            else:  # the step before was a broadcast field
-                spreads, address = stage.channel.spreads, self.address
-                for frame in mail:
-                    hold = spreads[frame.message.id].hold
-                    if hold[address] == ARRIVED:
-                        hold[address] = HELD
-                        protocol.on_message(frame)
-                    else:
-                        protocol.on_copy(frame)
+        if self.mail:
+            if context.agenda.step:
+                protocol.on_control(self.mail)
+            else:
+                self._read_mail(protocol)
         if self.due:
             self._fire()
         self.mail = ()
 
+    def _read_mail(self, protocol: Protocol) -> None:
+        """At step 0, all mail is data from the broadcast field before."""
+        self._read_data(protocol, self.mail)
+
+    def _read_data(self, protocol: Protocol, frames: Sequence[Data]) -> None:
+        spreads, address = self._context.radio.spreads, self.address
+        for frame in frames:
+            hold = spreads[frame.message.id].hold
+            if hold[address] == ARRIVED:
+                hold[address] = HELD
+                protocol.on_message(frame)
+            else:
+                protocol.on_copy(frame)
+
     def _fire(self) -> None:
         due = self.due
         most = len(due) + MAX_CALLS
-        for _, _, call, message in due:  # it grows if a call sets a timer that is not ahead
+        for timer in due:  # it grows if a call sets a timer that is not ahead
+            _, life, call, message = timer
+            if life == SPENT:
+                continue
+            timer[1] = SPENT
             if message is not None:
                 self._open -= 1
-                self._stage.agenda.open_timers -= 1
+                self._context.agenda.open_timers -= 1
             returned = call() if message is None else call(message)
             if returned is not None and isinstance(returned, Coroutine | Generator):
                 returned.close()
@@ -140,146 +131,206 @@ class Actor(Node):
 
     @property
     def now(self) -> int:
-        clocks, slot = self._stage.world.clocks, self._stage.agenda.slot
-        return slot * clocks.slot + clocks.error(self.address, slot)
+        clocks = self._context.world.clocks
+        time = self._context.agenda.slot * clocks.slot
+        return time + clocks.error(self.address, time)
 
     @property
     def slot(self) -> int:
-        length = self._stage.world.clocks.slot
+        length = self._context.world.clocks.slot
         return (self.now + length // 2) // length
 
     @property
     def step(self) -> int:
-        return self._stage.agenda.step
+        return self._context.agenda.step
 
     @property
     def random(self) -> Random:
         if self._random is None:
-            self._random = Random(key(self._stage.world.seed, f"node {self.address}"))
+            self._random = Random(key(self._context.world.seed, f"node {self.address}"))
         return self._random
 
     @property
     def position(self) -> tuple[float, ...]:
-        world = self._placed()
-        positions = world.positions(world.time(self._stage.agenda.slot))
+        agenda = self._context.agenda
+        positions = self._placed().positions(max(agenda.grid.seconds(agenda.tick), 0))
         assert positions is not None
         return tuple(positions[self.address].tolist())
 
     @property
     def range(self) -> float:
-        return self._placed().radio.range or 0.0
+        propagation = self._placed().propagation
+        return propagation.nominal if propagation else 0.0
 
     def _placed(self) -> World:
-        if not self._stage.scheme.needs_position:
+        if not self._context.scheme.needs_position:
             raise RuntimeError(
                 "only a protocol that sets `needs_position = True` knows its position and range"
             )
-        return self._stage.world
+        return self._context.world
 
     @property
     def role(self) -> str | None:
-        world = self._stage.world
+        world = self._context.world
         return world.roles.get(world.ids[self.address])
 
+    @property
+    def radio(self) -> RadioInfo:
+        return self._context.info
+
     def slots(self, seconds: float) -> int:
-        return -(-nanoseconds(seconds) // self._stage.world.clocks.slot)
+        return -(-nanoseconds(seconds) // self._context.world.clocks.slot)
 
     def age(self, message: Message) -> int:
-        if self._stage.channel.spreads[message.id].hold[self.address] < ARRIVED:
+        if self._context.radio.spreads[message.id].hold[self.address] < ARRIVED:
             raise RuntimeError("it asked the age of a message that it lacks; only data frames carry the time")
-        length = self._stage.world.clocks.slot
+        length = self._context.world.clocks.slot
         return (self.now - message.stamp + length // 2) // length
 
     def snr(self, frame: Frame) -> float | None:
         if not any(frame is each for each in self.mail):
             raise ValueError("the SNR is known only for a frame received in this step")
-        propagation, positions = self._stage.world.propagation, self._stage.channel.links.positions
-        if propagation is None or positions is None:
-            return None
-        return propagation.snr(positions, frame.sender, self.address)
+        return self._context.radio.snr(frame, self.address)
+
+    def busy(self) -> bool:
+        return self._context.radio.busy(self.address)
+
+    def channel_use(self) -> float:
+        return self._context.radio.channel_use(self.address)
 
     def send(self, frame: Frame, /, **reasons: object) -> None:
-        stage = self._stage
-        kind = stage.kinds.get(type(frame)) or self._admit(frame)
+        self._send(frame, True, reasons)
+
+    def send_now(self, frame: Frame, /, **reasons: object) -> None:
+        self._send(frame, False, reasons)
+
+    def _send(self, frame: Any, sense: bool, reasons: dict[str, object]) -> None:
+        context = self._context
+        kind = context.kinds.get(type(frame)) or context.kinds.admit(frame)
         if frame.sender != self.address:
             raise ValueError(
                 f"the frame's sender is {frame.sender!r}, not this node; make a new frame to relay"
             )
-        agenda, size = stage.agenda, frame.size
+        size = frame.size
         if type(size) is not int or not 0 < size < 2**32:
             raise ValueError(f"{type(frame).__name__} has size {size!r}, not a positive int")
         if kind is Data:
-            self._send_data(frame, reasons)
-        elif agenda.step == agenda.field:
-            if frame.message is None:
-                self.upkeep(1, lambda: self.send(frame))
-            else:
-                self.after(1, lambda _: self.send(frame), frame.message)
+            if context.radio.spreads[frame.message.id].hold[self.address] < ARRIVED:
+                raise RuntimeError("it sent a message that it has not received")
+            context.radio.send_data(frame, sense, reasons)
+        elif context.agenda.step == context.agenda.grid.field and self._must_wait(frame):
+            self._defer(frame, lambda *_: self._send(frame, sense, reasons))
         else:
             self._sent += 1
-            if self._sent > stage.max_frames:
-                raise RuntimeError(f"it sent more than {stage.max_frames:,} control frames in one step")
-            if kind is Addressed and not 0 <= index(frame.to) < stage.nodes:  # type: ignore[attr-defined]
+            if self._sent > context.max_frames:
+                raise RuntimeError(f"it sent more than {context.max_frames:,} control frames in one step")
+            if kind is Addressed and not 0 <= index(frame.to) < context.nodes:
                 raise ValueError("the frame is addressed to no node")
-            stage.channel.control.queue.append(frame)
+            context.radio.send_control(frame, sense)
 
-    def _send_data(self, frame: Any, reasons: dict[str, object]) -> None:
-        agenda, channel, message = self._stage.agenda, self._stage.channel, frame.message
-        if channel.spreads[message.id].hold[self.address] < ARRIVED:
-            raise RuntimeError("it sent a message that it has not received")
-        queued = self._data if self._data[:1] == (agenda.slot,) else (agenda.slot,)
-        if message.id in queued[1:]:
-            raise RuntimeError("it sent the same message twice in one slot")
-        self._data = (*queued, message.id)
-        channel.data.queue.append(frame)
-        channel.reasons[self.address, message.id] = reasons
-        if agenda.step != agenda.field:
-            agenda.book(agenda.slot * agenda.steps + agenda.field)
+    def _must_wait(self, frame: Frame) -> bool:
+        """Whether a control frame that is sent outside this node's preamble must wait for the next."""
+        return True
 
-    def _admit(self, frame: Frame) -> type:
-        """Check a class of frame when it is first sent."""
-        if not isinstance(frame, Frame) or (isinstance(frame, Data) and isinstance(frame, Addressed)):
-            raise TypeError(f"{type(frame).__name__} must be a subclass of one of Frame, Addressed and Data")
-        if not isinstance(frame.message, Message | None):
-            raise TypeError(f"a frame's second field is the message, or None, not {frame.message!r}")
-        for name, value in attrs.asdict(frame, recurse=False).items():
-            try:
-                hash(value)
-            except TypeError:  # receivers would read the sender's live state, in whatever order trio ran them
-                raise TypeError(f"the frame's {name} can be changed; use a tuple or a frozenset") from None
-        kind = next(base for base in (Data, Addressed, Frame) if isinstance(frame, base))
-        self._stage.kinds[type(frame)] = kind
-        return kind
+    def _defer(self, frame: Frame, call: Callable[..., None]) -> None:
+        timer = self._set(self._tick_of(1, 0, frame.message), call, frame.message)
+        self._deferred = (*(each for each in self._deferred if each[1][1] != SPENT), (frame, timer))
 
-    def after(self, slots: int, call: Callable[[Message], None], message: Message, step: int = 0) -> None:
+    def _deferral(self, frame: Frame) -> Timer | None:
+        return next((timer for each, timer in self._deferred if each == frame and timer[1] != SPENT), None)
+
+    def withdraw(self, frame: Frame) -> bool:
+        self._check_own(frame)
+        if timer := self._deferral(frame):
+            self.cancel(timer)
+            return True
+        return self._context.radio.withdraw(frame)
+
+    def when_done(self, frame: Frame, call: Callable[[bool], None]) -> None:
+        self._check_own(frame)
+        if timer := self._deferral(frame):
+            send = timer[2]
+
+            def send_and_watch(*_: object) -> None:
+                send()
+                self.when_done(frame, call)
+
+            timer[2] = send_and_watch
+            return
+        report = partial(self._report, self.life, call, frame.message)
+        if not self._context.radio.watch(frame, report):  # a full queue has dropped it already
+            self._set(None, lambda *_: call(False), frame.message)
+
+    def _report(
+        self, life: int, call: Callable[[bool], None], message: Message | None, sent: bool, tick: int
+    ) -> None:
+        """Called from the clock's task, so it only sets a timer."""
+        if life == self.life:
+            self._set(tick, lambda *_: call(sent), message)
+
+    def _check_own(self, frame: Frame) -> None:
+        if not isinstance(frame, Frame) or frame.sender != self.address:
+            raise ValueError("this needs a frame that this node has sent")
+
+    def after(self, slots: int, call: Callable[[Message], None], message: Message, step: int = 0) -> Timer:
         if type(message) is not Message:
             raise TypeError("after(slots, call, message) needs a message; for other work, use upkeep")
-        self._set(slots, step, (self.address, self.life, call, message))
-        self._open += 1
-        self._stage.agenda.open_timers += 1
+        return self._set(self._tick_of(slots, step, message), call, message)
 
-    def upkeep(self, slots: int, call: Callable[[], None], step: int = 0) -> None:
-        self._set(slots, step, (self.address, self.life, call, None))
+    def upkeep(self, slots: int, call: Callable[[], None], step: int = 0) -> Timer:
+        return self._set(self._tick_of(slots, step, None), call, None)
 
-    def _set(self, slots: int, step: int, timer: Timer) -> None:
-        agenda = self._stage.agenda
-        if not callable(timer[2]):
+    def _tick_of(self, slots: int, step: int, message: Message | None) -> int | None:
+        """When a timer is due, or None if that is not ahead."""
+        agenda = self._context.agenda
+        grid = agenda.grid
+        if type(slots) is not int or type(step) is not int or slots < 0 or not 0 <= step <= grid.field:
+            slots, step = checked_wait(slots, step, grid.field)
+        tick = (agenda.slot + slots) * grid.slot_ticks + step * grid.step_ticks
+        return tick if tick > agenda.tick else None
+
+    def _set(self, tick: int | None, call: Callable[..., object], message: Message | None) -> Timer:
+        if not callable(call):
             raise TypeError("a timer needs the function itself, as in after(1, self.relay, message)")
-        if slots < 0 or not 0 <= step < agenda.steps:
-            raise ValueError(
-                f"a timer needs slots >= 0 and a step from 0 to {agenda.field}, not {slots}, {step}"
-            )
-        tick = (agenda.slot + index(slots)) * agenda.steps + index(step)
-        (agenda.book(tick) if tick > agenda.tick else self.due).append(timer)
+        agenda, timer = self._context.agenda, [self.address, self.life, call, message]
+        (self.due if tick is None else agenda.book(tick)).append(timer)
+        if message is not None:
+            self._open += 1
+            agenda.open_timers += 1
+        return timer
+
+    def cancel(self, timer: object) -> None:
+        if type(timer) is not list or timer[0] != self.address:
+            raise TypeError("cancel(timer) needs what this node's after or upkeep returned")
+        if timer[1] == self.life and timer[3] is not None:
+            self._open -= 1
+            self._context.agenda.open_timers -= 1
+        timer[1] = SPENT
 
     def ignore(self, message: Message) -> None:
-        self._stage.channel.spreads[message.id].ignored[self.address] = True
+        spreads = self._context.radio.spreads
+        spread = spreads[message.id]
+        spread.ignored[self.address] = True
+        if spread.hold[self.address] < ARRIVED:
+            spreads.remember(self.address, spread)
 
     def listen(self, message: Message) -> None:
-        self._stage.channel.spreads[message.id].ignored[self.address] = False
+        self._context.radio.spreads[message.id].ignored[self.address] = False
 
     def log(self, event: str, message: Message | None, /, **reasons: object) -> None:
         if message is not None and type(message) is not Message:
             raise TypeError("log(event, message, **reasons) needs a message, or None")
-        if self._stage.log.on:
-            self._stage.log.decision(self.address, event, message, reasons)
+        if self._context.log.on:
+            self._context.log.decision(self.address, event, message, reasons)
+
+
+def checked_wait(slots: Any, step: Any, field: int) -> tuple[int, int]:
+    """A timer's slots and step as plain integers, or an error that names the fix."""
+    if not hasattr(slots, "__index__") or not hasattr(step, "__index__"):
+        raise TypeError(
+            f"a timer needs a whole number of slots and a whole step, not {slots!r}, {step!r}; "
+            "use round(wait), or for seconds use node.slots(seconds) or node.after_seconds"
+        )
+    if slots < 0 or not 0 <= step <= field:
+        raise ValueError(f"a timer needs slots >= 0 and a step from 0 to {field}, not {slots}, {step}")
+    return index(slots), index(step)

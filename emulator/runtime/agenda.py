@@ -1,24 +1,26 @@
-"""Virtual time, and the timers set on it.
-
-A tick is one step of one slot: `tick = slot * steps + step`, and the last step is the broadcast field.
-"""
+"""Virtual time, and the timers set on it."""
 
 import heapq
-from collections.abc import Callable
 from typing import Any
 
-from emulator.node import Message
+from emulator.world.grid import Grid
 
-Timer = tuple[int, int, Callable[..., object], Message | None]
-"""The node's address, its life when it set the timer, the call, and the broadcast that it belongs to."""
+Timer = list[Any]
+"""The node's address, its life when it set the timer, the call, and the message that it belongs to, if any.
+
+A timer that has fired or was cancelled has the life SPENT.
+"""
+
+SPENT = -1
 
 
 class Agenda:
-    __slots__ = ("_ticks", "field", "open_timers", "slot", "step", "steps", "tick", "timers")
+    """The present tick, with its slot and step, and the ticks at which the clock must stop."""
 
-    def __init__(self, rounds: int) -> None:
-        self.field = 2 * rounds
-        self.steps = self.field + 1
+    __slots__ = ("_ticks", "grid", "open_timers", "slot", "step", "tick", "timers")
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
         self.tick = self.slot = self.step = 0
         self.timers: dict[int, list[Timer]] = {}
         self._ticks: list[int] = []
@@ -32,14 +34,26 @@ class Agenda:
             heapq.heappush(self._ticks, tick)
         return timers
 
-    def advance(self) -> list[Timer]:
-        """Jump to the next booked tick. Returns its timers."""
-        self.tick = heapq.heappop(self._ticks)
-        self.slot, self.step = divmod(self.tick, self.steps)
-        return self.timers.pop(self.tick)
+    def upcoming(self, other: int | None) -> int:
+        """The next booked tick, or another if that is sooner."""
+        if other is not None and (not self._ticks or other < self._ticks[0]):
+            return other
+        return self._ticks[0]
+
+    def move_to(self, tick: int) -> None:
+        """Make a tick the present."""
+        self.tick = tick
+        self.slot, self.step = self.grid.locate(tick)
+
+    def take(self) -> list[Timer] | None:
+        """The timers of the present tick, if it was booked."""
+        if self._ticks and self._ticks[0] == self.tick:
+            return self.timers.pop(heapq.heappop(self._ticks))
+        return None
 
     def stamp(self) -> dict[str, Any]:
         """The present, as the log writes it."""
-        if self.step == self.field:
-            return {"slot": self.slot, "phase": "field"}
-        return {"slot": self.slot, "phase": "preamble", "step": self.step}
+        time = self.grid.seconds(self.tick)
+        if self.step == self.grid.field:
+            return {"slot": self.slot, "phase": "field", "time": time}
+        return {"slot": self.slot, "phase": "preamble", "step": self.step, "time": time}

@@ -1,4 +1,4 @@
-"""The task that owns virtual time. It moves on when every woken node has finished, and jumps idle slots."""
+"""The task that owns virtual time. It moves on when every woken node has finished, and jumps idle time."""
 
 from collections.abc import Callable, Collection
 from itertools import chain, islice
@@ -8,66 +8,101 @@ import trio
 
 from emulator.errors import ProtocolError
 from emulator.node import Message
-from emulator.radio.slotted import Mail
-from emulator.radio.spread import HELD, LOST, Spread
-from emulator.runtime.actor import Actor, Stage
+from emulator.radio.interface import Mail
+from emulator.radio.spread import HELD, Spread
+from emulator.runtime.actor import Actor
 from emulator.runtime.agenda import Timer
+from emulator.runtime.context import Context
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import own_traceback
+from emulator.world.clocks import nanoseconds
 from emulator.world.faults import Change
 from emulator.world.links import hops
 
 Progress = Callable[[int, Collection[Spread]], None]
 _AT_ONCE = 128  # nodes woken together: few enough to be still in the cache when their tasks run
+_IDLE_TICKS = 256  # ticks that wake nobody, after which trio gets a turn, so that Ctrl-C works
 _EVENTS = {"crash": "crashed", "restart": "restarted", "cut": "cut", "heal": "healed"}
 
 
+class TooManyFrames(Exception):
+    """A run has passed the number of frames that its caller would wait for."""
+
+
 class Clock:
-    def __init__(self, scenario: Scenario, stage: Stage, progress: Progress | None) -> None:
-        self._stage, self._outages, self._progress = stage, stage.outages, progress
+    """Advances time, applies faults, starts broadcasts, and wakes the nodes that have something to do."""
+
+    def __init__(
+        self, scenario: Scenario, context: Context, progress: Progress | None, most_frames: int | None
+    ) -> None:
+        self._context, self._outages, self._progress = context, context.outages, progress
+        self._grid = grid = context.agenda.grid
         # Neighbours wake together, so a large run is faster if they are neighbours in memory too.
-        self._by_place = [Actor(address, stage) for address in stage.world.by_place()]
+        self._by_place = [Actor(address, context) for address in context.world.by_place()]
         self._actors = sorted(self._by_place, key=attrgetter("address"))
         self._broadcasts = scenario.broadcasts
-        starts = [(scenario.clock.slots(each.at), index) for index, each in enumerate(scenario.broadcasts)]
+        starts = [(self._tick_at(nanoseconds(each.at)), n) for n, each in enumerate(scenario.broadcasts)]
         self._unstarted = sorted(starts, reverse=True)
-        self._last_slot = self._unstarted[0][0] + scenario.limits.slots - 1
+        self._limit = self._unstarted[0][0] + grid.tick(scenario.limits.slots)
+        self._next_fault: int | None = None
+        self._reach: dict[int, tuple[int, int]] = {}  # from each source, while the network stays as it is
+        self._idle, self._most_frames = 0, most_frames
         self.cut_short: set[int] = set()  # the broadcasts still under way at the limit
 
     async def run(self, nursery: trio.Nursery) -> None:
-        stage, agenda, channel = self._stage, self._stage.agenda, self._stage.channel
-        for slot in -stage.scheme.setup_slots, *(slot for slot, _ in self._unstarted):
-            agenda.book(slot * agenda.steps)
+        """The clock's task. It ends when every broadcast has started and is quiet, or at the limit."""
+        context, agenda, radio, log = (
+            self._context,
+            self._context.agenda,
+            self._context.radio,
+            self._context.log,
+        )
+        for tick in self._grid.tick(-context.scheme.setup_slots), *(tick for tick, _ in self._unstarted):
+            agenda.book(tick)
         self._book_fault()
         unborn = True
-        mail: Mail = {}
-        while self._unstarted or agenda.open_timers or channel.stirred or channel.data.queue:
-            timers = agenda.advance()
-            if agenda.slot > self._last_slot:
-                self._note_cut_short(timers, mail)
+        while self._unstarted or agenda.open_timers or radio.pending:
+            tick = agenda.upcoming(radio.next_tick)
+            if tick >= self._limit:
+                self._note_cut_short()
                 break
-            if agenda.step == 0:
-                self._open_slot(mail)
-            self._hand_out(timers, mail)
-            await (self._spawn(nursery, mail) if unborn else self._wake(mail))
-            unborn = False
-            if stage.failures:
+            agenda.move_to(tick)
+            mail = radio.arrive(tick)
+            log.flush()
+            if (timers := agenda.take()) is not None:
+                self._open_tick(tick, mail)
+                self._hand_out(timers, mail)
+            if unborn:
+                unborn = False
+                await self._spawn(nursery, mail)
+            elif mail:
+                await self._wake(mail)
+            elif (idle := self._idle + 1) < _IDLE_TICKS:
+                self._idle = idle
+            else:
+                self._idle = 0
+                await trio.lowlevel.checkpoint()
+            if context.failures:
                 break
-            stage.log.flush()
-            mail = channel.carry()
-            stage.log.flush()
-            if mail or channel.stirred:
-                agenda.book(agenda.tick + 1)
+            log.flush()
+            radio.depart()
+            log.flush()
+            if self._most_frames is not None and radio.usage.offered > self._most_frames:
+                raise TooManyFrames
         self._finish()
+
+    def _tick_at(self, time: int) -> int:
+        """When something that is due at a time in nanoseconds happens: at the next start of a slot."""
+        return self._grid.tick(-(-time // self._grid.slot_nanoseconds))
 
     async def _spawn(self, nursery: trio.Nursery, mail: Mail) -> None:
         """A task that starts does one round of work, as if woken."""
-        stage = self._stage
+        context = self._context
         for actor in self._by_place:
             actor.mail = mail.get(actor.address, ())
-            nursery.start_soon(actor.live, name=f"node {stage.world.ids[actor.address]}")
-        stage.working = stage.nodes
-        await stage.clock.sleep()
+            nursery.start_soon(actor.live, name=f"node {context.world.ids[actor.address]}")
+        context.working = context.nodes
+        await context.clock.sleep()
 
     def _hand_out(self, timers: list[Timer], mail: Mail) -> None:
         actors = self._actors
@@ -79,74 +114,85 @@ class Clock:
                     mail[timer[0]] = []
 
     async def _wake(self, mail: Mail) -> None:
-        stage, actors, waiting = self._stage, self._actors, iter(mail.items())
-        if not mail:
-            await trio.lowlevel.checkpoint()
+        context, actors, waiting = self._context, self._actors, iter(mail.items())
         for left in range(len(mail), 0, -_AT_ONCE):
             for address, frames in islice(waiting, _AT_ONCE):
                 actor = actors[address]
                 actor.mail = frames
                 actor.parking.wake()
-            stage.working = min(left, _AT_ONCE)
-            await stage.clock.sleep()
+            context.working = min(left, _AT_ONCE)
+            await context.clock.sleep()
 
-    def _open_slot(self, mail: Mail) -> None:
+    def _open_tick(self, tick: int, mail: Mail) -> None:
         """Faults come first, then the broadcasts that start."""
-        stage, slot = self._stage, self._stage.agenda.slot
-        if self._outages.next_slot == slot:
-            for change in self._outages.advance(slot):
-                self._suffer(change, mail)
+        if self._next_fault == tick:
+            self._reach.clear()
+            for change in self._outages.advance(self._grid.nanoseconds(tick)):
+                self._apply(change, mail)
             self._book_fault()
-        while self._unstarted and self._unstarted[-1][0] == slot:
+        while self._unstarted and self._unstarted[-1][0] == tick:
             self._start(self._unstarted.pop()[1], mail)
         if self._progress:
-            self._progress(slot, stage.channel.spreads.values())
+            self._progress(self._context.agenda.slot, self._context.radio.spreads.values())
 
     def _book_fault(self) -> None:
-        if (slot := self._outages.next_slot) is not None:
-            self._stage.agenda.book(slot * self._stage.agenda.steps)
+        time = self._outages.next_time
+        self._next_fault = None if time is None else self._tick_at(time)
+        if self._next_fault is not None:
+            self._context.agenda.book(self._next_fault)
 
-    def _suffer(self, change: Change, mail: Mail) -> None:
-        stage, node = self._stage, change.node
-        if stage.log.on:
+    def _apply(self, change: Change, mail: Mail) -> None:
+        context, node = self._context, change.node
+        if context.log.on:
             reasons = {"churn": change.churn} if change.peer is None else {"peer": change.peer}
-            stage.log.record(node, _EVENTS[change.kind], None, reasons)
+            context.log.record(node, _EVENTS[change.kind], None, reasons)
         if change.peer is None:
             self._actors[node].forget()
-            for spread in stage.channel.spreads.values():
-                spread.hold[node], spread.ignored[node] = min(spread.hold[node], LOST), False
+            context.radio.switch_off(node)
             mail.pop(node, None)
             if change.kind == "restart":
+                context.radio.switch_on(node)
                 mail[node] = []
 
     def _start(self, index: int, mail: Mail) -> None:
-        stage, outages, slot = self._stage, self._outages, self._stage.agenda.slot
-        world, broadcast = stage.world, self._broadcasts[index]
-        source = world.ranks[broadcast.source or ""]
+        context, broadcast = self._context, self._broadcasts[index]
+        source = context.world.ranks[broadcast.source or ""]
         message = Message(index, source, self._actors[source].now, broadcast.size)
-        hearers, up = world.links(world.time(slot)).hearers, source not in outages.down
-        rings = hops(lambda node: outages.standing(node, hearers[node]), source) if up else []
-        spread = stage.channel.spreads[index] = Spread(message, slot, stage.nodes, rings)
-        if stage.log.on:
-            stage.log.record(source, "started", message, {} if up else {"down": True})
+        up, spreads = source not in self._outages.down, context.radio.spreads
+        reachable, depth = self._reach_from(source) if up else (0, 0)
+        spread = spreads[index] = Spread(message, context.agenda.tick, context.nodes, reachable, depth)
+        if context.log.on:
+            context.log.record(source, "started", message, {} if up else {"down": True})
         if up:
             spread.hold[source] = HELD
+            spreads.remember(source, spread)
             self._actors[source].originate(message)
             mail.setdefault(source, [])
 
-    def _note_cut_short(self, due: list[Timer], mail: Mail) -> None:
-        timers = chain(due, *self._stage.agenda.timers.values())
-        messages = [timer[3] for timer in timers if self._actors[timer[0]].life == timer[1]]
-        messages += [frame.message for frames in mail.values() for frame in frames]
+    def _reach_from(self, source: int) -> tuple[int, int]:
+        """How many nodes a source can reach now, and the hops to the farthest."""
+        world, outages = self._context.world, self._outages
+        if world.moves or source not in self._reach:
+            hearers = world.links(self._grid.seconds(self._context.agenda.tick)).hearers
+            rings = hops(lambda node: outages.standing(node, hearers[node]), source)
+            self._reach[source] = sum(map(len, rings)), len(rings) - 1
+        return self._reach[source]
+
+    def _note_cut_short(self) -> None:
+        timers = chain(*self._context.agenda.timers.values())
+        messages = {timer[3] for timer in timers if self._actors[timer[0]].life == timer[1]}
+        messages |= self._context.radio.pending_messages()
         self.cut_short = {message.id for message in messages if message is not None}
 
     def _finish(self) -> None:
-        stage = self._stage
-        stage.over = True
-        stage.agenda.timers.clear()
+        context = self._context
+        context.over = True
+        context.agenda.timers.clear()
         for actor in self._by_place:
             actor.parking.wake()
-        if stage.failures:
-            address = min(stage.failures)  # the same one, in whatever order trio ran them
-            error = stage.failures[address]
-            raise ProtocolError(stage.world.ids[address], stage.agenda.slot, own_traceback(error)) from error
+        if context.failures:
+            address = min(context.failures)  # the same one, in whatever order trio ran them
+            error = context.failures[address]
+            raise ProtocolError(
+                context.world.ids[address], context.agenda.slot, own_traceback(error)
+            ) from error

@@ -1,4 +1,4 @@
-"""One emulation: a task for each node and one for the clock, joined by the channel."""
+"""One emulation: a task for each node and one for the clock, joined by the radio."""
 
 import contextlib
 import gc
@@ -8,22 +8,26 @@ import attrs
 import trio
 
 from emulator.formats.tree import from_python
-from emulator.radio.slotted import Channel
-from emulator.runtime.actor import Stage
+from emulator.node import RadioInfo
+from emulator.radio.slotted import SlottedRadio
+from emulator.runtime.accounts import result_of
 from emulator.runtime.agenda import Agenda
 from emulator.runtime.clock import Clock, Progress
+from emulator.runtime.context import Context
 from emulator.runtime.log import Level, Log
-from emulator.runtime.result import Result, broadcast_result
+from emulator.runtime.result import Result
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import own_traceback
 from emulator.scenario.structure import structure, unstructure
+from emulator.world.grid import Grid
+from emulator.world.radio import PathLoss
 from emulator.world.world import World
 
 _GC_THRESHOLD = 500_000
 
 
 def tuned(scenario: Scenario, world: World) -> Scenario:
-    """With the parameters that default from the mean degree filled in."""
+    """The scenario, with the parameters that default from the mean degree filled in."""
     scheme = scenario.protocol
     if scheme.cls is None:
         raise scenario.origin.error("protocol", f"{scheme.name} is a user's code, and was not imported")
@@ -47,26 +51,47 @@ async def emulate(
     level: Level,
     write: Callable[[bytes], object],
     progress: Progress | None,
+    most_frames: int | None = None,
 ) -> Result:
-    """Run a `tuned` scenario. The log goes to `write`, in whole lines."""
+    """Run a `tuned` scenario. The log goes to `write`, in whole lines.
+
+    It raises `TooManyFrames` once the radio has sent or dropped more than `most_frames`.
+    """
     scheme, nodes = scenario.protocol, len(world.ids)
     assert scheme.cls is not None
-    agenda, outages = Agenda(scheme.cls.rounds), world.outages()
+    grid, outages = Grid.of_steps(scheme.cls.rounds, world.clocks.slot), world.outages()
+    agenda = Agenda(grid)
     log = Log(level, write, world.ids, agenda)
-    channel = Channel(world, agenda, outages, log)
-    max_frames = max(1000, 10 * nodes) * len(scenario.broadcasts)
-    stage = Stage(world, agenda, channel, outages, log, scheme.cls, scheme.params, nodes, max_frames)
+    context = Context(
+        world=world,
+        agenda=agenda,
+        radio=SlottedRadio(world, grid, outages, log),
+        info=RadioInfo(
+            model="slotted",
+            floor=(world.radio.path_loss or PathLoss()).floor,
+            symbol=0,
+            airtime=lambda _: scenario.clock.slot,
+        ),
+        outages=outages,
+        log=log,
+        scheme=scheme.cls,
+        params=scheme.params,
+        nodes=nodes,
+        max_frames=max(1000, 10 * nodes) * len(scenario.broadcasts),
+    )
     failure = None
     try:
         with _fewer_collections():
-            clock = Clock(scenario, stage, progress)
+            clock = Clock(scenario, context, progress, most_frames)
             async with trio.open_nursery() as nursery:
                 nursery.start_soon(clock.run, nursery, name="clock")
     except BaseExceptionGroup as group:  # of one: the clock's error, or Ctrl-C
         failure = group.exceptions[0]
     if failure:
         raise failure
-    return _result(scenario, stage, clock)
+    context.radio.close()
+    log.flush()
+    return result_of(scenario, context, clock.cut_short)
 
 
 @contextlib.contextmanager
@@ -81,25 +106,3 @@ def _fewer_collections() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(youngest, *older)
-
-
-def _result(scenario: Scenario, stage: Stage, clock: Clock) -> Result:
-    control, data, radio = stage.channel.control, stage.channel.data, scenario.radio
-    slot_bytes = stage.agenda.field * radio.minislots * control.largest + data.largest
-    return Result(
-        protocol=scenario.protocol.name,
-        parameters=unstructure(scenario.protocol.params),
-        seed=scenario.seed,
-        nodes=stage.nodes,
-        rounds=stage.scheme.rounds,
-        control_frames=control.frames,
-        control_bytes=control.bytes,
-        data_bytes=data.bytes,
-        control_airtime=8 * control.bytes / radio.bitrate,
-        data_airtime=8 * data.bytes / radio.bitrate,
-        slot_airtime=8 * slot_bytes / radio.bitrate if radio.collisions else None,
-        broadcasts=[
-            broadcast_result(spread, stage.world.ids, index in clock.cut_short)
-            for index, spread in sorted(stage.channel.spreads.items())
-        ],
-    )

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from emulator.node import Message
 from emulator.runtime.agenda import Agenda
+from emulator.world.clocks import SECOND, nanoseconds
 
 Level = Literal["off", "decisions", "frames"]
 
@@ -28,11 +29,15 @@ RUNTIME_EVENTS = frozenset(
 )
 """Only the runtime writes these, so a reader may rely on them."""
 
-_COMMON = frozenset({"slot", "phase", "step", "node", "broadcast", "event"})
+_COMMON = frozenset({"slot", "phase", "step", "time", "node", "broadcast", "event"})
+_LONGEST = 2**63  # a wait beyond this, or not a number, is logged with no end
 
 
 class Log:
-    """Call `record` only where `on` or `frames` says that the event is wanted."""
+    """Collects a run's events, and writes them as lines of JSON.
+
+    Call `record` only where `on` or `frames` says that the event is wanted.
+    """
 
     __slots__ = ("_agenda", "_ids", "_lines", "_maker", "_stamp", "_tick", "_write", "frames", "on")
 
@@ -50,7 +55,7 @@ class Log:
             self._maker = line_maker(ids)
 
     def record(self, node: int, event: str, message: Message | None, reasons: dict[str, Any]) -> None:
-        """A reason named like a common field gets an underscore after it."""
+        """Record an event at a node. A reason named like a common field gets an underscore after it."""
         if not _COMMON.isdisjoint(reasons):
             reasons = {name + "_" * (name in _COMMON): value for name, value in reasons.items()}
         if self._tick != self._agenda.tick:
@@ -63,12 +68,26 @@ class Log:
         self._lines.append((node, self._maker.line(entry)))
 
     def decision(self, node: int, event: str, message: Message | None, reasons: dict[str, Any]) -> None:
-        """A protocol's event. A name that is the runtime's gets an underscore after it."""
-        if type(reasons.get("wait")) is int:
-            reasons["for_slot"] = self._agenda.slot + reasons["wait"]
+        """Record a protocol's event. A name that is the runtime's gets an underscore after it."""
+        agenda, grid = self._agenda, self._agenda.grid
+        if type(wait := reasons.get("wait")) is int and abs(wait) < _LONGEST:
+            self._note_due(
+                reasons, agenda.slot + wait, grid.nanoseconds(agenda.tick) + wait * grid.slot_nanoseconds
+            )
+        elif isinstance(wait := reasons.get("wait_seconds"), int | float) and abs(wait) < _LONGEST:
+            slots = -(-nanoseconds(wait) // grid.slot_nanoseconds)
+            self._note_due(reasons, agenda.slot + slots, grid.nanoseconds(agenda.tick) + nanoseconds(wait))
         self.record(node, f"{event}_" if event in RUNTIME_EVENTS else str(event), message, reasons)
 
+    def _note_due(self, reasons: dict[str, Any], slot: int, time: int) -> None:
+        """Add when a wait ends: at the start of a slot or, where there is no preamble, at an exact time."""
+        grid = self._agenda.grid
+        if grid.field:
+            time = slot * grid.slot_nanoseconds
+        reasons["for_slot"], reasons["for_time"] = time // grid.slot_nanoseconds, time / SECOND
+
     def flush(self) -> None:
+        """Write the events that are held, in node order."""
         if self._lines:
             self._lines.sort(key=itemgetter(0))
             self._write(b"".join(map(itemgetter(1), self._lines)))

@@ -5,79 +5,80 @@ from typing import Any, Literal
 
 import attrs
 
-from emulator.radio.spread import Spread
-
 FORMAT = 1
 
 
 @attrs.frozen
 class Transmitter:
+    """One transmission of a message."""
+
     node: str
     slot: int  # from the broadcast's start
 
 
 @attrs.frozen(kw_only=True)
 class BroadcastResult:
+    """How one message fared. Times are in seconds."""
+
     source: str
     start_slot: int
+    start: float
     transmissions: int
     transmitters: list[Transmitter] = attrs.field(repr=False)
+    airtime: float  # of its data frames
     covered: int
     reachable: int
     coverage: float
     delay_slots: int | None
+    delay: float | None  # from its start until the last covered node first held it
     ended: Literal["quiet", "limit"]
     depth: int  # hops from the source to the farthest node that it can reach
-    transmissions_to_80: int | None  # up to the end of the slot in which 80% of all nodes were covered
+    transmissions_to_80: int | None  # those begun before 80% of all nodes were covered
     transmissions_to_90: int | None
 
 
 @attrs.frozen(kw_only=True)
+class Busiest:
+    """The node that was on the air for longest."""
+
+    node: str
+    frames: int
+    airtime: float
+    share: float  # of the run's duration
+
+
+@attrs.frozen(kw_only=True)
 class Result:
-    """The outcome of `emulator.run`. Airtime is in seconds, summed over all frames."""
+    """The outcome of `emulator.run`. Times are in seconds and energy in joules, summed over all nodes."""
 
     format: int = FORMAT
     protocol: str
     parameters: Mapping[str, Any]
     seed: int
     nodes: int
+    radio: str
     rounds: int
+    slot_seconds: float
+    duration: float  # from time 0 to the end, and the span of set-up
     control_frames: int
     control_bytes: int
     data_bytes: int
     control_airtime: float
     data_airtime: float
-    slot_airtime: float | None  # what one slot's mini-slots and field would last; only with collisions
+    slot_needed: float | None  # what one slot's mini-slots and field would last; only on the slotted radio
+    slot_airtime: float | None  # the same, but only with collisions
+    energy: float | None  # sending and receiving; like the three below, only on a physical radio
+    send_energy: float | None
+    receive_energy: float | None
+    idle_energy: float | None
+    unsent: Mapping[str, int]  # frames that never left their sender, by cause
+    busiest: Busiest
+    notes: Sequence[str]
     broadcasts: list[BroadcastResult]
+    per_node: Mapping[str, list[Any]] = attrs.field(repr=False)  # columns, in node order
     events: Sequence[dict[str, Any]] = attrs.field(default=(), repr=False, eq=False)  # if a log was kept
 
     def summary(self) -> dict[str, Any]:
         """The contents of `summary.json`."""
-        return attrs.asdict(self, filter=attrs.filters.exclude(attrs.fields(Result).events))
-
-
-def broadcast_result(spread: Spread, ids: Sequence[str], cut_short: bool) -> BroadcastResult:
-    return BroadcastResult(
-        source=ids[spread.message.source],
-        start_slot=spread.start,
-        transmissions=len(spread.transmitters),
-        transmitters=[Transmitter(ids[node], slot - spread.start) for slot, node in spread.transmitters],
-        covered=spread.covered,
-        reachable=spread.reachable,
-        coverage=spread.covered / len(ids),
-        delay_slots=max(spread.gains) - spread.start + 1 if spread.gains else None,
-        ended="limit" if cut_short else "quiet",
-        depth=spread.depth,
-        transmissions_to_80=_transmissions_to(80, spread, len(ids)),
-        transmissions_to_90=_transmissions_to(90, spread, len(ids)),
-    )
-
-
-def _transmissions_to(percent: int, spread: Spread, nodes: int) -> int | None:
-    """The frames of a slot are simultaneous, so all those of the deciding slot count."""
-    covered = 0
-    for slot, gain in [(spread.start - 1, int(spread.reachable > 0)), *spread.gains.items()]:
-        covered += gain
-        if 100 * covered >= percent * nodes:
-            return sum(sent <= slot for sent, _ in spread.transmitters)
-    return None
+        fields = attrs.fields(Result)
+        return attrs.asdict(self, filter=attrs.filters.exclude(fields.events, fields.per_node))

@@ -56,9 +56,9 @@ class Clocks:
             self._offsets[node], self._drifts[node] = nanoseconds(error.offset), round(error.drift_ppm * 1e6)
         self.can_desync = any(self._drifts) or max(self._offsets) - min(self._offsets) > self.guard
 
-    def error(self, node: int, slot: int) -> int:
-        """How far the node's clock is ahead at the start of a slot."""
-        elapsed = slot * self.slot if slot > 0 else 0
+    def error(self, node: int, time: int) -> int:
+        """How far a node's clock is ahead at a true time. Both are in nanoseconds."""
+        elapsed = time if time > 0 else 0
         if self._resync:
             elapsed %= self._resync
         return self._offsets[node] + self._drifts[node] * elapsed // _TRILLION

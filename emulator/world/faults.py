@@ -1,4 +1,4 @@
-"""Crashes, cuts and churn: which nodes are down, and which links are cut, as the slots pass."""
+"""Crashes, cuts and churn: which nodes are down, and which links are cut, as time passes."""
 
 import heapq
 import itertools
@@ -24,6 +24,8 @@ class Churn:
 
 
 class Change(NamedTuple):
+    """One crash, restart, cut or heal."""
+
     time: int  # in nanoseconds
     kind: Literal["crash", "restart", "cut", "heal"]
     node: int
@@ -32,11 +34,12 @@ class Change(NamedTuple):
 
     @property
     def churn(self) -> bool:
+        """Whether churn caused it."""
         return self.downtime is not None
 
 
-def strikes(churn: Churn, count: int, seed: int) -> Iterator[Change]:
-    """One Poisson process strikes nodes at random. A strike on a node that is down does nothing."""
+def churn_crashes(churn: Churn, count: int, seed: int) -> Iterator[Change]:
+    """Churn's crashes: one Poisson process picks nodes at random. Picking one that is down does nothing."""
     random = Random(key(seed, "churn")).random
     time = 0.0
     while churn.rate:
@@ -48,24 +51,25 @@ def strikes(churn: Churn, count: int, seed: int) -> Iterator[Change]:
 
 
 class Outages:
-    """The state of the faults, moving forward only. A change acts at the next start of a slot."""
+    """Which nodes are down and which links are cut. It only moves forward; times are in nanoseconds."""
 
-    def __init__(self, scripted: Sequence[Change], churn: Iterator[Change], slot: int) -> None:
+    def __init__(self, scripted: Sequence[Change], churn: Iterator[Change]) -> None:
         self.down: set[int] = set()
         self.cut: dict[int, set[int]] = {}  # sender: the nodes that no longer hear it
-        self._slot, self._churn, self._order = slot, churn, itertools.count()
+        self._churn, self._order = churn, itertools.count()
         self._coming: list[tuple[int, int, Change]] = []
         self._revivals: dict[int, Change] = {}  # the restart that churn owes a node, unless overruled
         for change in *scripted, next(churn, None):
             self._expect(change)
 
     @property
-    def next_slot(self) -> int | None:
-        return -(-self._coming[0][0] // self._slot) if self._coming else None
+    def next_time(self) -> int | None:
+        """When the next change is due."""
+        return self._coming[0][0] if self._coming else None
 
-    def advance(self, slot: int) -> Iterator[Change]:
-        """Apply the changes up to and including a slot, and yield those that made a difference."""
-        while self._coming and self._coming[0][0] <= slot * self._slot:
+    def advance(self, time: int) -> Iterator[Change]:
+        """Apply the changes up to and including a time, and yield those that made a difference."""
+        while self._coming and self._coming[0][0] <= time:
             change = heapq.heappop(self._coming)[2]
             if self._apply(change):
                 yield change

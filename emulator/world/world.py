@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from emulator.world.clocks import SECOND, Clocks, nanoseconds
-from emulator.world.faults import Change, Churn, Outages, strikes
+from emulator.world.faults import Change, Churn, Outages, churn_crashes
 from emulator.world.links import Links
 from emulator.world.propagation import Propagation
 from emulator.world.radio import Radio
@@ -16,7 +16,7 @@ from emulator.world.streams import Floats
 
 @attrs.frozen(kw_only=True)
 class World:
-    """Nodes are numbered by their rank in `ids`. Times are in seconds."""
+    """The network of one run. Nodes are numbered by their rank in `ids`. Times are in seconds."""
 
     seed: int
     ids: Sequence[str]
@@ -35,6 +35,7 @@ class World:
         return max(slot, 0) * self.clocks.slot / SECOND
 
     def positions(self, time: float) -> Floats | None:
+        """Where the nodes are at a time, if that is known."""
         return self.links(time).positions
 
     def by_place(self) -> Sequence[int]:
@@ -49,9 +50,9 @@ class World:
     def outages(self, time: float | None = None) -> Outages:
         """The faults as they stand at a time, or before any."""
         churn = self.churn or Churn(rate=0)
-        outages = Outages(self.changes, strikes(churn, len(self.ids), self.seed), self.clocks.slot)
+        outages = Outages(self.changes, churn_crashes(churn, len(self.ids), self.seed))
         if time is not None:
-            for _ in outages.advance(nanoseconds(time) // self.clocks.slot):
+            for _ in outages.advance(nanoseconds(time) // self.clocks.slot * self.clocks.slot):
                 pass
         return outages
 
@@ -61,6 +62,6 @@ class World:
         return [outages.standing(node, hearers[node]) for node in range(len(self.ids))]
 
     def mean_degree(self) -> float:
-        """At time 0, before any fault."""
+        """How many nodes hear a node on average, at time 0 and before any fault."""
         hearers = self.links(0).hearers
         return sum(len(hearers[node]) for node in range(len(self.ids))) / len(self.ids)

@@ -55,7 +55,9 @@ def test_the_decisions_are_the_frame_log_less_its_frames(everything):
     decisions, frames = (
         emulator.run(emulator.load(everything), log=level) for level in ("decisions", "frames")
     )
-    assert decisions.events == [each for each in frames.events if "frame" not in each]
+    drops = [each for each in decisions.events if "frame" in each]
+    assert {each["event"] for each in drops} == {"dropped"}
+    assert decisions.events == [each for each in frames.events if "frame" not in each or each in drops]
 
 
 def test_replications_differ(root):

@@ -64,6 +64,6 @@ def test_drawn_errors_fill_their_bounds():
 
     clocks = Clocks(Clock(offset=0.002, drift_ppm=50), {}, 2000, seed=1)
     offsets = [clocks.error(node, 0) for node in range(2000)]
-    gains = [clocks.error(node, 100) - clocks.error(node, 0) for node in range(2000)]
+    gains = [clocks.error(node, 10**9) - clocks.error(node, 0) for node in range(2000)]
     assert (min(offsets), max(offsets)) == pytest.approx((-2e6, 2e6), rel=0.01)
     assert (min(gains), max(gains)) == pytest.approx((-5e4, 5e4), rel=0.01)

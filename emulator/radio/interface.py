@@ -1,0 +1,115 @@
+"""What the runtime asks of any radio.
+
+At each tick at which something happens, the clock calls `arrive`, lets the woken nodes run, and calls
+`depart`. Nodes run in any order, so what they call may change only their own part of the radio.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from emulator.node import Frame, Message
+from emulator.radio import fates
+from emulator.radio.spread import Spreads
+from emulator.radio.usage import Usage
+from emulator.world.faults import Outages
+from emulator.world.grid import Grid
+from emulator.world.world import World
+
+Mail = dict[int, list[Any]]
+"""For each node that must wake, the frames that it has received."""
+
+Reasons = dict[str, object]
+
+Watcher = Callable[[bool, int], None]
+"""Is told whether a frame was sent, and the tick at which its sender may learn that."""
+
+
+class Recorder(Protocol):
+    """Where a radio records what befell each frame."""
+
+    on: bool  # whether decisions are wanted
+    frames: bool  # whether every frame is
+
+    def record(self, node: int, event: str, message: Message | None, reasons: dict[str, Any]) -> None:
+        """Record an event at a node, at the present tick."""
+
+
+class Radio(ABC):
+    """Carries frames between nodes, counts their cost, and records why any was lost."""
+
+    def __init__(self, world: World, grid: Grid, outages: Outages, log: Recorder) -> None:
+        self._world, self._grid, self._outages, self._log = world, grid, outages, log
+        self.spreads = Spreads(len(world.ids), log)
+        self.usage = Usage(len(world.ids))
+
+    @property
+    @abstractmethod
+    def next_tick(self) -> int | None:
+        """When it next has something to do."""
+
+    @property
+    @abstractmethod
+    def pending(self) -> bool:
+        """Whether a frame about a message has yet to be sent or handed over."""
+
+    @abstractmethod
+    def pending_messages(self) -> set[Message | None]:
+        """The messages of the frames that have yet to be sent or handed over."""
+
+    # For the clock.
+
+    @abstractmethod
+    def arrive(self, tick: int) -> Mail:
+        """Move on to a tick, no later than `next_tick`, and hand over the frames that are due."""
+
+    @abstractmethod
+    def depart(self) -> None:
+        """Put on the air what is due at this tick."""
+
+    def switch_off(self, node: int) -> None:
+        """A node crashes or reboots, and loses what it held and what it was sending."""
+        self.spreads.forget(node)
+
+    def switch_on(self, node: int) -> None:  # noqa: B027 - a radio with no state of its own has nothing to do
+        """A node has restarted."""
+
+    def close(self) -> None:  # noqa: B027
+        """The run is over: account for the frames that are left."""
+
+    # For a node; see emulator.node.Node.
+
+    @abstractmethod
+    def send_control(self, frame: Frame, sense: bool) -> None:
+        """Accept a control frame. With `sense`, the MAC waits for a clear channel."""
+
+    @abstractmethod
+    def send_data(self, frame: Frame, sense: bool, reasons: Reasons) -> None:
+        """Accept a data frame. `reasons` go into its `transmitted` event."""
+
+    @abstractmethod
+    def withdraw(self, frame: Frame) -> bool:
+        """Take back an equal frame that is not yet on the air. Returns whether there was one."""
+
+    @abstractmethod
+    def watch(self, frame: Frame, watcher: Watcher) -> bool:
+        """Report the fate of an equal frame that is waiting. Returns whether there is one."""
+
+    @abstractmethod
+    def snr(self, frame: Frame, receiver: int) -> float | None:
+        """The signal-to-noise ratio of a frame that was handed over at this tick, in dB."""
+
+    def busy(self, node: int) -> bool:
+        """Whether a node senses a signal now."""
+        return False
+
+    def channel_use(self, node: int) -> float:
+        """The share of the last minute taken by a node's own frames and those that it could hear."""
+        return 0.0
+
+    def _drop_unsent(self, frame: Frame, cause: str) -> None:
+        """Count and record a frame that never left its sender."""
+        self.usage.unsent[cause] += 1
+        if self._log.frames or (self._log.on and frame.message is not None):
+            fields = {**fates.heard(frame), "cause": cause, "unsent": True}
+            self._log.record(frame.sender, "dropped", frame.message, fields)

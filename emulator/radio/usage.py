@@ -1,0 +1,37 @@
+"""What a run's frames have cost: in all, and at each node."""
+
+from collections import Counter
+
+import attrs
+
+
+@attrs.define
+class Totals:
+    """The frames of one kind, control or data, that went on the air."""
+
+    frames: int = 0
+    bytes: int = 0
+    largest: int = 0  # in bytes
+    airtime: float = 0.0  # in seconds; final once the radio is closed
+
+
+class Usage:
+    """A radio's accounts. The lists are in node order, and their times are seconds once it is closed."""
+
+    def __init__(self, nodes: int) -> None:
+        self.control, self.data = Totals(), Totals()
+        self.unsent: Counter[str] = Counter()  # frames that never left their sender, by cause
+        self.frames = [0] * nodes
+        self.sending: list[float] = []
+        self.receiving: list[float] | None = None  # only a physical radio knows
+        self.setup: tuple[int, int] | None = None  # from the first frame before time 0 to the last, in ticks
+
+    @property
+    def offered(self) -> int:
+        """How many frames were sent, or dropped at their sender."""
+        return self.control.frames + self.data.frames + sum(self.unsent.values())
+
+    def note_setup(self, start: int, end: int) -> None:
+        """Stretch the span of set-up over a frame that starts before time 0."""
+        first, last = self.setup or (start, end)
+        self.setup = first, min(max(last, end), 0)

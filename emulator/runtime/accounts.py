@@ -1,0 +1,125 @@
+"""From the state in which a run ended to its `Result`."""
+
+from collections.abc import Iterator, Set
+from typing import Any
+
+import numpy as np
+
+from emulator.radio.spread import Spread
+from emulator.runtime.context import Context
+from emulator.runtime.result import BroadcastResult, Busiest, Result, Transmitter
+from emulator.scenario.model import Scenario
+from emulator.scenario.structure import unstructure
+from emulator.world.clocks import SECOND
+
+_USE_A_REAL_RADIO = "For real seconds, set radio.model to 802.15.4 or lora."
+
+
+def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Result:
+    """The result of a run whose radio is closed. `cut_short` holds the broadcasts that met the limit."""
+    usage, radio, grid = context.radio.usage, scenario.radio, context.agenda.grid
+    control, data = usage.control, usage.data
+    needed = 8 * (grid.field * radio.minislots * control.largest + data.largest) / radio.bitrate
+    duration = _duration(context)
+    per_node = _per_node(context, duration)
+    busiest = int(np.argmax(usage.sending))
+    return Result(
+        protocol=scenario.protocol.name,
+        parameters=unstructure(scenario.protocol.params),
+        seed=scenario.seed,
+        nodes=context.nodes,
+        radio="slotted",
+        rounds=context.scheme.rounds,
+        slot_seconds=grid.slot_nanoseconds / SECOND,
+        duration=duration,
+        control_frames=control.frames,
+        control_bytes=control.bytes,
+        data_bytes=data.bytes,
+        control_airtime=control.airtime,
+        data_airtime=data.airtime,
+        slot_needed=needed,
+        slot_airtime=needed if radio.collisions else None,
+        energy=None,
+        send_energy=None,
+        receive_energy=None,
+        idle_energy=None,
+        unsent=dict(sorted(usage.unsent.items())),
+        busiest=Busiest(**{name: per_node[name][busiest] for name in ("node", "frames", "airtime", "share")}),
+        notes=[*context.kinds.notes(), *_slot_notes(context, needed)],
+        broadcasts=[
+            _broadcast(spread, context, index in cut_short)
+            for index, spread in sorted(context.radio.spreads.items())
+        ],
+        per_node=per_node,
+    )
+
+
+def _duration(context: Context) -> float:
+    """Nodes idle for ages before set-up, so only the span of its frames counts."""
+    grid, (first, last) = context.agenda.grid, context.radio.usage.setup or (0, 0)
+    end = max(grid.next_start(context.agenda.tick), grid.slot_ticks)
+    return grid.seconds(end + last - first)
+
+
+def _per_node(context: Context, duration: float) -> dict[str, list[Any]]:
+    usage, messages = context.radio.usage, np.zeros(context.nodes, dtype=int)
+    for spread in context.radio.spreads.values():
+        messages += np.frombuffer(spread.hold, dtype=np.uint8) > 0
+        messages[spread.message.source] -= spread.hold[spread.message.source] > 0
+    return {
+        "node": list(context.world.ids),
+        "frames": usage.frames,
+        "airtime": usage.sending,
+        "share": (np.array(usage.sending) / duration).tolist(),
+        "energy": [None] * context.nodes,
+        "idle_energy": [None] * context.nodes,
+        "messages": messages.tolist(),
+    }
+
+
+def _slot_notes(context: Context, needed: float) -> Iterator[str]:
+    """The slotted radio does not stretch a slot to fit its frames, so its seconds can be impossible."""
+    usage, radio = context.radio.usage, context.world.radio
+    slot = context.agenda.grid.slot_nanoseconds / SECOND
+    longest = 8 * max(usage.control.largest, usage.data.largest) / radio.bitrate
+    if radio.collisions and needed > slot:
+        cause = f"at this bit rate a slot's mini-slots and field would last {needed:.3g} s"
+    elif longest > slot:
+        cause = f"at this bit rate a frame lasts {longest:.3g} s, which outlasts its slot"
+    else:
+        return
+    yield f"{cause}: clock.slot is {slot:g} s, so the delay in seconds is impossible. {_USE_A_REAL_RADIO}"
+
+
+def _broadcast(spread: Spread, context: Context, cut_short: bool) -> BroadcastResult:
+    grid, ids = context.agenda.grid, context.world.ids
+    start_slot, end = grid.locate(spread.start)[0], max(spread.gains, default=None)
+    return BroadcastResult(
+        source=ids[spread.message.source],
+        start_slot=start_slot,
+        start=grid.seconds(spread.start),
+        transmissions=len(spread.transmitters),
+        transmitters=[
+            Transmitter(ids[node], tick // grid.slot_ticks - start_slot) for tick, node in spread.transmitters
+        ],
+        airtime=spread.airtime,
+        covered=spread.covered,
+        reachable=spread.reachable,
+        coverage=spread.covered / len(ids),
+        delay_slots=None if end is None else grid.slots(end - spread.start),
+        delay=None if end is None else grid.seconds(end - spread.start),
+        ended="limit" if cut_short else "quiet",
+        depth=spread.depth,
+        transmissions_to_80=_transmissions_to(80, spread, len(ids)),
+        transmissions_to_90=_transmissions_to(90, spread, len(ids)),
+    )
+
+
+def _transmissions_to(percent: int, spread: Spread, nodes: int) -> int | None:
+    """Every frame that began before the deciding one ended counts, so all those of its slot do."""
+    covered = 0
+    for end, gain in [(spread.start, int(spread.reachable > 0)), *spread.gains.items()]:
+        covered += gain
+        if 100 * covered >= percent * nodes:
+            return sum(start < end for start, _ in spread.transmitters)
+    return None

@@ -1,0 +1,35 @@
+"""What the clock and all the actors of one run share. No protocol sees it."""
+
+from typing import Any
+
+import attrs
+
+from emulator.node import Protocol, RadioInfo
+from emulator.radio.interface import Radio
+from emulator.runtime.agenda import Agenda
+from emulator.runtime.frame_kinds import FrameKinds
+from emulator.runtime.log import Log
+from emulator.runtime.parking import Parking
+from emulator.world.faults import Outages
+from emulator.world.world import World
+
+
+@attrs.define(kw_only=True)
+class Context:
+    """The parts of one run, and the state by which the clock and the actors take turns."""
+
+    world: World
+    agenda: Agenda
+    radio: Radio
+    info: RadioInfo
+    outages: Outages
+    log: Log
+    scheme: type[Protocol]
+    params: Any
+    nodes: int
+    max_frames: int  # control frames from one node in one step
+    kinds: FrameKinds = attrs.field(factory=FrameKinds)
+    clock: Parking = attrs.field(factory=Parking)
+    working: int = 0  # actors that the clock is waiting for
+    over: bool = False
+    failures: dict[int, BaseException] = attrs.field(factory=dict)
