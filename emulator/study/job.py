@@ -1,4 +1,4 @@
-"""One run as a worker receives it, and the digests that say whether two runs came from the same code."""
+"""A scenario as a worker receives it, and the digests that say whether two runs came from the same code."""
 
 import functools
 import hashlib
@@ -8,34 +8,52 @@ from pathlib import Path
 
 import attrs
 
+from emulator.scenario.bundle import bundle
+from emulator.scenario.model import Scenario
+
+OTHER_SOURCE = "the worker has another version of the emulator or of the protocol"
 _PACKAGE = Path(__file__).parent.parent
-# All that can change a stored value.
-_ENGINE = "node", "protocols", "world", "scenario", "runtime", "yardsticks/greedy.py", "study/measure.py"
+# All that a worker runs, and so all that can change a stored value.
+_ENGINE = (
+    *("formats", "node", "protocols", "radio", "runtime", "scenario", "world", "yardsticks/greedy.py"),
+    *("study/executors", "study/job.py", "study/measure.py", "study/metrics.py"),
+)
 
 
 @attrs.frozen
 class Job:
-    """A point, whole: a worker reads no file of the user's."""
+    """All that a worker needs to run a scenario with any seed. It reads no file of the user's."""
 
     files: Mapping[str, bytes] = attrs.field(eq=False, repr=False)  # a bundle
     digest: str  # of those files
     code: str  # `code_digest` of its protocol
-    engine: str  # the planner's `engine_digest`
+    engine: str  # `engine_digest` where the job was made
+    yardstick: bool = True  # whether to run the greedy algorithm too
+    per_node: bool = False  # whether to return each node's figures
+    most_frames: int | None = None  # a run that would send more is given up
+
+
+def make_job(scenario: Scenario) -> Job:
+    """Pack a scenario for the workers."""
+    files = bundle(scenario)
+    contents = digest(part for name, data in files.items() for part in (name.encode(), data))
+    return Job(files, contents, code_digest(scenario.protocol.cls or object), engine_digest())
 
 
 def digest(parts: Iterable[bytes]) -> str:
+    """One hash of several pieces."""
     return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()
 
 
 @functools.cache
 def _source(path: Path) -> bytes:
-    """Read once, as an import is."""
+    """The hash of a source file, which is read once, as an import is."""
     return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).digest()
 
 
 @functools.cache
 def engine_digest() -> str:
-    """The version number would not do: it stays the same while a checkout is edited."""
+    """A hash of the emulator's source. The version number stays the same while a checkout is edited."""
     paths = [
         path
         for name in _ENGINE
@@ -45,7 +63,7 @@ def engine_digest() -> str:
 
 
 def code_digest(protocol: type) -> str:
-    """The user's imported modules that define a protocol and its bases. Those cannot travel."""
+    """A hash of the user's imported modules that define a protocol and its bases. No job carries them."""
     specs = (getattr(sys.modules.get(cls.__module__), "__spec__", None) for cls in protocol.__mro__)
     paths = [Path(spec.origin) for spec in specs if spec and spec.has_location]
     return digest(_source(path) for path in paths if path.is_file() and not path.is_relative_to(_PACKAGE))

@@ -18,18 +18,21 @@ from emulator.scenario.inputs import Inputs
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import read_scheme
 from emulator.scenario.structure import hints
-from emulator.study.job import Job, code_digest, engine_digest
+from emulator.study.job import OTHER_SOURCE, Job, code_digest, engine_digest
 from emulator.study.metrics import Outcome, Values
 from emulator.world.world import World
 from emulator.yardsticks.greedy import greedy
 
 
 def attempt(job: Job, seed: int) -> Outcome:
-    """Whatever goes wrong is this run's outcome, and no other's."""
+    """Do one run. Whatever goes wrong is this run's outcome, and no other's."""
     try:
-        scenario = _afresh(_opened(job))
+        try:
+            scenario = _afresh(_opened(job))
+        except InputError as error:  # it loaded where the job was made, so something here differs
+            return Outcome({}, error=OTHER_SOURCE, trace=str(error))
         if (engine_digest(), code_digest(scenario.protocol.cls or object)) != (job.engine, job.code):
-            return Outcome({}, error="the worker has another version of the emulator or of the protocol")
+            return Outcome({}, error=OTHER_SOURCE)
         return measure(attrs.evolve(scenario, seed=seed))
     except ProtocolError as error:
         cause = f"the protocol failed at node {error.node} in slot {error.slot}"
@@ -62,7 +65,7 @@ def _afresh(scenario: Scenario) -> Scenario:
 
 
 def measure(scenario: Scenario) -> Outcome:
-    """Traffic is the whole run's, as in `summary.json`. The rest are means over its broadcasts."""
+    """Run a scenario for its metrics. Traffic is the whole run's; the rest are means over its broadcasts."""
     world = build_world(scenario)
     result = blocking(functools.partial(emulate, tuned(scenario, world), world, "off", len, None))
     each = [_of_broadcast(broadcast, world) for broadcast in result.broadcasts]

@@ -6,6 +6,8 @@ Values = dict[str, float | None]
 
 
 class Metric(NamedTuple):
+    """How a column is shown."""
+
     title: str  # with its unit, for an axis
     plotted: bool = True
     compared: bool = True  # false where it depends on the network alone, so no scheme can differ

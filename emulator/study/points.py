@@ -13,13 +13,12 @@ from emulator.errors import InputError
 from emulator.formats.tree import Item
 from emulator.limits import Limits
 from emulator.scenario.build import build_world
-from emulator.scenario.bundle import bundle
 from emulator.scenario.load import from_origin, read_origin
 from emulator.scenario.model import Origin, Sweep
 from emulator.scenario.notes import scenario_notes
 from emulator.scenario.overrides import override
 from emulator.scenario.structure import structure
-from emulator.study.job import Job, code_digest, digest, engine_digest
+from emulator.study.job import Job, make_job
 from emulator.text import counted, printable
 
 Assignments = Sequence[tuple[str, Item]]
@@ -28,6 +27,8 @@ _VARY = "sweep.vary."
 
 @attrs.frozen
 class Point:
+    """One combination of the varied values."""
+
     number: int  # from 1
     labels: tuple[str, ...]  # its value of each varied key, as typed
     job: Job
@@ -35,6 +36,8 @@ class Point:
 
 @attrs.frozen
 class Study:
+    """A checked sweep: its points, and the seeds at which each is run."""
+
     file: Path
     keys: tuple[str, ...]
     points: tuple[Point, ...]  # the last key changes fastest
@@ -42,6 +45,7 @@ class Study:
     runs: int
 
     def describe(self, point: Point) -> str:
+        """A point's varied keys and values, for a message."""
         return _describe(self.keys, point.labels)
 
     def contests(self) -> Iterator[tuple[tuple[str, ...], list[Point]]]:
@@ -58,11 +62,12 @@ class Study:
 
 
 def is_scheme(key: str) -> bool:
+    """Whether a varied key is the protocol or one of its parameters."""
     return _within(key, "protocol")
 
 
 def name_value(key: str, label: str) -> str:
-    """For a legend, where a protocol's name speaks for itself."""
+    """A varied key and its value for a legend, where a protocol's name speaks for itself."""
     if key not in ("protocol", "protocol.name"):
         return f"{key.removeprefix('protocol.')}={label}"
     named = re.fullmatch(r"\{name: ([^,]+), (.*)\}", label)
@@ -70,7 +75,7 @@ def name_value(key: str, label: str) -> str:
 
 
 def load_study(file: Path, sets: Assignments, note: Callable[[str], None]) -> Study:
-    """The file need not be a whole scenario without its varied keys, so only the points are loaded."""
+    """Read a scenario as a study. It need not be whole without its varied keys, so only points are loaded."""
     origin = read_origin(file)
     if not isinstance(origin.tree.value, dict):
         from_origin(origin)  # which says what a scenario is
@@ -102,15 +107,13 @@ def load_study(file: Path, sets: Assignments, note: Callable[[str], None]) -> St
         doubts.update(dict.fromkeys(scenario_notes(scenario)))
         for key in lost:
             lost[key] += _at(scenario.origin.tree, key) is not last[key]
-        packed = bundle(scenario)
-        identity = digest(part for name, data in packed.items() for part in (name.encode(), data))
-        if same := points.get(identity):
+        job = make_job(scenario)
+        if same := points.get(job.digest):
             cause = (
                 f"two points are one scenario: {_describe(keys, same.labels)}, and {_describe(keys, labels)}"
             )
             raise origin.error("sweep.vary", cause, "remove the repeated value")
-        code = code_digest(scenario.protocol.cls or object)
-        points[identity] = Point(len(points) + 1, labels, Job(packed, identity, code, engine_digest()))
+        points[job.digest] = Point(len(points) + 1, labels, job)
 
     for key, count in lost.items():
         varied = next(varied for varied in keys if _within(key, varied))

@@ -44,14 +44,3 @@ def test_nothing_starts_unless_every_file_is_sound(tssemu):
         outcome = tssemu("sweep", "a.yaml", second, "--out", "out")
         assert outcome.exit_code == 2 and complaint in outcome.stderr
         assert not Path("out").exists()
-
-
-def test_progress_counts_only_fresh_runs_towards_the_time_left(monkeypatch, capsys):
-    from types import SimpleNamespace
-
-    from emulator.cli.sweep import _Progress
-
-    times = iter([0, 60])
-    monkeypatch.setitem(_Progress.show.__globals__, "time", SimpleNamespace(monotonic=lambda: next(times)))
-    _Progress(done=89, total=100).show(True, failed=1)
-    assert capsys.readouterr().err == "90 of 100 runs (90%), 1 failed, about 10 min left\n"

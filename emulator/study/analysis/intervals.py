@@ -5,19 +5,22 @@ from typing import NamedTuple
 
 
 class Estimate(NamedTuple):
+    """A mean over runs, with its 95% interval and the count of runs that had no value."""
+
     mean: float | None  # None with no value
     ci95: float | None  # half the interval's width; None with fewer than two values
     missing: int
 
 
 class Mean:
-    """Welford's method, which stays exact for a constant and accurate for a large mean."""
+    """A running mean. Welford's method stays exact for a constant and accurate for a large mean."""
 
     def __init__(self) -> None:
         self._count = self._missing = 0
         self._mean = self._squares = self._sum = 0.0
 
     def add(self, value: float | None) -> None:
+        """Count one run's value, or its lack of one."""
         if value is None:
             self._missing += 1
             return
@@ -28,6 +31,7 @@ class Mean:
         self._squares += step * (value - self._mean)
 
     def estimate(self) -> Estimate:
+        """The mean so far, with its interval by Student's t."""
         from scipy.special import stdtrit
 
         count = self._count

@@ -12,7 +12,7 @@ from emulator.study.analysis.intervals import Estimate
 from emulator.study.analysis.tables import Summary
 from emulator.study.metrics import METRICS
 from emulator.study.points import Study, is_scheme, name_value
-from emulator.study.store.database import replacing
+from emulator.study.store.folder import replacing
 from emulator.text import counted, printable
 
 if TYPE_CHECKING:

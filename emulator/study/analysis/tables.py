@@ -11,7 +11,8 @@ import attrs
 from emulator.study.analysis.intervals import Estimate, Mean
 from emulator.study.metrics import METRICS
 from emulator.study.points import Point, is_scheme
-from emulator.study.store.database import Store, replacing
+from emulator.study.store.folder import replacing
+from emulator.study.store.sweep import Store
 from emulator.text import csv_cell
 
 RUNS, SUMMARY, DIFFERENCES = "runs.csv", "summary.csv", "differences.csv"
@@ -20,6 +21,8 @@ MOST_PAIRED = 40  # with more schemes than this in a contest, each is compared w
 
 @attrs.frozen
 class Summary:
+    """The means of one point, and how many of its runs went wrong."""
+
     point: Point
     estimates: Mapping[str, Estimate]
     failed: int
@@ -27,6 +30,7 @@ class Summary:
 
 
 def write_tables(store: Store) -> list[Summary]:
+    """Write the CSV files, and return each point's summary."""
     study, summaries = store.study, []
     with _table(store.folder / RUNS, [*study.keys, "seed", *METRICS, "cut_short", "error", "point"]) as write:
         for point in study.points:

@@ -1,12 +1,14 @@
-"""The same runs on Dask distributed.
+"""Runs on a Dask cluster.
 
 A Dask worker's thread hands each run to a process of its own. So threads run in parallel, a long run does
 not starve the worker's heartbeat, and a run that kills its process takes no other task with it.
+Each task is tied to the workers whose source code has been checked, so any other worker gets none.
 """
 
 import contextlib
 import errno
 import functools
+import itertools
 import logging
 import threading
 import time
@@ -16,26 +18,51 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from emulator.errors import InputError
-from emulator.study.executors.local import Collect, Executor, Processes
-from emulator.study.job import Job, engine_digest
+from emulator.study.executors.base import Collect, Executor
+from emulator.study.executors.local import Processes
+from emulator.study.job import OTHER_SOURCE, Job, engine_digest
 from emulator.study.metrics import Outcome
+from emulator.text import printable
 
 CONNECT_SECONDS = 10
-RECOUNT_SECONDS = 5
+FETCH_SECONDS = 30
+SURVEY_SECONDS = 1  # between looks at which workers there are
+IDLE_SECONDS = 2  # between a worker's looks at whether it still has a task of the study
+MOST_JOBS_HELD = 1000
 _SAME = "install this version of tss-emulator on the scheduler and on every worker"
 
-# On a Dask worker: the processes of each sweep that uses it.
+# On a Dask worker: the processes of each study that uses it, by the study's token.
 _processes: dict[str, Processes] = {}
 _lock = threading.Lock()
 
 
-def _run(token: str, job: Job, seed: int) -> Outcome:
+def _run(token: str, job: Job, seed: int) -> tuple[str, Outcome]:
+    """The task: one run. Returns the worker's address too."""
+    from distributed import get_worker
+
+    worker = get_worker()
     with _lock:
-        processes = _processes.setdefault(token, Processes())
-    return processes.run(job, seed)
+        if token not in _processes:
+            _processes[token] = Processes()
+            threading.Thread(target=_end_when_idle, args=(token, worker), daemon=True).start()
+        processes = _processes[token]
+    return worker.address, processes.run(job, seed)
 
 
-def _leave(token: str) -> None:
+def _end_when_idle(token: str, worker: Any) -> None:
+    """A killed study cannot end its processes. But the scheduler cancels its tasks, and that shows here."""
+    while True:
+        time.sleep(IDLE_SECONDS)
+        with _lock:
+            tasks = [task for task in list(worker.state.tasks.values()) if token in str(task.key)]
+            if all(task.state in ("cancelled", "released", "forgotten") for task in tasks):
+                processes = _processes.pop(token, None)
+                break
+    if processes:
+        processes.close()
+
+
+def _end_now(token: str) -> None:
     with _lock:
         processes = _processes.pop(token, None)
     if processes:
@@ -49,37 +76,89 @@ def _hold(job: Job) -> Job:
 
 class _Cluster:
     def __init__(self, client: Any, address: str, most: int | None, note: Callable[[str], None]) -> None:
-        self.token = uuid.uuid4().hex
         self._client, self._address, self._most, self._note = client, address, most, note
+        self._token, self._numbers = uuid.uuid4().hex, itertools.count()
+        self._threads: dict[str, int] = {}  # of each worker that has our source
+        self._refused: set[str] = set()
         self._jobs: dict[Job, Any] = {}
-        self._futures: set[Any] = set()  # Dask cancels a task whose future is dropped
-        self._threads, self._due = -1, 0.0
+        self._futures: dict[Any, frozenset[str]] = {}  # each run under way, and the workers that may do it
+        self._stranded: set[Any] = set()  # runs cancelled since all their workers had gone
+        self._waiting, self._due = False, 0.0
 
     def room(self) -> int:
         if time.monotonic() >= self._due:
             with self._connected():
-                threads = sum(self._client.nthreads().values())
-            if not threads and self._threads:
-                self._note(f"{self._address} has no workers; waiting for one.")
-            self._threads, self._due = threads, time.monotonic() + RECOUNT_SECONDS
-        return self._most or 2 * self._threads + 2
+                self._survey()
+            self._due = time.monotonic() + SURVEY_SECONDS
+        return (self._most or 2 * sum(self._threads.values()) + 2) if self._threads else 0
 
     def start(self, job: Job, seed: int, finished: Callable[[Collect], None]) -> None:
+        workers = list(self._threads)
         with self._connected():
             if job not in self._jobs:
-                self._jobs[job] = self._client.submit(_hold, job, pure=False)
-            future = self._client.submit(_run, self.token, self._jobs[job], seed, pure=False)
-        self._futures.add(future)
+                if len(self._jobs) >= MOST_JOBS_HELD:
+                    del self._jobs[next(iter(self._jobs))]
+                self._jobs[job] = self._client.submit(_hold, job, pure=False, workers=workers)
+            key = f"run-{self._token}-{next(self._numbers)}"
+            future = self._client.submit(_run, self._token, self._jobs[job], seed, key=key, workers=workers)
+        self._futures[future] = frozenset(workers)
         future.add_done_callback(lambda done: finished(functools.partial(self._collect, done)))
 
-    def _collect(self, future: Any) -> Outcome:
-        self._futures.discard(future)
+    def close(self) -> None:
+        if self._client.status == "running":
+            with contextlib.suppress(OSError):
+                self._client.run(_end_now, self._token, on_error="ignore")
+
+    def _survey(self, *, check_all: bool = False) -> None:
+        """Check the workers that have joined, and free the runs that only departed ones could do."""
+        present = self._client.nthreads()
+        self._refused &= present.keys()
+        known = set() if check_all else self._threads.keys() & present.keys()
+        fit, unfit = _check_workers(self._client, present.keys() - known - self._refused)
+        for worker in unfit:
+            self._refuse(worker, "another version of the emulator, or none")
+        threads = {worker: present[worker] for worker in (known | fit) - self._refused}
+        if threads != self._threads:
+            self._threads = threads
+            self._jobs.clear()  # they are tied to the earlier workers
+        for future, workers in self._futures.items():
+            if workers.isdisjoint(threads) and future not in self._stranded:
+                self._stranded.add(future)
+                future.cancel()
+        if not threads and not self._waiting:
+            which = "no workers with this version" if present else "no workers"
+            self._note(f"{self._address} has {which}; waiting for one.")
+        self._waiting = not threads
+
+    def _refuse(self, worker: str, what: str) -> None:
+        if worker not in self._refused:
+            self._refused.add(worker)
+            self._note(f"The worker {worker} has {what}, so it gets no runs.")
+
+    def _collect(self, future: Any) -> Outcome | None:
+        workers = self._futures.pop(future)
+        if future in self._stranded:
+            self._stranded.remove(future)
+            return None
         with self._connected():
             if future.status == "error":
+                self._survey(check_all=True)  # a worker may have been restarted at its old address
+                if workers & self._refused:
+                    return None
                 error = future.exception()
                 return Outcome({}, error=f"Dask could not run it: {type(error).__name__}", trace=str(error))
-            outcome: Outcome = future.result()
-        return outcome
+            try:
+                result: tuple[str, Outcome] = future.result(FETCH_SECONDS)
+            except TimeoutError:  # its worker died just after the run
+                future.cancel()
+                return None
+            worker, outcome = result
+            if outcome.error != OTHER_SOURCE:
+                return outcome
+            why = printable(outcome.trace.partition("\n")[0])
+            self._refuse(worker, "another version of the emulator or protocol" + (f" ({why})" if why else ""))
+            self._survey()
+            return None
 
     @contextlib.contextmanager
     def _connected(self) -> Iterator[None]:
@@ -93,6 +172,7 @@ class _Cluster:
 
 @contextlib.contextmanager
 def dask_executor(address: str, most: int | None, note: Callable[[str], None]) -> Iterator[Executor]:
+    """Connect to a Dask scheduler. `most` limits the runs at once."""
     where = f"--scheduler {address}"
     try:
         import distributed
@@ -107,22 +187,18 @@ def dask_executor(address: str, most: int | None, note: Callable[[str], None]) -
         fix = "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"
         raise InputError(where, f"cannot connect: {error}", fix) from None
     with contextlib.closing(client):
-        _check_versions(client, where)
-        executor = _Cluster(client, address, most, note)
         try:
+            client.run_on_scheduler(engine_digest)
+        except ImportError as error:
+            raise InputError(where, f"the scheduler cannot load the emulator: {error}", _SAME) from None
+        if unfit := _check_workers(client, set(client.nthreads()))[1]:
+            raise InputError(where, f"the worker {unfit[0]} lacks this version of the emulator", _SAME)
+        with contextlib.closing(_Cluster(client, address, most, note)) as executor:
             yield executor
-        finally:
-            if client.status == "running":
-                with contextlib.suppress(OSError):
-                    client.run(_leave, executor.token, on_error="ignore")
 
 
-def _check_versions(client: Any, where: str) -> None:
-    """For a quick answer. Every run checks again, since workers may join later."""
-    try:
-        client.run_on_scheduler(engine_digest)
-    except ImportError as error:
-        raise InputError(where, f"the scheduler cannot load the emulator: {error}", _SAME) from None
-    for worker, found in client.run(engine_digest, on_error="return").items():
-        if found != engine_digest() and not isinstance(found, OSError):  # one that has just died is no matter
-            raise InputError(where, f"the worker {worker} lacks this version of the emulator", _SAME)
+def _check_workers(client: Any, workers: set[str]) -> tuple[set[str], list[str]]:
+    """Those with our source, and those without. One that has just died is among neither."""
+    answers = client.run(engine_digest, workers=list(workers), on_error="return") if workers else {}
+    fit = {worker for worker, answer in answers.items() if answer == engine_digest()}
+    return fit, sorted(each for each in answers.keys() - fit if not isinstance(answers[each], OSError))

@@ -11,27 +11,18 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Protocol
 
+from emulator.study.executors.base import Collect, Executor
 from emulator.study.job import Job
 from emulator.study.metrics import Outcome
 
 TRIES = 2  # a death may be no fault of the run, but one that recurs is
 
 Process = subprocess.Popen[bytes]
-Collect = Callable[[], Outcome]
-
-
-class Executor(Protocol):
-    def room(self) -> int:
-        """How many runs should be handed over at once."""
-
-    def start(self, job: Job, seed: int, finished: Callable[[Collect], None]) -> None:
-        """`finished` is called from another thread."""
 
 
 class Processes:
-    """A process for each run in progress, kept for the next."""
+    """Worker processes: one for each run in progress, kept for the next."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -40,6 +31,7 @@ class Processes:
         self._closed = False
 
     def run(self, job: Job, seed: int) -> Outcome:
+        """Do one run, and wait for it. Several threads may call this at once."""
         for _ in range(TRIES):
             process = self._take()
             assert process.stdin and process.stdout
@@ -57,6 +49,7 @@ class Processes:
         return Outcome({}, error=f"its worker process died ({how}), {TRIES} times")
 
     def close(self) -> None:
+        """End every process, even in the middle of a run."""
         with self._lock:
             self._closed = True
             processes, idle, self._idle = list(self._all), self._idle, []
@@ -68,7 +61,7 @@ class Processes:
     def _take(self) -> Process:
         with self._lock:
             if self._closed:
-                raise RuntimeError("the sweep has ended")
+                raise RuntimeError("the study has ended")
             if self._idle:
                 return self._idle.pop()
             process = subprocess.Popen(
@@ -106,6 +99,7 @@ class _Local:
 
 @contextlib.contextmanager
 def local_executor(workers: int | None) -> Iterator[Executor]:
+    """Do runs in that many processes on this machine, by default one for each core."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     executor = _Local(workers or cores or 1)
     try:

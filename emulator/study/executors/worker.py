@@ -18,6 +18,7 @@ def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[Any]) -> None:
 
 
 def serve() -> None:
+    """Do the runs that arrive, until the parent goes."""
     # A protocol that prints or reads must not touch the pipes.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -12,6 +12,7 @@ _COPIES = "differs from the copy in its points folder"
 
 
 def identity(study: Study) -> Identity:
+    """What a store records of its study."""
     jobs = [point.job for point in study.points]
     return {
         "keys": list(study.keys),
@@ -25,7 +26,7 @@ def identity(study: Study) -> Identity:
 
 
 def difference(stored: Identity, study: Study) -> str | None:
-    """The engine is no part of it: what counts there is whether the results are the same."""
+    """How a study differs from the stored one, if it does. Another engine counts only by its results."""
     now = identity(study)
     changes = {
         "keys": f"that one varies {', '.join(stored['keys']) or 'nothing'}",
@@ -42,8 +43,15 @@ def difference(stored: Identity, study: Study) -> str | None:
 
 
 def _rewritten(text: str, job: Job) -> str | None:
-    """As this version writes that scenario, with the defaults of any keys added since."""
+    """A stored scenario as this version writes it, with the defaults of any keys added since.
+
+    The store may be someone else's, so its protocol is imported only if the user's scenario names it too.
+    """
+    files = {**job.files, SCENARIO: text.encode()}
     try:
-        return bundle(unbundle({**job.files, SCENARIO: text.encode()}, trusted=True))[SCENARIO].decode()
+        theirs, ours = (unbundle(each, trusted=False).protocol for each in (files, job.files))
+        if (theirs.name, theirs.file) != (ours.name, ours.file):
+            return None
+        return bundle(unbundle(files, trusted=True))[SCENARIO].decode()
     except InputError:
         return None

@@ -18,33 +18,53 @@ psutil = pytest.importorskip("psutil")
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
 
-def test_tables_are_the_same_with_no_shared_disk_and_a_worker_killed(lab):
+def test_a_sweep_outlasts_its_workers_ignores_a_stranger_and_leaves_no_process(lab, root):
     expected = lab.undisturbed()
-    Path("gate").mkdir()
-    Path("elsewhere").mkdir()
+    for name in "gate", "elsewhere":
+        Path(name).mkdir()
+    shutil.copytree(root / "emulator", "edited/emulator")
+    with Path("edited/emulator/protocols/tss.py").open("a") as file:
+        file.write("# Another version.\n")
     away = {"cwd": "elsewhere", "stderr": subprocess.DEVNULL, "env": {"GATE": str(Path("gate").resolve())}}
     lab.spawn("dask", "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", "contact.json", **away)
     contact = Path("elsewhere/contact.json")
     lab.until(lambda: contact.exists() and contact.read_text().endswith("}"))
     address = json.loads(contact.read_text())["address"]
 
+    def start_worker(**options):
+        words = "--nthreads", 1, "--no-nanny", "--local-directory", "."
+        return psutil.Process(lab.spawn("dask", "worker", address, *LOOPBACK, *words, **away | options).pid)
+
+    def wait_for_a_stalled_run(worker):
+        lab.until(lambda: any(Path("gate", str(child.pid)).exists() for child in worker.children()))
+
     sweep = lab.spawn_sweep("--scheduler", address)
     assert any("waiting for one" in line for line in sweep.stderr)
     # Before any worker exists, so all that they know must travel with the job.
-    for name in "study.yaml", "motes.csv", "gated.py":
-        Path(name).unlink()
+    inputs = {path: path.read_bytes() for path in map(Path, ["study.yaml", "motes.csv", "gated.py"])}
+    for path in inputs:
+        path.unlink()
     shutil.rmtree("out/points")
-    options = "--nthreads", 1, "--no-nanny", "--local-directory", "."
-    workers = [lab.spawn("dask", "worker", address, *LOOPBACK, *options, **away) for _ in range(2)]
+    stranger, first = start_worker(cwd="edited"), start_worker()
+    assert any("another version of the emulator, or none" in line for line in sweep.stderr)
+    wait_for_a_stalled_run(first)
+    first.kill()
+    second = start_worker()  # no run under way was meant for it
+    wait_for_a_stalled_run(second)
+    assert not stranger.children()
 
-    stalled = int(lab.until(lambda: list(Path("gate").iterdir()))[0].name)
-    (victim,) = (worker for worker in workers if worker.pid == psutil.Process(stalled).ppid())
-    victim.kill()
-    victim.wait()
+    sweep.kill()
+    complaints = sweep.stderr.read()
+    assert "another version" not in complaints and "Failed" not in complaints
+    lab.until(lambda: not second.children())
+
+    stranger.kill()
     shutil.rmtree("gate")
-    assert sweep.wait(120) == 0, sweep.stderr.read()
+    for path, data in inputs.items():
+        path.write_bytes(data)
+    assert lab.sweep("--scheduler", address).exit_code == 0
     assert lab.tables() == expected
-    assert [psutil.Process(worker.pid).children() for worker in workers if worker is not victim] == [[]]
+    assert not second.children()
 
 
 def test_a_scheduler_that_does_not_answer(lab, monkeypatch):

@@ -116,3 +116,12 @@ def test_runs_that_this_version_would_not_give_are_shown_but_never_added_to(lab,
     assert "another result" in lab.sweep("--set", "sweep.runs=2").stderr
     assert [row["transmissions"] for row in lab.rows("runs.csv")] == ["4", "5"]
     assert lab.sweep(*FEW).exit_code == 2
+
+
+def test_a_module_named_in_someone_elses_store_is_never_imported(lab, format_1, monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
+    Path("theirs.py").write_text("open('imported', 'w').close()")
+    alter("UPDATE study SET identity = replace(identity, 'name: tss', 'name: theirs.Scheme')")
+    refused = lab.sweep(*FEW)
+    assert refused.exit_code == 2 and "a setting of point 1" in refused.stderr
+    assert not Path("imported").exists()
