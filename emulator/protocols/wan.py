@@ -106,17 +106,17 @@ class Wan(BackboneProtocol):
         for frame in frames:
             match frame:
                 case Level():
-                    self.on_level(frame)
+                    self.receive_level(frame)
                 case Mark():
-                    self.on_mark(frame)
+                    self.receive_mark(frame)
                 case Report():
                     self.reports[frame.sender] = frame.count
                 case Appoint() if not self.joined:
                     self.join(None, "the leader made it the root")
                 case Invite():
-                    self.on_invite(frame)
+                    self.receive_invite(frame)
 
-    def on_level(self, frame: Level) -> None:
+    def receive_level(self, frame: Level) -> None:
         """Take a level from the first LEVEL heard, and note the neighbours that rank lower."""
         if self.level is None:
             self.take_level(frame.level + 1)
@@ -128,7 +128,7 @@ class Wan(BackboneProtocol):
         self.level = level
         self.node.send(Level(self.node.address, None, level))
 
-    def on_mark(self, frame: Mark) -> None:
+    def receive_mark(self, frame: Mark) -> None:
         """Turn grey beside a black node, or black when the last lower-ranked neighbour has turned grey."""
         if frame.colour == "black":
             self.black_neighbours += 1
@@ -163,7 +163,7 @@ class Wan(BackboneProtocol):
             self.node.send(Appoint(self.node.address, None, root))
             self.node.upkeep(2, lambda: self.appoint(tries - 1))
 
-    def on_invite(self, frame: Invite) -> None:
+    def receive_invite(self, frame: Invite) -> None:
         """Join under the first member of the other colour, or learn of a child."""
         if frame.parent == self.node.address:
             self.inner = True

@@ -61,9 +61,9 @@ def test_black_nodes_are_the_first_independent_set_by_rank_and_the_tree_spans(ke
 
 
 class MissesAMark(Wan):
-    def on_mark(self, frame: Mark):
+    def receive_mark(self, frame: Mark):
         if (self.node.address, frame.sender) != (2, 1):
-            super().on_mark(frame)
+            super().receive_mark(frame)
 
 
 def test_a_lost_mark_does_not_stall_the_building():
