@@ -11,18 +11,24 @@ from pathlib import Path
 from figures import draw_all
 
 HERE = Path(__file__).parent
+SMALL = {"topology.area": [[175, 175]], "topology.count": [200, 400]}
 # Each study, and the values to which --quick cuts it down.
 STUDIES = {
-    "density": {"topology.count": [200, 400]},
-    "u": {"topology.count": [200, 400], "protocol.u": [1, 5, 20]},
+    "density": SMALL,
+    "u": SMALL | {"protocol.u": [1, 5, 20]},
+    "ntss": SMALL | {"protocol.u": [5, 20]},
     "gauss-markov": {"mobility.speed": [0, 20]},
     "group": {"mobility.speed": [2, 20]},
     "loss": {"topology.count": [400], "radio.loss": [0, 0.2]},
     "two-hop": {},
+    "fresh-tables": {"protocol": ["rbs"]},
+    "loss-choices": {"topology.count": [400]},
+    "one-sequence": {"topology.count": [400]},
 }
 
 
 def main():
+    """Run or resume each study in turn, then draw the figures."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     parser.add_argument(
