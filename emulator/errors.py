@@ -17,7 +17,7 @@ class InputError(Exception):
 
 @contextlib.contextmanager
 def writable(place: object, fix: str) -> Iterator[None]:
-    """A place that cannot be made is bad input, unlike a disk that is full."""
+    """Report a place that cannot be written to as bad input, which a full disk is not."""
     try:
         yield
     except (PermissionError, NotADirectoryError, FileExistsError) as error:
@@ -25,7 +25,7 @@ def writable(place: object, fix: str) -> Iterator[None]:
 
 
 class ProtocolError(Exception):
-    """A protocol raised, or broke a rule of the radio. `trace` is the protocol's own traceback."""
+    """A protocol raised, or broke a rule of the radio. `trace` is its own traceback."""
 
     def __init__(self, node: str, slot: int, trace: str) -> None:
         super().__init__(node, slot, trace)

@@ -8,7 +8,7 @@ _FORMULA = re.compile(r"\s*[-+=@＝＋－＠]|[\t\n']")
 
 
 def printable(text: object) -> str:
-    """On one line, with whatever a terminal would obey written as an escape."""
+    """Text on one line, with whatever a terminal would obey written as an escape."""
     return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 

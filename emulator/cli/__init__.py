@@ -89,6 +89,7 @@ for _command in new, run, topology, logs, explain, view, bounds, sweep, protocol
 
 
 def main() -> None:
+    """Run the command line. SIGTERM and SIGHUP stop it as cleanly as Ctrl-C does."""
     for stream in "stdout", "stderr":
         if getattr(sys, stream) is None:  # closed by the shell
             setattr(sys, stream, Path(os.devnull).open("w"))  # noqa: SIM115

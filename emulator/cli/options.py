@@ -21,13 +21,17 @@ Sets = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 
 
-def load_scenario(file: Path, sets: list[str] | None) -> "Scenario":
-    from emulator.scenario.load import load
+def load_scenario(file: Path, sets: list[str] | None, *, runs_protocol: bool = False) -> "Scenario":
+    """Load a command's scenario, and print its notes. A user's protocol is imported only to be run."""
+    import attrs
+
+    from emulator.scenario.load import from_origin, read_origin
     from emulator.scenario.notes import scenario_notes
     from emulator.scenario.overrides import parse_assignment
 
+    overrides = [parse_assignment(each) for each in sets or ()]
     with contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print as it is imported
-        scenario = load(file, [parse_assignment(each) for each in sets or ()])
+        scenario = from_origin(attrs.evolve(read_origin(file), trusted=runs_protocol), overrides)
     for note in scenario_notes(scenario):
         warn(f"note: {printable(note)}")
     return scenario

@@ -1,3 +1,5 @@
+"""`tssemu run`: one emulation, and its results in a few lines."""
+
 import contextlib
 import sys
 from collections.abc import Collection
@@ -35,7 +37,7 @@ def run(
     from emulator.runs.folder import reserving
     from emulator.runs.run import blocking, into_folder
 
-    scenario = load_scenario(file, sets)
+    scenario = load_scenario(file, sets, runs_protocol=True)
     place = contextlib.nullcontext(out) if out else reserving(Path("runs", file.stem.strip(".") or "run"))
     total = len(scenario.network.ids) * len(scenario.broadcasts)
     with place as folder, contextlib.redirect_stdout(sys.stderr), ProgressBar() as bar:

@@ -1,3 +1,5 @@
+"""`tssemu schema`: the JSON Schema of scenarios."""
+
 from emulator.cli.console import say_json
 
 

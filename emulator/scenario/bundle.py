@@ -20,7 +20,7 @@ INPUTS = "inputs"
 
 
 def bundle(scenario: Scenario) -> dict[str, bytes]:
-    """`scenario.yaml`, with every default filled in and no sweep, and each input under `inputs/`."""
+    """The stored form: `scenario.yaml`, with every default filled in and no sweep, and its `inputs/`."""
     keys = {
         name: unstructure(getattr(scenario, name))
         for name in attrs.fields_dict(Settings)
@@ -59,7 +59,10 @@ def bundle(scenario: Scenario) -> dict[str, bytes]:
 
 
 def unbundle(files: Mapping[str, bytes], folder: Path = Path(), *, trusted: bool) -> Scenario:
-    """It reads nothing else; `folder` serves for messages. Unless `trusted`, it runs no user's code."""
+    """Load a scenario from its stored form, and from no other file. `folder` serves for messages.
+
+    Unless `trusted`, a user's protocol is not imported.
+    """
     name = str(folder / SCENARIO)
     tree = parse(decode(name, files[SCENARIO]), name)
     return from_origin(Origin(tree=tree, folder=folder, files=files, sealed=True, trusted=trusted))

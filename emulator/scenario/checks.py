@@ -1,4 +1,4 @@
-"""What one key demands of another."""
+"""Validation of the rules between keys. Each key's own type and bounds are checked in `structure`."""
 
 from collections.abc import Iterator
 
@@ -12,6 +12,7 @@ MAX_DELIVERIES = 10**8  # broadcasts × nodes
 
 
 def check(scenario: Scenario) -> None:
+    """Raise `InputError` for the first rule that a scenario breaks."""
     for problems in (_timing, _geometry, _faults, _names, _roles, _needs):
         for key, cause, fix in problems(scenario):
             raise scenario.origin.error(key, cause, fix)

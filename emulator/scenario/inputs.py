@@ -8,6 +8,7 @@ from emulator.scenario.structure import suggest
 
 
 def read_bytes(path: Path, limit: int, where: str, too_large: str) -> bytes:
+    """Read a file of at most `limit` bytes. `too_large` is the advice for a longer one."""
     try:
         if path.is_dir():
             raise InputError(where, f"{path} is a folder", "name a file in it")
@@ -30,17 +31,21 @@ def read_bytes(path: Path, limit: int, where: str, too_large: str) -> bytes:
 
 
 class Inputs:
+    """The files that one scenario names. `used` holds those read so far, by the path as written."""
+
     def __init__(self, origin: Origin) -> None:
         self.origin = origin
         self.used: dict[str, bytes] = {}
 
     def path(self, name: str) -> Path:
+        """Where a path in the scenario leads."""
         home = name.startswith(("~/", "~\\"))
         path = Path.home() / name[2:] if home else self.origin.folder / name
         # A scenario written on Windows may separate its folders with backslashes.
         return Path(str(path).replace("\\", "/")) if "\\" in name and not path.exists() else path
 
     def read(self, name: str, key: str, limit: int, too_large: str) -> bytes:
+        """The contents of the file that `key` names: the stored copy if there is one, or else the disk's."""
         origin = self.origin
         if name in origin.files:
             data = origin.files[name]

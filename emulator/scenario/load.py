@@ -36,14 +36,14 @@ def load(source: str | os.PathLike[str] | Mapping[str, object], overrides: Overr
 
 
 def read_origin(path: Path) -> Origin:
-    """A file's tree, not yet checked."""
+    """Parse a file, and check nothing yet."""
     data = read_bytes(path, SCENARIO_BYTES, "scenario", "put the network in a table, named by topology.file")
     text, encoding = decode_and_name(str(path), data, None)
     return Origin(tree=parse(text, str(path)), folder=path.parent, encoding=encoding)
 
 
 def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
-    """`from_origin(scenario.origin, overrides)` is a variation that reads no file a second time."""
+    """Check a parsed file. Given `scenario.origin`, it makes a variation and reads no file again."""
     tree = origin.tree
     if not isinstance(tree.value, dict):
         fix = "`tssemu new FILE` writes one; a data file is named in its topology.file"
@@ -83,7 +83,7 @@ def _without_nulls(section: Section) -> Section:
 
 
 def _with_defaults(scenario: Scenario) -> Scenario:
-    """Those that depend on the topology."""
+    """Fill in the defaults that depend on the topology."""
     first, mobility = NodeId(scenario.network.ids[0]), scenario.mobility
     if mobility is not None and mobility.warmup is None:
         mobility = attrs.evolve(mobility, warmup=WARMUP if scenario.topology.count else 0.0)

@@ -21,6 +21,8 @@ NodeId = NewType("NodeId", str)
 
 
 class Link(NamedTuple):
+    """One entry of `topology.links`."""
+
     a: NodeId
     b: NodeId
     ratio: float = 1.0
@@ -96,6 +98,7 @@ class Origin:
     trusted: bool = True  # whether a user's protocol may be imported
 
     def error(self, key: str, cause: str, fix: str = "") -> InputError:
+        """An error that names the line on which a dotted key stands."""
         return InputError(self.tree.find(key), f"{key}: {cause}", fix)
 
 
@@ -125,5 +128,5 @@ class Scenario(Settings):
 
     @property
     def roles(self) -> dict[str, str]:
-        """Those of `topology.roles`, over those of the file."""
+        """Each node's role: from `topology.roles`, or else from the file."""
         return dict([*self.network.roles.items(), *(self.topology.roles or {}).items()])

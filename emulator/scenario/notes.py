@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from emulator.formats.text import GUESSED
 from emulator.protocols.hello import HelloParams
 from emulator.scenario.model import Scenario
+from emulator.scenario.protocol_checks import HOOKS, uncalled_hooks
 
 
 def scenario_notes(scenario: Scenario) -> Iterator[str]:
@@ -21,6 +22,8 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
         for a, b in (fault.cut for fault in scenario.faults if fault.cut):
             if (ranks[a], ranks[b]) not in network.links and (ranks[b], ranks[a]) not in network.links:
                 yield f"{a} and {b} are not linked, so cutting them does nothing."
+    for name in uncalled_hooks(scenario.protocol.cls) if scenario.protocol.cls else ():
+        yield f"{scenario.protocol.name} has {name}, which is never called. The hooks are {', '.join(HOOKS)}."
     if isinstance(params, HelloParams):
         hold = params.hello_interval * params.hold_intervals
         lossy = radio.loss_of(data=False)

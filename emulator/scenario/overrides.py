@@ -7,7 +7,7 @@ _BARE = {"protocol": "name", "mobility": "model"}  # what a bare word under thes
 
 
 def parse_assignment(text: str) -> tuple[str, Item]:
-    """`key.path=value`, where the value is YAML."""
+    """Split the `key.path=value` of --set. The value is YAML."""
     where = f"--set {text if len(text) < 80 else text[:77] + '...'}"
     key, equals, value = text.partition("=")
     if not equals or not key.strip():

@@ -1,4 +1,4 @@
-"""Whether a user's class can be run. A hook that is never called would give a result, and a wrong one."""
+"""Validation of a user's protocol class. A hook that is never called would give a result, and a wrong one."""
 
 import difflib
 import inspect
@@ -10,11 +10,12 @@ from emulator.node import Protocol
 from emulator.scenario.structure import hints
 
 MAX_ROUNDS = 64
-_HOOKS = [name for name in dir(Protocol) if name.startswith("on_")]
+HOOKS = [name for name in dir(Protocol) if name.startswith("on_")]
 _SUSPENDS = inspect.iscoroutinefunction, inspect.isgeneratorfunction, inspect.isasyncgenfunction
 
 
 def is_protocol(value: object) -> bool:
+    """Whether a value is a subclass of `Protocol`."""
     return isinstance(value, type) and issubclass(value, Protocol)
 
 
@@ -26,7 +27,30 @@ def class_problem(cls: Any) -> tuple[str, str] | None:
         return f"has rounds = {cls.rounds!r}", f"use a whole number from 1 to {MAX_ROUNDS}"
     if not isinstance(cls.setup_slots, int) or cls.setup_slots < 0:
         return f"has setup_slots = {cls.setup_slots!r}", "use a whole number, 0 or more"
-    return _params_problem(cls.Params) or _hooks_problem(cls)
+    return _init_problem(cls) or _params_problem(cls.Params) or _hooks_problem(cls)
+
+
+def uncalled_hooks(cls: type[Protocol]) -> list[str]:
+    """The methods named like hooks that neither the emulator nor the class's own code ever calls."""
+    members = [inspect.unwrap(each) for base in cls.__mro__ for each in vars(base).values()]
+    codes = [each.__code__ for each in members if inspect.isfunction(each)]
+    for code in codes:
+        codes += filter(inspect.iscode, code.co_consts)
+    called = {*HOOKS, *(name for code in codes for name in code.co_names)}
+    return [
+        name
+        for name in dir(cls)
+        if name.startswith("on_") and name not in called and callable(getattr(cls, name))
+    ]
+
+
+def _init_problem(cls: Any) -> tuple[str, str] | None:
+    try:
+        inspect.signature(cls.__init__).bind("self", "node", "params")
+    except TypeError:
+        fix = "write `def __init__(self, node, params):`, and begin it with `super().__init__(node, params)`"
+        return "has an __init__ that cannot take the node and its parameters", fix
+    return None
 
 
 def _params_problem(params: Any) -> tuple[str, str] | None:
@@ -42,9 +66,9 @@ def _params_problem(params: Any) -> tuple[str, str] | None:
 
 
 def _hooks_problem(cls: Any) -> tuple[str, str] | None:
-    others = [name for name in dir(cls) if name not in _HOOKS]
-    unused = [name for name in _HOOKS if getattr(cls, name) is getattr(Protocol, name)]
-    for name in _HOOKS:
+    others = [name for name in dir(cls) if name not in HOOKS]
+    unused = [name for name in HOOKS if getattr(cls, name) is getattr(Protocol, name)]
+    for name in HOOKS:
         if any(suspends(getattr(cls, name)) for suspends in _SUSPENDS):
             return f"has an {name} that is async or yields", "make it a plain method; to wait, use node.after"
     for name in unused:
@@ -52,5 +76,5 @@ def _hooks_problem(cls: Any) -> tuple[str, str] | None:
             return f"has {slips[0]}, which is never called", f"did you mean {name!r}?"
     strays = [name for name in others if name.startswith("on_")]
     if strays and "on_message" in unused:
-        return f"has {strays[0]}, but no on_message", f"the hooks are {', '.join(_HOOKS)}"
+        return f"has {strays[0]}, but no on_message", f"the hooks are {', '.join(HOOKS)}"
     return None

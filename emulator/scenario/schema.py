@@ -28,6 +28,7 @@ _BOUNDS = {"low": "minimum", "high": "maximum", "above": "exclusiveMinimum"}
 
 
 def schema() -> Schema:
+    """The schema of a whole scenario, in draft 7."""
     root = _section(Settings)
     root["properties"]["$schema"] = {"type": "string"}
     return {"$schema": "http://json-schema.org/draft-07/schema#", "title": "tss-emulator scenario", **root}

@@ -50,6 +50,7 @@ def find_protocol(name: str) -> type[Protocol]:
 
 
 def read_scheme(item: Item, inputs: Inputs) -> Scheme:
+    """The class and checked parameters that the `protocol` key names. It may run a user's code."""
     error = inputs.origin.error
     entries = dict(item.value) if isinstance(item.value, dict) else {"name": item}
     named = entries.pop("name", Item("tss", item.where))
@@ -63,6 +64,8 @@ def read_scheme(item: Item, inputs: Inputs) -> Scheme:
     if name in BUILT_IN:
         cls = _built_in(name)
     elif not inputs.origin.trusted:
+        if not inputs.origin.sealed:  # a stored run opens even where its protocol is not installed
+            _locate(name, inputs.origin)
         return Scheme(label, None, params.plain(), file)
     elif cls is None:
         cls = _import(name, source if file else None, inputs)
@@ -98,17 +101,23 @@ def _defines(file: Path, cls: type) -> bool:
     return file.suffix == ".py" and all(code in compiled for code in own)
 
 
-def _import(name: str, source: bytes | None, inputs: Inputs) -> Any:
-    error = inputs.origin.error
+def _locate(name: str, origin: Origin) -> tuple[str, str]:
+    """The module and the class that a name stands for. It imports nothing."""
     if name.endswith(".py"):
-        raise error("protocol", f"{name} names no class", f"write {name}:YourClass")
+        raise origin.error("protocol", f"{name} names no class", f"write {name}:YourClass")
     target = name if ":" in name else installed().get(name, name)
     module_name, _, attribute = target.rpartition(":" if ":" in target else ".")
     if not module_name or not attribute:
         fix = suggest(
             name, [*BUILT_IN, *installed()], "`tssemu protocols` lists them; your own is file.py:Class"
         )
-        raise error("protocol", f"there is no scheme called {name!r}", fix)
+        raise origin.error("protocol", f"there is no scheme called {name!r}", fix)
+    return module_name, attribute
+
+
+def _import(name: str, source: bytes | None, inputs: Inputs) -> Any:
+    error = inputs.origin.error
+    module_name, attribute = _locate(name, inputs.origin)
     token = importing.set(True)
     try:
         found: Any = (

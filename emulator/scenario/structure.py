@@ -35,11 +35,12 @@ def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
 
 
 def alternatives(kind: Any) -> tuple[Any, ...]:
+    """The members of a union, or else the type itself."""
     return get_args(kind) if get_origin(kind) in (typing.Union, types.UnionType) else (kind,)
 
 
 def structure(item: Item, kind: Any, key: str, hooks: Hooks, bounds: Bounds | None = None) -> Any:
-    """`bounds` are a field's metadata, and apply to every number within it."""
+    """Convert a parsed item to the type `kind`. `bounds` apply to every number within it."""
     bounds = bounds or {}
     if kind is float or kind is int:
         return _number(item, kind, key, bounds)
@@ -219,7 +220,7 @@ def _word(item: Item, kind: Any, key: str) -> Any:
 
 
 def unstructure(value: Any) -> Any:
-    """Back to plain data."""
+    """Convert what `structure` made back to plain data."""
     if isinstance(value, Item):
         return value.plain()
     if attrs.has(type(value)):

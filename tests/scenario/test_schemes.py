@@ -2,6 +2,7 @@ import pytest
 
 import emulator
 from emulator.scenario.bundle import bundle, unbundle
+from emulator.scenario.notes import scenario_notes
 
 MINE = """\
 from __future__ import annotations
@@ -62,12 +63,44 @@ def test_parameters_are_checked_like_the_built_in_ones(load, params, words):
         ("mine.py:Mine", ("self.node.send(", "yield ("), "async or yields"),
         ("mine.py:Mine", ("def on_message", "def on_receive"), "on_receive, but no on_message"),
         ("mine.py:Mine", ("def on_message", "def on_mesage"), "did you mean 'on_message'"),
+        (
+            "mine.py:Mine",
+            ("    def on_m", "    def __init__(self): pass\n    def on_m"),
+            r"super\(\).__init__\(node, params",
+        ),
     ],
 )
 def test_a_broken_protocol_file_gets_a_clear_error(load, tmp_path, name, change, words):
     (tmp_path / "mine.py").write_text(MINE.replace(*change))
     with pytest.raises(emulator.InputError, match=words):
         load(name)
+
+
+@pytest.mark.parametrize(
+    ("more", "noted"),
+    [
+        ("", True),
+        ("    def on_copy(self, frame): self.node.after(1, lambda m: self.on_duplicate(m), frame)", False),
+    ],
+)
+def test_a_method_named_like_a_hook_is_noted_unless_the_class_calls_it(load, tmp_path, more, noted):
+    (tmp_path / "mine.py").write_text(
+        f"{MINE}    on_air = False\n    def on_duplicate(self, frame): pass\n{more}"
+    )
+    notes = list(scenario_notes(load("mine.py:Mine")))
+    assert ["on_duplicate, which is never called" in note and "on_copy" in note for note in notes] == [
+        True
+    ] * noted
+
+
+@pytest.mark.parametrize("command", ["topology", "bounds"])
+@pytest.mark.parametrize("name", ["mine.py:Mine", "unused:Mine"])
+def test_a_command_that_runs_no_protocol_imports_none(load, tssemu, tmp_path, command, name):
+    (tmp_path / "unused.py").write_text(MINE)
+    (tmp_path / "s.yaml").write_text(f"topology: {{links: [[a, b]]}}\nprotocol: {name}")
+    assert tssemu(command, "s.yaml").exit_code == 0
+    assert not (tmp_path / "imported").exists()
+    assert "did you mean 'tss'" in tssemu(command, "s.yaml", "--set", "protocol=tsss").stderr
 
 
 def test_a_stored_scenario_is_read_without_running_its_code(load, tmp_path):
