@@ -1,3 +1,5 @@
+"""`tssemu explain`."""
+
 import shutil
 import sys
 import textwrap
@@ -9,7 +11,6 @@ import typer
 from emulator.cli.console import command_line, say, say_json, warn
 from emulator.cli.logs import Broadcast, RunFolder
 from emulator.cli.options import Json
-from emulator.text import printable
 
 if TYPE_CHECKING:
     from emulator.runs.stored import StoredRun
@@ -47,12 +48,14 @@ def explain(
     if json:
         say_json(answer)
         return
-    _print(answer, several=len(run.broadcasts(None)) > 1)
+    _print(run, answer)
     if node is None:
         say(f"\nFor one node's story: {command_line('explain', folder, 'NODE')}")
 
 
 def announcer(run: "StoredRun") -> Callable[[str], None]:
+    """What warns of a second run, if that will take a while."""
+
     def announce(level: str) -> None:
         if run.summary["control_frames"] + 10 * len(run.ids) >= SLOW:
             warn(f"Running the scenario again, with --log {level}, to find out more. --no-rerun skips this.")
@@ -60,13 +63,16 @@ def announcer(run: "StoredRun") -> Callable[[str], None]:
     return announce
 
 
-def _print(answer: dict[str, Any], several: bool) -> None:
+def _print(run: "StoredRun", answer: dict[str, Any]) -> None:
+    from emulator.explain.wording import Wording
+
+    words, several = Wording(run), len(run.broadcasts(None)) > 1
     for number, part in enumerate(answer["broadcasts"]):
         if several:
-            origin = f"from {printable(part['source'])} in slot {part['start_slot']}"
-            say("\n" * (number > 0) + f"Broadcast {part['broadcast']}, {origin}")
+            origin = f"from {words.label(run.ranks[part['source']])} {words.at(run.start(part['broadcast']))}"
+            say(("\n" if number else "") + f"Broadcast {part['broadcast']}, {origin}")
         for sentence in part["story"]:
-            _paragraph("  " * several + sentence)
+            _paragraph(f"  {sentence}" if several else sentence)
     for note in answer["notes"]:
         say()
         _paragraph(note)

@@ -1,3 +1,5 @@
+"""`tssemu logs`."""
+
 import math
 import re
 import sys
@@ -19,16 +21,25 @@ RunFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.", 
 Broadcast = Annotated[int | None, typer.Option(metavar="N", help="Only this broadcast, counted from 0.")]
 
 _SLOTS = re.compile(r"\s*(-?\d{1,18})\s*(?:([-–])\s*(-?\d{1,18})?\s*)?")
+_TIME = r"\s*(-?(?:\d{1,12}\.?\d{0,12}|\.\d{1,12}))\s*(ms|s)?\s*"
+_TIMES = re.compile(rf"{_TIME}[-–](?:{_TIME}|\s*)")
 
 
 def logs(
     folder: RunFolder,
     node: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="Only this node. May be repeated.")
+        list[str] | None,
+        typer.Option(
+            metavar="ID", help="Only this node: its id, its name or a unique part. May be repeated."
+        ),
     ] = None,
     slots: Annotated[
         str | None,
         typer.Option(metavar="A-B", help="Only these slots, as in 7, 3-9, 20- or, for set-up, -4--1."),
+    ] = None,
+    time: Annotated[
+        str | None,
+        typer.Option(metavar="A-B", help="Only these times, as in 1.5-2 (seconds), 40-45ms or 600-."),
     ] = None,
     event: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Only this event. May be repeated.")
@@ -41,27 +52,30 @@ def logs(
 ) -> None:
     """Show what each node did, and why."""
     from emulator.runs import split as splitting
-    from emulator.runs.events import FRAME_EVENTS, Query
+    from emulator.runs.events import Query
     from emulator.runs.stored import open_run
 
-    first, last = _slot_range(slots)
+    (first, last), times = _slot_range(slots), _time_range(time)
     run = open_run(folder)
     if run.level == "off":
         raise InputError(str(folder), "it was run with --log off, so it has no log", _again(run, "decisions"))
-    if run.level != "frames" and (absent := FRAME_EVENTS.intersection(event or ())):
+    left_out = {"sent", "received"} if run.logs_drops else {"sent", "received", "dropped"}
+    if run.level != "frames" and (absent := left_out.intersection(event or ())):
         cause = f"{min(absent)!r} is logged only with --log frames, and this run has {run.level}"
         raise InputError("--event", cause, _again(run, "frames"))
-    for each in node or ():
-        run.rank(each, "--node")
+    nodes = [run.ids[run.rank(each, "--node")] for each in node or ()]
     run.broadcasts(broadcast)
-    query = Query(nodes=set(node or ()), events=set(event or ()), first=first, last=last, broadcast=broadcast)
+    query = Query(nodes=set(nodes), events=set(event or ()), first=first, last=last, broadcast=broadcast)
+    if times:
+        query = query.during(run, *times)
     _check_events(run, query)
     header, lines = _lines(run, query, json)
     if split is None:
-        _print(header, lines)
+        if not _print(header, lines):
+            warn(_nothing_found(run, nodes))
         return
     names = splitting.file_names(run.ids, ".jsonl" if json else ".log")
-    names = {each: names[each] for each in node or names}
+    names = {each: names[each] for each in nodes or names}
     splitting.split(((each, line.encode()) for each, line in lines), names, split)
     done = (
         f"Wrote {counted(len(names), 'log')} to {printable(split)}; {splitting.INDEX} names each node's file."
@@ -81,6 +95,33 @@ def _slot_range(text: str | None) -> tuple[float, float]:
     if last < first:
         raise InputError("--slots", f"{text!r} ends before it starts", f"write {last}-{first}")
     return first, last
+
+
+def _time_range(text: str | None) -> tuple[float, float] | None:
+    """In seconds. A unit after the second time serves for both."""
+    if text is None:
+        return None
+    if not (match := _TIMES.fullmatch(text)):
+        raise InputError(
+            "--time", f"{text!r} is not a range of times", "write 1.5-2 (seconds), 40-45ms or 600-"
+        )
+    start, start_unit, end, end_unit = match.groups()
+    first = float(f"{start}e-3" if (start_unit or end_unit) == "ms" else start)
+    last = float(f"{end}e-3" if (end_unit or start_unit) == "ms" else end) if end else math.inf
+    if last < first:
+        raise InputError("--time", f"{text!r} ends before it starts", "write the earlier time first")
+    return first, last
+
+
+def _nothing_found(run: "StoredRun", nodes: list[str]) -> str:
+    from emulator.explain.wording import Wording, capitalised
+    from emulator.runs.events import Query, read
+
+    for node in nodes:
+        if not any(read(run.events, run.ranks, Query(nodes=[node]))):
+            command = command_line("explain", run.folder, *(["--", node] if node.startswith("-") else [node]))
+            return capitalised(f"{Wording(run).name(run.ranks[node])} logged nothing. To see why: {command}")
+    return "No event matches."
 
 
 def _again(run: "StoredRun", level: str) -> str:
@@ -109,7 +150,7 @@ def _lines(run: "StoredRun", query: "Query", json: bool) -> tuple[str, Iterator[
     from emulator.runs.events import read
     from emulator.runs.lines import Columns
 
-    columns = Columns(max(map(len, query.nodes or run.ids)), len(run.broadcasts(None)))
+    columns = Columns(run, max(len(run.label(node)) for node in query.nodes or run.ids))
 
     def render(event: "Event") -> tuple[str, str]:
         return event["node"], (orjson.dumps(event).decode() if json else columns.line(event)) + "\n"
@@ -117,13 +158,15 @@ def _lines(run: "StoredRun", query: "Query", json: bool) -> tuple[str, Iterator[
     return "" if json else columns.header() + "\n", map(render, read(run.events, run.ranks, query))
 
 
-def _print(header: str, lines: Iterator[tuple[str, str]]) -> None:
+def _print(header: str, lines: Iterator[tuple[str, str]]) -> bool:
+    """Whether there was anything to print."""
     opening = next(lines, None)
     if opening is None:
-        warn("No event matches.")
-    elif header:
+        return False
+    if header:
         sys.stdout.write(header + opening[1])
         sys.stdout.writelines(line for _, line in lines)
     else:  # JSON is UTF-8, whatever the terminal's encoding
         sys.stdout.buffer.write(opening[1].encode())
         sys.stdout.buffer.writelines(line.encode() for _, line in lines)
+    return True

@@ -1,16 +1,17 @@
-"""What `explain` answers, as documents. The text that it prints is each broadcast's `story`."""
+"""What `explain` answers of each broadcast, as documents. The text that it prints is each one's `story`."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from emulator.explain.causes import CAUSES, Cause
+from emulator.explain.causes import Cause
 from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
 from emulator.explain.misses import Miss
 from emulator.explain.story import tell
-from emulator.explain.wording import capitalised, in_slots, listed, named
+from emulator.explain.wording import Wording, capitalised, listed
 from emulator.runs.events import FRAME_EVENTS, Query, read
+from emulator.runs.moments import Moment
 from emulator.runs.stored import StoredRun
 from emulator.text import counted, printable
 
@@ -21,108 +22,108 @@ Document = dict[str, Any]
 
 
 def about_node(evidence: Evidence, node: int) -> Document:
-    run = evidence.run
+    """One node's story in each broadcast."""
+    run, events, parts = evidence.run, defaultdict(list), []
     evidence.settle(node)
-    events = list(read(evidence.log, run.ranks, Query(nodes=[run.ids[node]], without=FRAME_EVENTS)))
-    parts = []
+    for event in read(evidence.log, run.ranks, Query(nodes=[run.ids[node]], without=FRAME_EVENTS)):
+        events[event["broadcast"]].append(event)
     for history in evidence.histories:
         covered = node in history.holds
-        route = history.route(node) if covered else []
         parts.append(
             {
                 **_heading(run, history.index),
                 "covered": covered,
-                "route": [{"node": run.ids[each], "slot": slot} for each, slot in route],
-                "transmitted": [slot for hold in history.holds.get(node, ()) for slot in hold.sent],
+                "route": [_point(run, *hop) for hop in (history.route(node) if covered else ())],
+                "transmitted": [at.slot for hold in history.holds.get(node, ()) for at in hold.sent],
                 "missed": None if covered else _miss(run, node, evidence.misses(history)[node]),
-                "story": tell(evidence, history, node, events),
+                "story": tell(evidence, history, node, events[history.index]),
             }
         )
     return {"format": FORMAT, "node": run.ids[node], "broadcasts": parts, "notes": evidence.notes()}
 
 
 def about_run(evidence: Evidence, *, details: bool = True) -> Document:
-    """Without `details`, it leaves out the lists, which may have an entry for every node."""
+    """Who each broadcast missed, and why. `details` adds the lists, which may have every node in them."""
     run, parts = evidence.run, []
     evidence.settle()
     for history in evidence.histories:
         part = {**_heading(run, history.index), "covered": len(history.holds)}
         if details:
             part["missed"] = [_miss(run, node, miss) for node, miss in evidence.misses(history).items()]
-            part["redundant"] = [{"node": run.ids[node], "slot": slot} for slot, node in _redundant(history)]
+            part["redundant"] = [_point(run, node, at) for at, node in history.redundant()]
         parts.append({**part, "story": list(overview(evidence, history))})
     return {"format": FORMAT, "node": None, "broadcasts": parts, "notes": evidence.notes()}
 
 
-def from_summary(run: StoredRun, indices: range, node: int | None, why: str) -> Document:
+def from_summary(run: StoredRun, indices: Sequence[int], node: int | None, why: str) -> Document:
     """The little that is known of a run with no log."""
-    name, parts = None if node is None else run.ids[node], []
+    name, words, parts = None if node is None else run.ids[node], Wording(run), []
     for index in indices:
-        result = run.summary["broadcasts"][index]
-        story = [_totals(run, index)]
-        if name is not None:
+        result, start = run.summary["broadcasts"][index], run.start(index)
+        story = [_totals(run, words, index)]
+        if node is not None:
             sent = [
-                result["start_slot"] + each["slot"] for each in result["transmitters"] if each["node"] == name
+                Moment(start.slot + each["slot"], start.time + each.get("time", 0))
+                for each in result["transmitters"]
+                if each["node"] == name
             ]
-            deed = f"transmitted {in_slots(sent)}" if sent else "did not transmit"
-            story.append(capitalised(f"{named(name)} {deed}."))
+            deed = f"transmitted {words.at(*sent)}" if sent else "did not transmit"
+            story.append(capitalised(f"{words.name(node)} {deed}."))
         parts.append({**_heading(run, index), "story": story})
     note = f"No more is known, because {why}. A run with --log decisions would settle it."
     return {"format": FORMAT, "node": name, "broadcasts": parts, "notes": [note]}
 
 
 def overview(evidence: Evidence, history: History) -> Iterator[str]:
-    """A line that starts with spaces belongs to the one before."""
-    run, ids = evidence.run, evidence.run.ids
-    yield _totals(run, history.index)
+    """One broadcast in a few lines. A line that starts with spaces belongs to the one before."""
+    words = evidence.words
+    yield _totals(evidence.run, words, history.index)
     if history.cut_short:
-        yield f"limits.slots cut the run short, after slot {history.end}."
+        yield f"limits.slots cut the run short, after {words.time(history.end)}."
     by_cause: dict[str, dict[int, Miss]] = defaultdict(dict)
     for node, miss in evidence.misses(history).items():
-        by_cause[miss.lead.cause][node] = miss
+        by_cause[miss.cause.heading][node] = miss
     if not by_cause:
         yield "Nobody was missed."
-    for cause, misses in sorted(by_cause.items(), key=lambda each: -len(each[1])):
-        names = listed(ids[node] for node in misses)
-        yield f"Missed, {counted(len(misses), 'node')} ({names}): {CAUSES[cause]}."
-        yield from (f"  {line}" for line in _places(run, misses))
-    if redundant := _redundant(history):
-        senders = listed(f"{ids[node]} (slot {slot})" for slot, node in redundant)
+    for heading, misses in sorted(by_cause.items(), key=lambda each: -len(each[1])):
+        yield f"Missed, {counted(len(misses), 'node')} ({listed(map(words.label, misses))}): {heading}."
+        yield from (f"  {line}" for line in _places(words, misses))
+    if redundant := history.redundant():
+        senders = listed(f"{words.label(node)} ({words.time(at)})" for at, node in redundant)
         yield f"{counted(len(redundant), 'transmission')} covered nobody new: {senders}."
     elif history.gains:
         yield "Every transmission covered somebody new."
 
 
-def _totals(run: StoredRun, index: int) -> str:
+def _totals(run: StoredRun, words: Wording, index: int) -> str:
     result = run.summary["broadcasts"][index]
+    source = words.name(run.ranks[result["source"]])
     covered = f"{result['covered']:,} of {counted(len(run.ids), 'node')}"
     cost = counted(result["transmissions"], "transmission")
-    return printable(
-        f"From {named(result['source'])}, {run.summary['protocol']} covered {covered} with {cost}."
-    )
+    return printable(f"From {source}, {run.summary['protocol']} covered {covered} with {cost}.")
 
 
-def _places(run: StoredRun, misses: dict[int, Miss]) -> Iterator[str]:
+def _places(words: Wording, misses: dict[int, Miss]) -> Iterator[str]:
     """Where the message stopped, the costliest places first."""
     places: dict[int | None, list[Miss]] = defaultdict(list)
     for miss in misses.values():
         places[miss.at].append(miss)
     ranked = sorted(places.items(), key=lambda each: -len(each[1]))
     for at, group in ranked[:MOST_PLACES]:
-        text = min((miss.lead.text for miss in group), key=len)
+        text = min((miss.cause.text for miss in group), key=len)
         behind = f" (and {len(group) - 1:,} behind it)" if len(group) > 1 else ""
-        yield text if at is None else f"At {named(run.ids[at])}{behind}: {text}"
+        yield text if at is None else f"At {words.name(at)}{behind}: {text}"
     if len(ranked) > MOST_PLACES:
         yield f"And at {counted(len(ranked) - MOST_PLACES, 'more place')}."
 
 
-def _redundant(history: History) -> list[tuple[int, int]]:
-    return [(slot, node) for slot, node in history.transmissions() if (node, slot) not in history.gains]
-
-
 def _heading(run: StoredRun, index: int) -> Document:
-    result = run.summary["broadcasts"][index]
-    return {"broadcast": index, "source": result["source"], "start_slot": result["start_slot"]}
+    source, start = run.summary["broadcasts"][index]["source"], run.start(index)
+    return {"broadcast": index, "source": source, "start_slot": start.slot, "start": start.time}
+
+
+def _point(run: StoredRun, node: int, at: Moment) -> Document:
+    return {"node": run.ids[node], "slot": at.slot, "time": at.time}
 
 
 def _miss(run: StoredRun, node: int, miss: Miss) -> Document:
@@ -130,18 +131,19 @@ def _miss(run: StoredRun, node: int, miss: Miss) -> Document:
         "node": run.ids[node],
         "at": None if miss.at is None else run.ids[miss.at],
         "hops": miss.hops,
-        **_lead(run, miss.lead),
-        "others": [_lead(run, lead) for lead in miss.others],
+        **_cause(run, miss.cause),
+        "others": [_cause(run, cause) for cause in miss.others],
     }
 
 
-def _lead(run: StoredRun, lead: Cause) -> Document:
+def _cause(run: StoredRun, cause: Cause) -> Document:
     return {
-        "cause": lead.cause,
-        "peer": None if lead.peer is None else run.ids[lead.peer],
-        "slot": lead.slot,
-        "frame": lead.frame,
-        "dropped": lead.dropped,
-        "settled": lead.settled,
-        "text": lead.text,
+        "cause": cause.kind,
+        "peer": None if cause.peer is None else run.ids[cause.peer],
+        "slot": cause.at and cause.at.slot,
+        "time": cause.at and cause.at.time,
+        "frame": cause.frame,
+        "dropped": cause.dropped,
+        "settled": cause.settled,
+        "text": cause.text,
     }

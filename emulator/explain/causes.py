@@ -1,17 +1,21 @@
 """Why one node that had the message did not pass it to one neighbour.
 
-Every sentence here states a fact of the log or of the scenario. A cause is named only where those facts
-imply it; otherwise the lead is `silent`, or is not `settled`.
+Every sentence here states a fact of the log or of the scenario. Why a frame was lost is what the radio
+recorded, and how a protocol works is what it declared.
 """
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import attrs
 
-from emulator.explain.frontier import Contact
-from emulator.explain.obstacles import Obstacle, Obstacles
-from emulator.explain.wording import capitalised, in_slots, listed, named, times
-from emulator.protocols.ntss import Ntss
-from emulator.protocols.vote import Vote
-from emulator.runs.events import Event
+from emulator.explain.drops import Drop, DropWords
+from emulator.explain.faults import Faults
+from emulator.explain.frontier import Gap
+from emulator.explain.history import UNSTATED, History
+from emulator.explain.wording import Wording, capitalised, listed, times
+from emulator.runs.lines import shown
+from emulator.runs.moments import Moment
 from emulator.runs.stored import StoredRun
 from emulator.text import counted, printable
 from emulator.world.world import World
@@ -22,240 +26,278 @@ CAUSES = {
     "limit": "the run was cut short",
     "loss": "a data frame was lost",
     "collision": "a data frame collided",
+    "locked": "a data frame came while the receiver was receiving another",
     "sending": "a data frame came while the receiver was sending",
+    "weak": "a data frame was too weak to decode",
+    "unrecorded": "a data frame was dropped, and the log does not say why",
+    "busy": "a neighbour found the channel busy, and gave up",
+    "queue": "a neighbour's queue was full",
     "poll": "a neighbour's poll failed",
     "crash": "a crash",
     "cut": "a cut link",
     "clocks": "clocks too far apart",
     "one_way": "a one-way link",
     "movement": "movement",
+    "hop_limit": "the hop limit ran out",
     "declined": "a neighbour chose not to relay",
     "silent": "a neighbour did not relay, and logged no reason",
 }
-"""Of several leads, the one that is first here is given as the cause."""
+"""The kinds of cause for a miss. Of several that a node has, the one that is first here is given."""
 
-_CAUSE_OF_DROP = {
+# The kind of miss that each of the radio's causes makes: for any frame, and then for data alone.
+_OF_ANY_DROP = {
     "down": "crash",
+    "truncated": "crash",
+    "crashed": "crash",
     "cut": "cut",
     "desync": "clocks",
-    "collision": "collision",
-    "sending": "sending",
+    "range": "one_way",
+    "ended": "limit",
 }
-_CHANCES = {"loss": "random loss", "link": "the link's delivery ratio", "burst": "a burst of loss"}
+_OF_DATA_DROP = {
+    **_OF_ANY_DROP,
+    **{cause: cause for cause in ("collision", "locked", "sending", "weak", "queue")},
+    "access": "busy",
+}
+
+UpkeepDrops = Mapping[tuple[int, int], Sequence[Drop]]
+"""The dropped frames that belong to no message, such as HELLOs, by sender and receiver."""
 
 
 @attrs.frozen
 class Cause:
-    cause: str
+    """One reason for a miss."""
+
+    kind: str  # a key of CAUSES
     text: str = attrs.field(converter=capitalised)
     peer: int | None = None  # the neighbour that it concerns
-    slot: int | None = None
-    frame: str | None = None  # "data", or the kind of control frame that was dropped
-    dropped: str | None = None  # the cause that a log of frames gives
+    at: Moment | None = None
+    frame: str | None = None  # "data", or the class of the control frame that was dropped
+    dropped: str | None = None  # the radio's cause for that
     settled: bool = True  # unless a log of frames would say more
+    setting: str | None = None  # of a hop limit, as in "protocol.hop_limit = 3"
 
-
-def polls(run: StoredRun) -> bool:
-    """Whether a node retires just when its CReq draws no CRep."""
-    return issubclass(run.scenario.protocol.cls or object, Ntss)
+    @property
+    def heading(self) -> str:
+        """Its kind in words, under which like causes are counted."""
+        return CAUSES[self.kind] + (f" ({self.setting})" if self.setting else "")
 
 
 class CauseFinder:
-    def __init__(self, run: StoredRun, world: World, obstacles: Obstacles) -> None:
-        self._run, self._world, self._obstacles = run, world, obstacles
-        self._on_demand = run.scenario.protocol.cls is Vote  # a holder waits to be asked, unless it retired
-        self._can_drop = obstacles.can_drop_control()
-        self.has_frames = False  # whether the contacts hold what a log of frames says
+    """Finds the causes for each gap in a run's broadcasts."""
 
-    def leads(self, contact: Contact) -> list[Cause]:
-        attempts = [slot for hold in contact.holds for slot in hold.sent if slot in contact.in_range]
-        wall = self._obstacles.throughout(contact.holder, contact.node, contact.history)
-        if wall and not attempts:
-            return [self.walled(contact.holder, contact.history.start, wall)]
-        tried = self._attempts(contact, attempts) if attempts else None
-        stopped = None if wall else self._stopped(contact)
-        return [lead for lead in (tried, stopped) if lead] or [self._untried(contact)]
+    def __init__(self, run: StoredRun, world: World, faults: Faults, recorded: bool) -> None:
+        """`recorded` is whether the log has the dropped frames, which one of format 1 may lack."""
+        self._run, self._world, self._faults, self._recorded = run, world, faults, recorded
+        self.words = Wording(run)
+        self._name, self._at = self.words.name, self.words.at
+        self._drop_words = DropWords(self.words, world, faults)
+        self.upkeep: UpkeepDrops | None = None  # only a log of frames has them
 
-    def walled(self, peer: int, slot: int, wall: Obstacle) -> Cause:
-        text = f"From the start of the broadcast to its end, {wall.text}."
-        return Cause(_CAUSE_OF_DROP[wall.dropped], text, peer, slot)
+    def causes(self, gap: Gap) -> list[Cause]:
+        """At least one."""
+        blocked = self.blocked(gap.history, gap.holder, gap.node)
+        data = [drop for drop in gap.drops if drop.data]
+        if blocked:
+            return [self._dropped_data(gap, data) if data else blocked]
+        tried = self._dropped_data(gap, data) if data else self._unrecorded(gap)
+        return [each for each in (tried, self._unsent(gap) or self._stopped(gap)) if each] or [
+            self._untried(gap)
+        ]
 
-    def _name(self, node: int) -> str:
-        return named(self._run.ids[node])
+    def blocked(self, history: History, sender: int, receiver: int) -> Cause | None:
+        """A crash or a cut that blocked a link for the whole of a broadcast."""
+        if not (fault := self._faults.blocking(history.start, history.end, sender, receiver)):
+            return None
+        fact = self._drop_words.fault(fault, sender, receiver, history.start)
+        text = f"From the start of the broadcast to its end, {fact}."
+        return Cause(_OF_ANY_DROP[fault], text, sender, history.start)
 
-    # The holder transmitted, and the node was in range.
+    # The holder tried to transmit.
 
-    def _attempts(self, contact: Contact, slots: list[int]) -> Cause:
-        holder, node, slot = self._name(contact.holder), self._name(contact.node), slots[-1]
-        dropped, why = self._fate(contact, slot)
-        text = f"{holder} transmitted in slot {slot}, but {why}."
-        if len(slots) > 1:
-            text += f" It had also failed to reach {node} {in_slots(slots[:-1])}."
-        cause = _CAUSE_OF_DROP.get(dropped or "", "loss")
-        return Cause(cause, text, contact.holder, slot, "data", dropped, settled=dropped is not None)
+    def _dropped_data(self, gap: Gap, drops: list[Drop]) -> Cause:
+        sent = [at for hold in gap.holds for at in hold.sent]
+        starts = [max((at for at in sent if at < drop.at), default=drop.at) for drop in drops]
+        *before, start = starts if self._run.physical else [drop.at for drop in drops]
+        drop = drops[-1]
+        why = self._drop_words.why(drop, "frame")
+        text = f"{self._name(gap.holder)} transmitted {self._at(start)}, but {why}."
+        if before:
+            text += f" It had also failed to reach {self._name(gap.node)} {self._at(*before)}."
+        return Cause(_OF_DATA_DROP.get(drop.cause, "loss"), text, gap.holder, drop.at, "data", drop.cause)
 
-    def _fate(self, contact: Contact, slot: int) -> tuple[str | None, str]:
-        holder, node = contact.holder, contact.node
-        if obstacle := self._obstacles.at(holder, node, slot):
-            return obstacle
-        if others := self._obstacles.interferers(holder, node, slot):
-            dropped = "sending" if others == [node] else "collision"
-            return dropped, self._drop_words("frame", holder, node, dropped, others)
-        chances = self._obstacles.chances(holder, node)
-        if self.has_frames:
-            chances = [each for each in chances if each == contact.data.get(slot, {}).get("cause")]
-        if not chances:
-            names = f"{self._name(holder)} in slot {slot} reached {self._name(node)}"
-            raise self._run.misfit(f"by the scenario, the frame from {names}, but not by the log")
-        if len(chances) == 1:
-            return chances[0], self._drop_words("frame", holder, node, chances[0], [])
-        return (
-            None,
-            f"{self._name(node)} lost the frame, to {' or '.join(map(_CHANCES.__getitem__, chances))}",
-        )
+    def _unrecorded(self, gap: Gap) -> Cause | None:
+        """For a frame that was sent in range, and that the log shows neither to arrive nor to be dropped."""
+        sent = [at for hold in gap.holds for at in hold.sent if at in gap.in_range]
+        if not sent:
+            return None
+        deed = f"{self._name(gap.holder)} transmitted {self._at(*sent)}"
+        if self._recorded and gap.history.cut_short:
+            return Cause(
+                "limit", f"{deed}, and was still on the air {self._cut_short(gap)}.", gap.holder, sent[-1]
+            )
+        text = f"{deed}, but {self._name(gap.node)} did not receive it."
+        return Cause("unrecorded", text, gap.holder, sent[-1], "data", settled=False)
 
-    def _drop_words(self, frame: str, sender: int, receiver: int, dropped: str, others: list[int]) -> str:
-        name = self._name(receiver)
-        if dropped == "sending":
-            return f"{name} was itself sending, and could not hear the {frame}"
-        if dropped == "collision":
-            rivals = [self._name(each) + " itself" * (each == sender) for each in dict.fromkeys(others)]
-            number = "one" if len(others) == 1 else "others"
-            return f"at {name} the {frame} collided with {number} from {listed(rivals)}"
-        return f"{name} lost the {frame} to {_CHANCES[dropped]}"
+    def _unsent(self, gap: Gap) -> Cause | None:
+        for drop in reversed(gap.history.unsent.get(gap.holder, ())):
+            if drop.data and drop.cause != "withdrawn" and drop.at in gap.in_range:
+                why = self._drop_words.why(drop, "frame")
+                text = f"{self._name(gap.holder)} tried to transmit, but {self._at(drop.at)} {why}."
+                return Cause(
+                    _OF_DATA_DROP.get(drop.cause, "busy"), text, gap.holder, drop.at, "data", drop.cause
+                )
+        return None
 
     # The holder was not finished.
 
-    def _stopped(self, contact: Contact) -> Cause | None:
-        hold, history, holder = contact.holds[-1], contact.history, self._name(contact.holder)
+    def _stopped(self, gap: Gap) -> Cause | None:
+        hold, history, run = gap.holds[-1], gap.history, self._run
         if hold.lost is None and not history.cut_short:
             return None
-        stop = history.end + 1 if hold.lost is None else hold.lost
-        if stop <= hold.slot + 1 and not hold.sent and not hold.last:
-            state = f"had only got the message in slot {hold.slot}"
-        elif hold.due >= stop:
-            state = "was still waiting" + (f" for slot {hold.due}" if isinstance(hold.due, int) else "")
-        elif self._on_demand and not hold.retired and stop <= history.end + 1:
-            state = f"had held the message since slot {hold.slot}"
+        after = run.slot_start(history.end.slot + 1) if run.in_slots else history.end
+        stop = hold.lost or after
+        if stop.slot <= hold.at.slot + 1 and run.in_slots and not hold.sent and not hold.last:
+            state = f"had only got the message {self._at(hold.at)}"
+        elif hold.due and (hold.due.slot >= stop.slot if run.in_slots else hold.due >= stop):
+            due = f"for slot {hold.due.slot}" if run.in_slots else f"until {self.words.time(hold.due)}"
+            state = "was still waiting" if hold.due == UNSTATED else f"was still waiting {due}"
+        elif run.declared.relays_on_request and not hold.retired and stop <= after:
+            state = f"had held the message since {self.words.time(hold.at)}"
         else:
             return None
+        holder = self._name(gap.holder)
         if hold.lost is None:
-            text = f"{holder} {state} when limits.slots cut the run short, after slot {history.end}."
-            return Cause("limit", text, contact.holder, history.end)
-        return Cause("crash", f"{holder} {state} when it crashed in slot {stop}.", contact.holder, stop)
+            return Cause("limit", f"{holder} {state} {self._cut_short(gap)}.", gap.holder, history.end)
+        return Cause("crash", f"{holder} {state} when it crashed {self._at(stop)}.", gap.holder, stop)
 
-    # The holder never transmitted with the node in range.
+    def _cut_short(self, gap: Gap) -> str:
+        return f"when limits.slots cut the run short, after {self.words.time(gap.history.end)}"
 
-    def _untried(self, contact: Contact) -> Cause:
-        hold, holder = contact.holds[-1], self._name(contact.holder)
-        sent = [slot for each in contact.holds for slot in each.sent]
+    # The holder never tried with the node in range.
+
+    def _untried(self, gap: Gap) -> Cause:
+        hold = gap.holds[-1]
         if hold.sent:
-            return self._moved(contact, hold.sent[-1], f"transmitted {in_slots(sent)}")
-        if hold.decided not in contact.in_range:
+            sent = [at for each in gap.holds for at in each.sent]
+            return self._moved(gap, hold.sent[-1], f"transmitted {self._at(*sent)}")
+        unsent = [drop.at for drop in gap.history.unsent.get(gap.holder, ()) if drop.data]
+        if unsent and unsent[-1] not in gap.in_range:
+            return self._moved(gap, unsent[-1], f"gave up its frame {self._at(unsent[-1])}")
+        if hold.decided not in gap.in_range:
             deed = "got the message" if not hold.last else "retired" if hold.retired else "last decided"
-            return self._moved(contact, hold.decided, f"{deed} in slot {hold.decided}")
-        if lead := self._failed_poll(contact) or self._failed_vote(contact):
-            return lead
-        last, cause = hold.last, "declined"
-        if last and (hold.retired or (last.reason and hold.due <= last.slot)):
+            return self._moved(gap, hold.decided, f"{deed} {self._at(hold.decided)}")
+        return self._hop_limit(gap) or self._failed_poll(gap) or self._unasked(gap) or self._declined(gap)
+
+    def _moved(self, gap: Gap, at: Moment, deed: str) -> Cause:
+        holder, node = self._name(gap.holder), self._name(gap.node)
+        near = min(sorted(gap.in_range), key=lambda each: abs(each.time - at.time))
+        text = f"{node} was in range of {holder} {self._at(near)}, but not when {holder} {deed}."
+        return Cause("movement", text, gap.holder, at)
+
+    def _hop_limit(self, gap: Gap) -> Cause | None:
+        last = gap.holds[-1].last
+        if not last or not last.exhausted:
+            return None
+        name, parameters = last.exhausted, self._run.parameters
+        known = isinstance(name, str) and name in parameters
+        setting = printable(f"protocol.{name} = {shown(parameters[str(name)])}") if known else None
+        hops = counted(len(gap.history.route(gap.holder)) - 1, "hop")
+        holder = self._name(gap.holder)
+        limit = f"the hop limit, {setting}," if setting else "the hop limit"
+        text = f"{holder} got the message after {hops}, but did not relay it: {limit} had run out."
+        return Cause("hop_limit", text, gap.holder, last.at, setting=setting)
+
+    def _failed_poll(self, gap: Gap) -> Cause | None:
+        hold, frames = gap.holds[-1], self._run.declared.poll_frames
+        if not frames or not hold.retired:
+            return None
+        deed = f"{self._name(gap.holder)} polled {self._at(hold.decided)}, heard no answer and retired"
+        drops = [
+            drop
+            for drop in gap.control_drops()
+            if drop.at.slot == hold.decided.slot
+            and drop.frame in (frames[:1] if drop.sender == gap.holder else frames[1:])
+        ]
+        if (one_way := self._one_way(gap)) and not (drops and drops[-1].cause in ("down", "cut", "desync")):
+            return Cause("one_way", f"{deed}, because {one_way}.", gap.holder, hold.decided)
+        if drops:
+            return self._dropped_control(gap, f"{deed}, because", drops[-1])
+        if self._recorded:
+            return None
+        request, reply = map(printable, (frames[0], frames[1] if len(frames) > 1 else "reply"))
+        text = f"{deed}: either its {request} or the {reply} from {self._name(gap.node)} was dropped."
+        return Cause("poll", text, gap.holder, hold.decided, settled=False)
+
+    def _unasked(self, gap: Gap) -> Cause | None:
+        if not self._run.declared.relays_on_request or gap.holds[-1].retired:
+            return None
+        deed = f"{self._name(gap.holder)} relays only when it is asked to, and did not relay"
+        if one_way := self._one_way(gap):
+            return Cause("one_way", f"{deed}: {one_way}.", gap.holder, gap.holds[-1].decided)
+        if not (drops := gap.control_drops()):
+            return None
+        count = f"Of the control frames between it and {self._name(gap.node)}, {len(drops):,} did not arrive"
+        return self._dropped_control(
+            gap, f"{deed}. {count}. The last was {self._at(drops[-1].at)}:", drops[-1]
+        )
+
+    def _dropped_control(self, gap: Gap, opening: str, drop: Drop) -> Cause:
+        why = self._drop_words.why(drop, f"{printable(drop.frame)} from {self._name(drop.sender)}")
+        kind = _OF_ANY_DROP.get(drop.cause, "poll")
+        return Cause(kind, f"{opening} {why}.", gap.holder, drop.at, drop.frame, drop.cause)
+
+    def _one_way(self, gap: Gap) -> str | None:
+        if self._world.moves or gap.holder in self._world.links(0).hearers[gap.node]:
+            return None
+        return f"the link is one way, and {self._name(gap.holder)} cannot hear {self._name(gap.node)}"
+
+    def _declined(self, gap: Gap) -> Cause:
+        hold, holder, run = gap.holds[-1], self._name(gap.holder), self._run
+        last = hold.last
+        if last and (hold.retired or (last.reason and (hold.due is None or hold.due <= last.at))):
             said = f': "{printable(last.reason)}"' if last.reason else ", and gave no reason"
             verb = "retired" if hold.retired else f"last logged {printable(last.event)}"
-            text = f"{holder} did not relay. It {verb} in slot {last.slot}{said}."
+            kind, text = "declined", f"{holder} did not relay. It {verb} {self._at(last.at)}{said}."
         else:
-            cause = "silent"
+            kind = "silent"
             text = (
-                f"{holder} got the message in slot {hold.slot}, but did not relay it, and logged no reason."
+                f"{holder} got the message {self._at(hold.at)}, but did not relay it, and logged no reason."
             )
-        text = " ".join([text, *self._circumstances(contact)])
-        return Cause(cause, text, contact.holder, hold.decided, settled=self.has_frames or not self._can_drop)
-
-    def _moved(self, contact: Contact, slot: int, deed: str) -> Cause:
-        holder, node = self._name(contact.holder), self._name(contact.node)
-        near = min(contact.in_range, key=lambda each: abs(each - slot))
-        text = f"{node} was in range of {holder} in slot {near}, but not when {holder} {deed}."
-        return Cause("movement", text, contact.holder, slot)
-
-    def _failed_poll(self, contact: Contact) -> Cause | None:
-        hold, holder, node = contact.holds[-1], contact.holder, contact.node
-        if not hold.retired:
-            return None
-        slot = hold.decided
-        opening = f"{self._name(holder)} polled in slot {slot}, heard no answer and retired"
-        if polls(self._run):
-            if obstacle := self._obstacles.at(holder, node, slot) or self._obstacles.at(node, holder, slot):
-                return Cause(
-                    _CAUSE_OF_DROP[obstacle.dropped], f"{opening}, because {obstacle.text}.", holder, slot
-                )
-            if self._one_way(contact):
-                return Cause("one_way", f"{opening}, because {self._one_way(contact)}.", holder, slot)
-            if not self.has_frames:
-                text = f"{opening}: either its CReq or the CRep from {self._name(node)} was dropped."
-                return Cause("poll", text, holder, slot, settled=False)
-        found = [contact.control.get(key) for key in ((holder, "CReq"), (node, "CRep"))]
-        drops = [each[1] for each in found if each and each[1]["slot"] == slot]
-        return self._dropped(contact, opening, drops) if drops else None
-
-    def _failed_vote(self, contact: Contact) -> Cause | None:
-        if not self._on_demand or contact.holds[-1].retired:
-            return None
-        opening = f"{self._name(contact.holder)} relays only when it is voted for, and did not relay"
-        if one_way := self._one_way(contact):
-            return Cause("one_way", f"{opening}: {one_way}.", contact.holder, contact.holds[-1].decided)
-        if not contact.control:
-            return None
-        count = sum(count for count, _ in contact.control.values())
-        opening += (
-            f". Of the control frames between it and {self._name(contact.node)}, {count:,} did not arrive"
-        )
-        return self._dropped(
-            contact, opening, [last for _, last in contact.control.values()], ". The last was"
+        unseen = not self._recorded or (run.declared.sets_up and self.upkeep is None)
+        settled = not (unseen and run.summary["control_frames"])
+        return Cause(
+            kind, " ".join([text, *self._circumstances(gap)]), gap.holder, hold.decided, settled=settled
         )
 
-    def _dropped(self, contact: Contact, opening: str, drops: list[Event], joint: str = "") -> Cause:
-        """The lead that the last of some dropped control frames gives."""
-        drop = max(drops, key=lambda each: (each["slot"], each.get("step", 0)))
-        slot, dropped, frame = drop["slot"], drop["cause"], printable(drop["frame"])
-        sender, receiver = self._run.ranks[drop["by"]], self._run.ranks[drop["node"]]
-        what, cause = f"{frame} from {self._name(sender)}", "poll"
-        if obstacle := self._obstacles.at(sender, receiver, slot):
-            cause, why = _CAUSE_OF_DROP[obstacle.dropped], f"the {what} was dropped, as {obstacle.text}"
-        elif dropped in _CHANCES or dropped == "sending" or (dropped == "collision" and self._peers(drop)):
-            why = self._drop_words(what, sender, receiver, dropped, self._peers(drop))
-        else:
-            cause, why = "one_way", f"the {what} did not reach {self._name(receiver)}, which cannot hear it"
-        text = f"{opening}{joint} in slot {slot}: {why}." if joint else f"{opening}, because {why}."
-        return Cause(cause, text, contact.holder, slot, drop["frame"], dropped)
-
-    def _peers(self, drop: Event) -> list[int]:
-        peers = drop.get("peers")
-        names = map(str, peers if isinstance(peers, list) else ())
-        return [self._run.ranks[name] for name in names if name in self._run.ranks]
-
-    def _one_way(self, contact: Contact) -> str | None:
-        """Links that come from positions always go both ways."""
-        if self._world.moves or contact.holder in self._world.links(0).hearers[contact.node]:
-            return None
-        return f"the link is one way, and {self._name(contact.holder)} cannot hear {self._name(contact.node)}"
-
-    def _circumstances(self, contact: Contact) -> list[str]:
+    def _circumstances(self, gap: Gap) -> list[str]:
         """Facts that may bear on a choice. Whether they did is for the protocol to say."""
-        hold, history, facts = contact.holds[-1], contact.history, []
-        holder, node = self._name(contact.holder), self._name(contact.node)
+        hold, history, facts = gap.holds[-1], gap.history, []
         if not hold.retired and hold.lost is not None:
-            facts.append(f"It crashed in slot {hold.lost}.")
+            facts.append(f"It crashed {self._at(hold.lost)}.")
         elif not hold.retired and history.cut_short:
-            facts.append(f"The run was cut short after slot {history.end}.")
-        if len(contact.holds) > 1:
-            facts.append(f"It had lost the message {times(len(contact.holds) - 1)} before, in a restart.")
-        if history.start not in contact.in_range:
+            facts.append(f"The run was cut short after {self.words.time(history.end)}.")
+        if len(gap.holds) > 1:
+            facts.append(f"It had lost the message {times(len(gap.holds) - 1)} before, in a restart.")
+        if history.start not in gap.in_range:
+            node, holder = self._name(gap.node), self._name(gap.holder)
             facts.append(f"When the broadcast started, {node} was not yet in range of {holder}.")
-        if self._run.summary["control_frames"] and (one_way := self._one_way(contact)):
+        if self._run.summary["control_frames"] and (one_way := self._one_way(gap)):
             facts.append(f"Also, {one_way}.")
+        groups = defaultdict(list)
+        for drop in self._upkeep_before(gap) + gap.control_drops():
+            groups[drop.sender, drop.frame].append(drop)
         lost = [
-            f"{counted(count, frame + ' frame')} from {self._name(sender)} "
-            f"({'the last ' * (count > 1)}in slot {last['slot']}: {last['cause']})"
-            for (sender, frame), (count, last) in sorted(contact.control.items())
+            f"{counted(len(drops), frame + ' frame')} from {self._name(sender)} "
+            f"({'the last ' if len(drops) > 1 else ''}{self._at(drops[-1].at)}: {drops[-1].cause})"
+            for (sender, frame), drops in sorted(groups.items())
         ]
         if lost:
             facts.append(f"Dropped between the two: {listed(lost, 3)}.")
         return facts
+
+    def _upkeep_before(self, gap: Gap) -> list[Drop]:
+        if not self.upkeep:
+            return []
+        drops = (*self.upkeep.get((gap.holder, gap.node), ()), *self.upkeep.get((gap.node, gap.holder), ()))
+        return [drop for drop in drops if drop.at <= gap.holds[-1].decided]

@@ -2,29 +2,28 @@
 
 import contextlib
 import tempfile
-from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 
-import attrs
 import orjson
 
-from emulator.errors import InputError, ProtocolError
-from emulator.explain.causes import CauseFinder
-from emulator.explain.frontier import Contact, Drops, find_contacts
+from emulator.errors import InputError
+from emulator.explain.causes import CauseFinder, UpkeepDrops
+from emulator.explain.drops import Drop, DropWords
+from emulator.explain.faults import Faults
+from emulator.explain.frontier import find_gaps
 from emulator.explain.history import History, read_histories
 from emulator.explain.misses import Miss, find_misses
-from emulator.explain.obstacles import Obstacles
-from emulator.runs.events import Query, find, read
-from emulator.runs.folder import EVENTS, to_json
-from emulator.runs.run import blocking
+from emulator.explain.rerun import Rerun
+from emulator.explain.wording import Wording
+from emulator.runs.events import Event, Query, find, read
+from emulator.runs.folder import EVENTS
 from emulator.runs.stored import StoredRun
-from emulator.runtime.engine import emulate, tuned
 from emulator.runtime.log import Level
-from emulator.scenario.build import build_world
 from emulator.world.world import World
 
-MAX_RECORDS = 2_000_000  # nodes × broadcasts
+MAX_RECORDS = 2_000_000  # nodes × broadcasts, in memory at once
 
 _DROPPED = Query(events=["dropped"])
 
@@ -33,138 +32,140 @@ class NoLogError(InputError):
     """The run kept no log, and cannot be repeated."""
 
 
-@attrs.define(slots=False)
-class Rerunner:
-    """Runs the stored scenario again. It is never a user's code, and only the stored result is believed."""
-
-    run: StoredRun
-    allowed: bool
-    announce: Callable[[Level], None]
-    obstacle: str = ""  # why the last try gave nothing
-
-    @cached_property
-    def world(self) -> World:
-        return build_world(self.run.scenario)
-
-    def __call__(self, level: Level, write: Callable[[bytes], object]) -> bool:
-        """Whether what `write` was given is the log of the stored run."""
-        scenario = self.run.scenario
-        if scenario.protocol.cls is None:
-            self.obstacle = "its protocol is a user's code, which is never run from a run folder"
-        elif not self.allowed:
-            self.obstacle = "--no-rerun was given"
-        elif not self.obstacle:
-            self.announce(level)
-            self.obstacle = "its scenario.yaml no longer gives the stored result"
-            with contextlib.suppress(ProtocolError):
-                result = blocking(
-                    partial(emulate, tuned(scenario, self.world), self.world, level, write, None)
-                )
-                if agrees(orjson.loads(to_json(result.summary())), self.run.summary):
-                    self.obstacle = ""
-        return not self.obstacle
-
-
-def agrees(new: object, stored: object) -> bool:
-    """Whether a new summary has all that a stored one has. It may add fields, and parameters."""
-    if isinstance(new, dict) and isinstance(stored, dict):
-        return all(name in new and agrees(new[name], value) for name, value in stored.items())
-    if isinstance(new, list) and isinstance(stored, list):
-        return len(new) == len(stored) and all(map(agrees, new, stored))
-    return new == stored
-
-
 class Evidence:
-    def __init__(self, rerun: Rerunner, log: Path, indices: range) -> None:
-        self.run, self.log, self._rerun = rerun.run, log, rerun
-        self.histories, self.faults = read_histories(self.run, log, indices)
+    """What is known of some broadcasts of a run. Get one from `open_evidence`."""
+
+    def __init__(self, rerun: Rerun, log: Path, indices: Sequence[int], recorded: bool) -> None:
+        self.run, self.log, self.indices = rerun.run, log, indices
+        self.faults, self.words = Faults(self.run, log), Wording(self.run)
+        self._rerun, self._recorded = rerun, recorded
         self._misses: dict[int, dict[int, Miss]] = {}
         self._open = False  # whether a question that was asked has stayed open
 
     @property
     def world(self) -> World:
+        """The run's links, positions and clocks."""
         return self._rerun.world
 
-    def misses(self, history: History) -> dict[int, Miss]:
+    @cached_property
+    def histories(self) -> list[History]:
+        """All the broadcasts at once, in the order in which they were asked for."""
+        if len(self.indices) * len(self.run.ids) > MAX_RECORDS:
+            cause = (
+                f"its broadcasts × nodes is past the limit of {MAX_RECORDS:,} that can be examined at once"
+            )
+            raise InputError(str(self.run.folder), cause, "choose one with --broadcast")
+        found = {history.index: history for history in self.stream()}
+        return [found[index] for index in self.indices]
+
+    def stream(self) -> Iterator[History]:
+        """The broadcasts one by one, as they end, for a caller that keeps none."""
+        return read_histories(self.run, self.log, self.faults, self.indices)
+
+    def misses(self, history: History, *, keep: bool = True) -> dict[int, Miss]:
+        """Why each missed node was missed. With `keep`, the answer is remembered."""
         if len(history.holds) == len(self.run.ids):
             return {}
-        if history.index not in self._misses:
-            contacts = self._contacts[history.index]
-            self._misses[history.index] = find_misses(
-                history, contacts, self.world, self._obstacles, self._finder
-            )
-        return self._misses[history.index]
+        misses = self._misses.get(history.index) or find_misses(history, self.world, self._finder)
+        if keep:
+            self._misses[history.index] = misses
+        elif not self._recorded:
+            self._open = self._open or not all(miss.cause.settled for miss in misses.values())
+        return misses
+
+    def suffices(self) -> bool:
+        """Whether the log settles every miss. All of it is read, so that damage is found in any case."""
+        misses = (miss for each in self.stream() for miss in self.misses(each, keep=False).values())
+        return False not in {cause.settled for miss in misses for cause in (miss.cause, *miss.others)}
+
+    def why(self, drop: Drop, frame: str) -> str:
+        """What befell a dropped frame, in a clause."""
+        return DropWords(self.words, self.world, self.faults).why(drop, frame)
 
     def settle(self, node: int | None = None) -> None:
-        """Consult the frames, if the causes for a node, or for any node, need them."""
-        if not self._unsettled(node):
+        """Consult a log of frames, if the causes for a node, or for any node, could gain by it."""
+        if not self._unsettled(node) and not (self.run.level == "frames" and self._declined(node)):
             return
-        drops = Drops((each for contacts in self._contacts.values() for each in contacts), self.run.ranks)
-        pattern = _DROPPED.pattern()
+        upkeep = self._upkeep_drops() if self._recorded else None
+        self._open = upkeep is None
+        if upkeep is not None:
+            self._finder.upkeep = upkeep
+            self._misses.clear()
+
+    def notes(self) -> list[str]:
+        """What has stayed open, and what would settle it."""
+        if not self._open:
+            return []
+        dropped = "frames of upkeep, such as HELLOs," if self._recorded else "frames"
+        return [
+            f"A run with --log frames would show which {dropped} were dropped, and so settle this. "
+            f"This one was not repeated to find out: {self._rerun.obstacle}."
+        ]
+
+    def _asked(self, node: int | None) -> Iterator[Miss]:
+        for history in self.histories:
+            if node is None:
+                yield from self.misses(history).values()
+            elif miss := node not in history.holds and self.misses(history)[node]:
+                yield miss
+
+    def _unsettled(self, node: int | None) -> bool:
+        return not all(each.settled for miss in self._asked(node) for each in (miss.cause, *miss.others))
+
+    def _declined(self, node: int | None) -> bool:
+        kinds = {each.kind for miss in self._asked(node) for each in (miss.cause, *miss.others)}
+        return not kinds.isdisjoint({"declined", "silent"})
+
+    def _upkeep_drops(self) -> UpkeepDrops | None:
+        """Those on the frontiers, from the log or from a second run."""
+        drops: dict[tuple[int, int], list[Drop]] = {}
+        for history in self.histories:
+            for gap in find_gaps(history, self.world):
+                drops[gap.holder, gap.node], drops[gap.node, gap.holder] = [], []
+        ranks, pattern = self.run.ranks, _DROPPED.pattern()
+
+        def note(event: Event) -> None:
+            if event["broadcast"] is None and (link := (ranks[event["by"]], ranks[event["node"]])) in drops:
+                drops[link].append(Drop.of(self.run, event))
 
         def sift(block: bytes) -> None:
             for _, line in find(block, pattern):
                 if _DROPPED.wants(event := orjson.loads(line)):
-                    drops.note(event)
+                    note(event)
 
-        if self.run.level == "frames":
-            for event in read(self.log, self.run.ranks, _DROPPED):
-                drops.note(event)
-        elif not self._rerun("frames", sift):
-            del self._contacts  # they may now hold the frames of some other run
-            self._open = True
-            return
-        self._finder.has_frames = True
-        self._misses.clear()
-
-    def notes(self) -> list[str]:
-        if not self._open:
-            return []
-        return [
-            "A run with --log frames would show which frames were dropped, and so settle this. "
-            f"This one was not repeated to find out: {self._rerun.obstacle}."
-        ]
-
-    def _unsettled(self, node: int | None) -> bool:
-        for history in self.histories:
-            if node in history.holds:
-                continue
-            misses = self.misses(history)
-            at = None if node is None else misses[node].at
-            asked = misses.values() if node is None else [misses[node], misses[node if at is None else at]]
-            if not all(lead.settled for miss in asked for lead in (miss.lead, *miss.others)):
-                return True
-        return False
-
-    @cached_property
-    def _contacts(self) -> dict[int, list[Contact]]:
-        return {history.index: find_contacts(history, self.world) for history in self.histories}
-
-    @cached_property
-    def _obstacles(self) -> Obstacles:
-        return Obstacles(self.run, self.world, self.faults)
+        if self.run.level != "frames":
+            return drops if self._rerun("frames", sift) else None
+        for event in read(self.log, ranks, _DROPPED):
+            note(event)
+        return drops
 
     @cached_property
     def _finder(self) -> CauseFinder:
-        return CauseFinder(self.run, self.world, self._obstacles)
+        return CauseFinder(self.run, self.world, self.faults, self._recorded)
 
 
 @contextlib.contextmanager
 def open_evidence(
-    run: StoredRun, indices: range, *, rerun: bool = True, announce: Callable[[Level], None] = lambda _: None
+    run: StoredRun,
+    indices: Sequence[int],
+    *,
+    rerun: bool = True,
+    announce: Callable[[Level], None] = lambda _: None,
 ) -> Iterator[Evidence]:
-    """A run that kept no log is run again, and its log is kept in a temporary file until the block ends."""
-    if len(indices) * len(run.ids) > MAX_RECORDS:
-        cause = f"its broadcasts × nodes is past the limit of {MAX_RECORDS:,} that can be examined at once"
-        raise InputError(str(run.folder), cause, "choose one with --broadcast")
-    rerunner = Rerunner(run, rerun, announce)
-    if run.level != "off":
-        yield Evidence(rerunner, run.events, indices)
+    """The evidence on some broadcasts.
+
+    A run is repeated if it kept no log, or one without the dropped frames that its misses call for. The new
+    log is kept in a temporary file until the block ends.
+    """
+    again = Rerun(run, rerun, announce)
+    if run.logs_drops or (run.level != "off" and Evidence(again, run.events, indices, False).suffices()):
+        yield Evidence(again, run.events, indices, run.logs_drops)
         return
     with tempfile.TemporaryDirectory(prefix="tssemu-") as scratch:
         log = Path(scratch, EVENTS)
         with log.open("wb") as file:
-            if not rerunner("decisions", file.write):
-                cause = f"it was run with --log off, and was not repeated: {rerunner.obstacle}"
-                raise NoLogError(str(run.folder), cause, "run it again with --log decisions, or frames")
-        yield Evidence(rerunner, log, indices)
+            repeated = again("decisions", file.write)
+        if not repeated and run.level == "off":
+            cause = f"it was run with --log off, and was not repeated: {again.obstacle}"
+            raise NoLogError(str(run.folder), cause, "run it again with --log decisions, or frames")
+        yield Evidence(again, log if repeated else run.events, indices, repeated)

@@ -1,71 +1,77 @@
-"""The frontier of a broadcast: each pair of a node that had the message and a neighbour that never got it."""
+"""The frontier of a broadcast: each link from a node that had the message to one that never got it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection
 
 import attrs
 
+from emulator.explain.drops import Drop
 from emulator.explain.history import History, Hold
-from emulator.runs.events import Event
+from emulator.runs.moments import Moment
 from emulator.world.world import World
 
 
-@attrs.define
-class Contact:
+@attrs.frozen
+class Gap:
+    """A link that the message did not cross, from `holder` to the missed `node`."""
+
     history: History
     holder: int
-    node: int  # missed
-    in_range: set[int] = attrs.field(factory=set)  # those of the holder's `moments` at which it was
-    # What a log of frames shows to have been dropped between the two: the holder's data by slot, and by
-    # sender and kind of control frame, the number and the last.
-    data: dict[int, Event] = attrs.field(factory=dict)
-    control: dict[tuple[int, str], tuple[int, Event]] = attrs.field(factory=dict)
+    node: int
+    in_range: Collection[Moment]  # of the times at which the holder acted, those at which the link stood
 
     @property
     def holds(self) -> list[Hold]:
+        """The holder's."""
         return self.history.holds[self.holder]
 
+    @property
+    def drops(self) -> list[Drop]:
+        """The frames about the message that were dropped between the two, in order."""
+        return self.history.drops.get(self.node, {}).get(self.holder, [])
 
-def moments(history: History, holder: int) -> set[int]:
-    return {history.start}.union(*({hold.slot, hold.decided, *hold.sent} for hold in history.holds[holder]))
+    def control_drops(self) -> list[Drop]:
+        """The control frames that did not pass between the two, with those that never left, in order."""
+        unsent = [
+            drop
+            for sender, receiver in ((self.holder, self.node), (self.node, self.holder))
+            for drop in self.history.unsent.get(sender, ())
+            if drop.receiver in (None, receiver) and drop.cause != "withdrawn"
+        ]
+        return sorted((drop for drop in self.drops + unsent if not drop.data), key=lambda drop: drop[:2])
 
 
-def find_contacts(history: History, world: World) -> list[Contact]:
+def find_gaps(history: History, world: World) -> list[Gap]:
+    """A broadcast's frontier, in the order of the missed nodes."""
     missed = set(range(len(world.ids))).difference(history.holds)
-    if not missed:
-        return []
+    acts = {holder: _acts(history, holder) for holder in (history.holds if missed else ())}
+    if world.moves:
+        in_range = _in_range(history, world, missed, acts)
+    else:
+        hearers = world.links(0).hearers
+        in_range = {(node, each): acts[each] for each in acts for node in missed.intersection(hearers[each])}
+    return [Gap(history, holder, node, in_range[node, holder]) for node, holder in sorted(in_range)]
+
+
+def _acts(history: History, holder: int) -> set[Moment]:
+    """The broadcast's start, and each time at which a holder got the message, decided or tried to send."""
+    moments = {history.start, *(drop.at for drop in history.unsent.get(holder, ()) if drop.data)}
+    for hold in history.holds[holder]:
+        moments.update((hold.at, hold.decided, *hold.sent))
+    return moments
+
+
+def _in_range(
+    history: History, world: World, missed: set[int], acts: dict[int, set[Moment]]
+) -> dict[tuple[int, int], set[Moment]]:
     holders = defaultdict(list)
-    for holder in history.holds:
-        for slot in moments(history, holder):
-            holders[slot].append(holder)
-    contacts: dict[tuple[int, int], Contact] = {}
-    for slot in sorted(holders):  # movement is cheapest to follow forwards
-        hearers = world.links(world.time(slot)).hearers
-        for holder in holders[slot]:
+    for holder, moments in acts.items():
+        for at in moments:
+            holders[at].append(holder)
+    in_range = defaultdict(set)
+    for at in sorted(holders):  # movement is cheapest to follow forwards
+        hearers = world.links(at.time).hearers
+        for holder in holders[at]:
             for node in missed.intersection(hearers[holder]):
-                if (node, holder) not in contacts:
-                    contacts[node, holder] = Contact(history, holder, node)
-                contacts[node, holder].in_range.add(slot)
-    return [contacts[pair] for pair in sorted(contacts)]
-
-
-class Drops:
-    """Files the `dropped` events of a log under the contacts that they concern, and forgets the rest."""
-
-    def __init__(self, contacts: Iterable[Contact], ranks: Mapping[str, int]) -> None:
-        self._ranks = ranks
-        self._contacts: dict[tuple[int, int], list[Contact]] = defaultdict(list)
-        for contact in contacts:
-            self._contacts[contact.holder, contact.node].append(contact)
-            self._contacts[contact.node, contact.holder].append(contact)
-
-    def note(self, event: Event) -> None:
-        sender, slot, broadcast = self._ranks[event["by"]], event["slot"], event["broadcast"]
-        for contact in self._contacts.get((sender, self._ranks[event["node"]]), ()):
-            own = broadcast == contact.history.index
-            if event.get("data"):
-                if own:
-                    contact.data[slot] = event
-            elif own or (broadcast is None and slot <= contact.holds[-1].decided):
-                count, _ = contact.control.get((sender, event["frame"]), (0, None))
-                contact.control[sender, event["frame"]] = count + 1, event
+                in_range[node, holder].add(at)
+    return in_range

@@ -1,151 +1,190 @@
-"""What a log says of each broadcast, in a record for each node. Nodes are ranks; slots count from time 0."""
+"""What a log says of each broadcast, in a record for each node. Nodes are ranks."""
 
+import heapq
 import math
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterator
-from operator import itemgetter
+import sys
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import attrs
 
-from emulator.runs.events import FAULT_EVENTS, FRAME_EVENTS, WAITING, Event, Query, read
+from emulator.explain.drops import Drop
+from emulator.explain.faults import Faults
+from emulator.runs.events import FAULT_EVENTS, WAITING, Event, Query, last_slots, read
 from emulator.runs.folder import EVENTS, SUMMARY
 from emulator.runs.lines import shown
+from emulator.runs.moments import Moment
 from emulator.runs.stored import StoredRun
+
+UNSTATED = Moment(sys.maxsize, math.inf)
+"""What a node is waiting for, if it did not say."""
+
+_UNUSED = FAULT_EVENTS | {"sent", "received", "counted"}
 
 
 class Decision(NamedTuple):
-    slot: int
+    """An event that a protocol logged."""
+
+    at: Moment
     event: str
     reason: str | None
+    exhausted: object  # the parameter of a hop limit that ran out, True for a fixed one, or None
 
 
 @attrs.define
 class Hold:
-    """One node's spell with the message. A restart ends it, and a later copy starts another."""
+    """One node's time with the message. A restart ends it, and a later copy starts another."""
 
-    slot: int
+    at: Moment
     by: int | None  # None for the source
-    sent: tuple[int, ...] = ()
+    lost: Moment | None  # when it crashed or restarted
+    sent: tuple[Moment, ...] = ()
     last: Decision | None = None
-    due: float = -math.inf  # the slot that it last said it was waiting for; inf if it named none
-    lost: int | None = None  # the slot in which it crashed or restarted
+    due: Moment | None = None  # what it last said it was waiting for
 
     @property
     def retired(self) -> bool:
+        """Whether the node said that it was done with the message."""
         return self.last is not None and self.last.event == "retired"
 
     @property
-    def decided(self) -> int:
-        """The last slot in which the node is known to have considered the message."""
-        return self.last.slot if self.last else self.slot
+    def decided(self) -> Moment:
+        """When the node is last known to have considered the message."""
+        return self.last.at if self.last else self.at
 
 
 @attrs.define
 class History:
+    """One broadcast: who had the message and when, and what was dropped on the way to those who never did."""
+
     index: int
     source: int
-    start: int
-    end: int  # the last slot in which anything happened to this broadcast
+    start: Moment
+    end: Moment  # when the last thing happened to it
     cut_short: bool
     holds: dict[int, list[Hold]] = attrs.field(factory=dict)  # in the order in which nodes were first covered
-    gains: dict[tuple[int, int], list[int]] = attrs.field(factory=dict)  # sender, slot: whom it covered first
+    gains: dict[tuple[int, Moment], list[int]] = attrs.field(
+        factory=dict
+    )  # whom a transmission covered first
+    drops: dict[int, dict[int, list[Drop]]] = attrs.field(
+        factory=dict
+    )  # by missed node and holder, either way
+    unsent: dict[int, list[Drop]] = attrs.field(factory=dict)  # by sender
 
-    def route(self, node: int) -> list[tuple[int, int]]:
-        """Each node from the source on, and the slot in which it got the copy that it passed on."""
+    def route(self, node: int) -> list[tuple[int, Moment]]:
+        """Each node from the source on, and when it got the copy that it passed on."""
         hold = self.holds[node][0]
-        hops = [(node, hold.slot)]
+        hops = [(node, hold.at)]
         while hold.by is not None:
-            node, hold = hold.by, self.passing_on(hold.by, hold.slot)[-1]
-            hops.append((node, hold.slot))
+            node, hold = hold.by, self.passing_on(hold.by, hold.at)[-1]
+            hops.append((node, hold.at))
         return hops[::-1]
 
-    def passing_on(self, node: int, slot: int) -> list[Hold]:
-        """The node's holds that began early enough for it to transmit in a slot."""
-        return [each for each in self.holds.get(node, ()) if each.slot < slot + (each.by is None)]
+    def passing_on(self, node: int, at: Moment) -> list[Hold]:
+        """The node's holds that began early enough for it to cover another node at a moment."""
+        return [
+            each for each in self.holds.get(node, ()) if each.at < at or (each.by is None and each.at == at)
+        ]
 
-    def transmissions(self) -> list[tuple[int, int]]:
-        """Slot and sender."""
-        return sorted(
-            (slot, node) for node, holds in self.holds.items() for hold in holds for slot in hold.sent
-        )
+    def holding(self, node: int, at: Moment) -> Hold | None:
+        """The node's latest hold, unless it had lost the message by then."""
+        holds = self.holds.get(node)
+        return holds[-1] if holds and (holds[-1].lost is None or at < holds[-1].lost) else None
 
+    def transmissions(self) -> list[tuple[Moment, int]]:
+        """Each data frame's start and sender, in order."""
+        return sorted((at, node) for node, holds in self.holds.items() for hold in holds for at in hold.sent)
 
-class Faults:
-    """When each node was down, and each link cut. A fault takes effect as its slot opens."""
-
-    def __init__(self) -> None:
-        self.changes: dict[tuple[int, ...], list[tuple[int, bool]]] = defaultdict(list)
-
-    def since(self, slot: int, *what: int) -> int | None:
-        """If a node, or the link from one node to another, is out in a slot: since which slot."""
-        changes = self.changes.get(what, ())
-        at = bisect_right(changes, slot, key=itemgetter(0))
-        return changes[at - 1][0] if at and changes[at - 1][1] else None
-
-    def throughout(self, history: History, *what: int) -> bool:
-        since = self.since(history.end, *what)
-        return since is not None and since <= history.start
+    def redundant(self) -> list[tuple[Moment, int]]:
+        """The transmissions that covered nobody new."""
+        return [(at, node) for at, node in self.transmissions() if (node, at) not in self.gains]
 
 
-def read_histories(run: StoredRun, log: Path, indices: range) -> tuple[list[History], Faults]:
-    histories, faults = {history.index: history for history in _blank(run, indices)}, Faults()
+def read_histories(run: StoredRun, log: Path, faults: Faults, indices: Sequence[int]) -> Iterator[History]:
+    """Each broadcast's history, soon after its last event. Only those under way are held in memory."""
+    wanted, ends = set(indices), last_slots(log) if len(indices) > 1 else {}
     only = indices[0] if len(indices) == 1 else None
-    for event in read(log, run.ranks, Query(without={*FRAME_EVENTS, "counted"}, broadcast=only)):
-        name, slot, node = event["event"], event["slot"], run.ranks[event["node"]]
-        if name in ("cut", "healed"):
-            faults.changes[node, run.ranks[event["peer"]]].append((slot, name == "cut"))
-        elif name in FAULT_EVENTS:
-            faults.changes[node,].append((slot, name == "crashed"))
-            for each in histories.values():
-                if node in each.holds and each.holds[node][-1].lost is None:
-                    each.holds[node][-1].lost = slot
-        elif history := histories.get(event["broadcast"]):
-            history.end = max(history.end, slot)
-            _note(run, history, node, event)
-    for history in histories.values():
-        result = run.summary["broadcasts"][history.index]
-        sent = [(history.start + each["slot"], run.ranks[each["node"]]) for each in result["transmitters"]]
-        if len(history.holds) != result["covered"] or history.transmissions() != sent:
-            raise run.misfit(f"{EVENTS} and {SUMMARY} disagree on broadcast {history.index}")
-    return list(histories.values()), faults
+    under_way: dict[int, History] = {}
+    endings: list[tuple[float, int]] = []
+    for event in read(log, run.ranks, Query(without=_UNUSED, broadcast=only)):
+        while endings and endings[0][0] < event["slot"]:
+            yield _checked(run, under_way.pop(heapq.heappop(endings)[1]))
+        index = event["broadcast"]
+        if index in wanted:
+            wanted.remove(index)
+            under_way[index] = _blank(run, index)
+            heapq.heappush(endings, (ends.get(index, math.inf), index))
+        if history := under_way.get(index):
+            _note(run, faults, history, event)
+    for history in *under_way.values(), *(_blank(run, index) for index in sorted(wanted)):
+        yield _checked(run, history)
 
 
-def _blank(run: StoredRun, indices: range) -> Iterator[History]:
-    results = run.summary["broadcasts"]
-    last_slot = max(each["start_slot"] for each in results) + run.scenario.limits.slots - 1
-    for index in indices:
-        result = results[index]
-        start, cut_short = result["start_slot"], result["ended"] == "limit"
-        yield History(index, run.ranks[result["source"]], start, last_slot if cut_short else start, cut_short)
+def _blank(run: StoredRun, index: int) -> History:
+    result, start = run.summary["broadcasts"][index], run.start(index)
+    cut_short = result["ended"] == "limit"
+    return History(index, run.ranks[result["source"]], start, run.limit if cut_short else start, cut_short)
 
 
-def _note(run: StoredRun, history: History, node: int, event: Event) -> None:
-    name, slot = event["event"], event["slot"]
+def _checked(run: StoredRun, history: History) -> History:
+    result = run.summary["broadcasts"][history.index]
+    stated = [(history.start.slot + each["slot"], run.ranks[each["node"]]) for each in result["transmitters"]]
+    logged = [(at.slot, node) for at, node in history.transmissions()]
+    if len(history.holds) != result["covered"] or sorted(logged) != sorted(stated):
+        raise run.misfit(f"{EVENTS} and {SUMMARY} disagree on broadcast {history.index}")
+    return history
+
+
+def _note(run: StoredRun, faults: Faults, history: History, event: Event) -> None:
+    name, node, at = event["event"], run.ranks[event["node"]], run.moment(event)
+    if name == "dropped":
+        _note_drop(run, history, event, at)
+        return
+    history.end = max(history.end, at)
     if name == "started":
         if not event.get("down"):
-            history.holds.setdefault(node, [Hold(slot, None)])
+            history.holds.setdefault(node, [Hold(at, None, faults.next_reset(at, node))])
     elif name == "covered":
         by = run.ranks[event["by"]]
-        if not history.passing_on(by, slot):
+        passing = history.passing_on(by, at)
+        earlier = [sent for hold in passing for sent in hold.sent if sent < at] if run.physical else [at]
+        if not passing or not earlier:
             raise run.misfit(f"{EVENTS} has {event['by']} pass on a message that it never had")
         if node not in history.holds:
-            history.gains.setdefault((by, slot), []).append(node)
-        history.holds.setdefault(node, []).append(Hold(slot, by))
-    elif node in history.holds and (hold := history.holds[node][-1]).lost is None:
+            history.gains.setdefault((by, earlier[-1]), []).append(node)
+            history.drops.pop(node, None)
+        history.holds.setdefault(node, []).append(Hold(at, by, faults.next_reset(at, node)))
+    elif hold := history.holding(node, at):
         if name == "transmitted":
-            hold.sent += (slot,)
-            if hold.due == math.inf:
-                hold.due = slot
+            hold.sent += (at,)
+            if hold.due and (hold.due == UNSTATED or hold.due.slot <= at.slot):
+                hold.due = None
+        else:
+            _note_decision(run, hold, event, at)
+
+
+def _note_drop(run: StoredRun, history: History, event: Event, at: Moment) -> None:
+    """Keep what the default log keeps, so that a log of frames gives the same answers."""
+    sender, receiver = run.ranks[event["by"]], run.ranks[event["node"]]
+    if event.get("unsent"):
+        history.unsent.setdefault(sender, []).append(Drop.of(run, event))
+    else:
+        holder, node = (sender, receiver) if sender in history.holds else (receiver, sender)
+        if node in history.holds or not (event.get("data") or history.holding(holder, at)):
             return
-        if name == "retired":
-            hold.due = -math.inf
-        elif name in WAITING and type(event.get("for_slot")) is int:
-            hold.due = event["for_slot"]
-        elif name in ("scheduled", "rescheduled"):
-            hold.due = math.inf
-        if name in WAITING or name == "retired" or not hold.retired:
-            reason = event.get("reason")
-            hold.last = Decision(slot, name, None if reason is None else shown(reason))
+        history.drops.setdefault(node, {}).setdefault(holder, []).append(Drop.of(run, event))
+    history.end = max(history.end, at)
+
+
+def _note_decision(run: StoredRun, hold: Hold, event: Event, at: Moment) -> None:
+    name = event["event"]
+    if name == "retired":
+        hold.due = None
+    elif name in WAITING and (due := run.due(event)):
+        hold.due = due
+    elif name in ("scheduled", "rescheduled"):
+        hold.due = UNSTATED
+    if name in WAITING or name == "retired" or not hold.retired:
+        reason = event.get("reason")
+        hold.last = Decision(at, name, None if reason is None else shown(reason), event.get("exhausted"))

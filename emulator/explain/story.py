@@ -5,209 +5,220 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from emulator.explain.causes import CAUSES, polls
 from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
-from emulator.explain.wording import MOST_NAMED, capitalised, listed, named, times
-from emulator.runs.events import WAITING, Event
+from emulator.explain.wording import capitalised, listed, named, opening, times
+from emulator.runs.events import FRAME_EVENTS, WAITING, Event
 from emulator.runs.lines import describe, shown
+from emulator.runs.moments import Moment
+from emulator.runs.stored import StoredRun
 from emulator.text import counted, printable
 
 MOST_HOPS = 12
-MOST_LEADS = 4
+MOST_CAUSES = 4
 MOST_SERVERS = 6
-FIRST_STEPS, LAST_STEPS = 2, 4  # a longer history is summed up between these
+FIRST_STEPS, LAST_STEPS = 2, 4  # a longer story is summed up between these
 MOST_SENT = 3  # transmissions that are told in full wherever they fall
 
 _VERBS = WAITING | {"retired", "transmitted", "counted"}
+_PHRASES = {"covered": "got the message again", "dropped": "failed to send", "reset": "lost the message"}
 
 
-class Step(NamedTuple):
+class _Step(NamedTuple):
+    at: Moment
     event: Event
-    poll: Event | None  # the count that led to it
+    poll: Event | None = None  # the count that led to it
 
 
 def tell(evidence: Evidence, history: History, node: int, events: Sequence[Event]) -> list[str]:
-    """`events` are the node's own, frames aside."""
+    """A node's story. `events` are its own; those of frames, and of other broadcasts, are passed over."""
     return list(map(capitalised, _Story(evidence, history, node, events).sentences()))
 
 
 class _Story:
     def __init__(self, evidence: Evidence, history: History, node: int, events: Sequence[Event]) -> None:
-        self._evidence, self._trace, self._node, self._run = evidence, history, node, evidence.run
-        self._events = [each for each in events if each["broadcast"] == history.index]
-        self._faults = [each for each in events if each["event"] in ("crashed", "restarted")]
-        self._polls = polls(evidence.run)
+        self._evidence, self._history, self._node, self._run = evidence, history, node, evidence.run
+        self._events = [
+            e for e in events if e["broadcast"] == history.index and e["event"] not in FRAME_EVENTS
+        ]
+        self._words = evidence.words
+        self._name, self._names, self._at = self._words.name, self._words.names, self._words.at
 
     def sentences(self) -> Iterator[str]:
-        if self._node in self._trace.holds:
-            yield self._arrival()
-            yield from self._history()
+        if self._node in self._history.holds:
+            yield from self._arrival()
+            yield from self._deeds()
             yield from self._why_not()
         else:
             yield from self._missed()
 
-    def _name(self, node: int) -> str:
-        return named(self._run.ids[node])
-
-    def _names(self, nodes: Sequence[int], most: int = MOST_NAMED) -> str:
-        return self._name(nodes[0]) if len(nodes) == 1 else listed((self._run.ids[n] for n in nodes), most)
-
     def _missed(self) -> Iterator[str]:
-        misses, name = self._evidence.misses(self._trace), self._name(self._node)
-        miss = misses[self._node]
-        yield f"{name} never got the message. The cause: {CAUSES[miss.lead.cause]}."
+        miss, name = self._evidence.misses(self._history)[self._node], self._name(self._node)
+        yield f"{name} never got the message. The cause: {miss.cause.heading}."
         if miss.hops and miss.at is not None:
             yield f"It lies {counted(miss.hops, 'hop')} behind {self._name(miss.at)}, which was missed too."
-        yield miss.lead.text
-        told, rest = Counter([miss.lead.cause]), Counter[str]()
-        for lead in miss.others:
-            if told[lead.cause] < 2 and told.total() < MOST_LEADS:
-                told[lead.cause] += 1
-                yield lead.text
+        yield miss.cause.text
+        told, rest = Counter([miss.cause.kind]), Counter[str]()
+        for cause in miss.others:
+            if told[cause.kind] < 2 and told.total() < MOST_CAUSES:
+                told[cause.kind] += 1
+                yield cause.text
             else:
-                rest[CAUSES[lead.cause]] += 1
+                rest[cause.heading] += 1
         if rest:
             causes = "; ".join(f"{cause} ({times(count)})" for cause, count in rest.items())
             yield f"At its other neighbours: {causes}."
         if own := [each for each in self._events if each["event"] != "started"]:
-            yield f"In slot {own[-1]['slot']}, {name} itself logged {describe(own[-1])}."
+            when = opening(self._at(self._run.moment(own[-1])))
+            yield f"{when}, {name} itself logged {describe(own[-1], self._run)}."
 
-    def _arrival(self) -> str:
-        name, route = self._name(self._node), self._trace.route(self._node)
+    def _arrival(self) -> Iterator[str]:
+        name, route, label = self._name(self._node), self._history.route(self._node), self._words.label
         if len(route) == 1:
-            return f"{name} is the source, and started the broadcast in slot {self._trace.start}."
-        opening = f"{name} got the message in slot {route[-1][1]}"
-        source = self._name(route[0][0])
-        if len(route) == 2:
-            return f"{opening}, straight from the source, {source}."
-        ids, hops, kept = self._run.ids, route[1:], MOST_HOPS // 2
-        skipped = len(hops) - MOST_HOPS if len(hops) > MOST_HOPS + 1 else 0
-        words = [
-            f"{ids[node]} (slot {slot})" for node, slot in (hops[:kept] + hops[-kept:] if skipped else hops)
-        ]
-        words[kept:kept] = [f"{skipped:,} more"] if skipped else []
-        chain = " -> ".join([ids[route[0][0]], *words])
-        return printable(f"{opening} from {self._name(route[-2][0])}, in {len(hops):,} hops: {chain}.")
+            yield f"{name} is the source, and started the broadcast {self._at(self._history.start)}."
+            return
+        (source, _), *hops = route
+        sender, arrived = route[-2][0], route[-1][1]
+        got = f"{name} got the message {self._at(arrived)}"
+        if len(hops) == 1:
+            yield f"{got}, straight from the source, {self._name(source)}."
+        else:
+            chain = [f"{label(node)} ({self._words.time(at)})" for node, at in hops]
+            if len(hops) > MOST_HOPS + 1:
+                chain[MOST_HOPS // 2 : -MOST_HOPS // 2] = [f"{len(hops) - MOST_HOPS:,} more"]
+            way = " -> ".join([label(source), *chain])
+            yield f"{got} from {self._name(sender)}, in {len(hops):,} hops: {way}."
+        if self._run.physical and not self._in_range(sender, arrived):
+            yield f"It is just beyond the range of {self._name(sender)}, where a frame arrives only by luck."
 
-    def _history(self) -> Iterator[str]:
+    def _in_range(self, sender: int, arrived: Moment) -> bool:
+        sent = max(at for hold in self._history.holds[sender] for at in hold.sent if at < arrived)
+        return self._node in self._evidence.world.links(sent.time).hearers[sender]
+
+    def _deeds(self) -> Iterator[str]:
         steps = self._steps()
         places = range(len(steps))
         sent = [n for n in places if steps[n].event["event"] == "transmitted"]
         told = {*places[:FIRST_STEPS], *places[-LAST_STEPS:], *sent[:MOST_SENT]}
         for in_full, group in groupby(places, told.__contains__):
             stretch = [steps[n] for n in group]
-            yield from map(self._step, stretch) if in_full or len(stretch) < 2 else [_summed_up(stretch)]
+            yield from map(self._step, stretch) if in_full or len(stretch) < 2 else [self._summed_up(stretch)]
 
-    def _steps(self) -> list[Step]:
+    def _steps(self) -> list[_Step]:
         """What it did after it was first covered, and the crashes in which it lost the message."""
-        arrival = next(
-            (n for n, each in enumerate(self._events) if each["event"] in ("started", "covered")), 0
-        )
-        losses = {hold.lost for hold in self._trace.holds[self._node]}
-        faults = {each["slot"]: each for each in self._faults[::-1] if each["slot"] in losses}
-        steps = [Step(each, None) for slot, each in faults.items() if slot <= self._trace.end + 1]
+        history, moment = self._history, self._run.moment
+        arrival = next((n for n, e in enumerate(self._events) if e["event"] in ("started", "covered")), 0)
+        losses = [hold.lost for hold in history.holds[self._node] if hold.lost]
+        steps = [_Step(at, {"event": "reset"}) for at in losses if at.slot <= history.end.slot + 1]
         count = None
         for event in self._events[arrival + 1 :]:
-            if count and (event["slot"] != count["slot"] or event["event"] == "counted"):
-                steps.append(Step(count, None))
+            if count and (moment(event) != moment(count) or event["event"] == "counted"):
+                steps.append(_Step(moment(count), count))
                 count = None
             if event["event"] == "counted":
                 count = event
             else:
-                steps.append(Step(event, count))
+                steps.append(_Step(moment(event), event, count))
                 count = None
-        steps += [Step(count, None)] if count else []
-        return sorted(steps, key=lambda step: step.event["slot"])  # stable, and faults open their slot
+        steps += [_Step(moment(count), count)] if count else []
+        for drop in history.unsent.get(self._node, ()):
+            if drop.data and drop.cause != "withdrawn":
+                steps.append(_Step(drop.at, {"event": "dropped", "why": self._evidence.why(drop, "frame")}))
+        return sorted(steps, key=lambda step: step.at)  # stable, and a fault comes first at its moment
 
-    def _step(self, step: Step) -> str:
-        event, count = step
-        name, opening = event["event"], f"In slot {event['slot']} it"
-        if name in ("crashed", "restarted"):
-            return f"{opening} {name}, and lost the message."
+    def _step(self, step: _Step) -> str:
+        at, event, count = step
+        name, when, run = event["event"], opening(self._at(at)), self._run
+        if name == "reset":
+            verb = "crashed" if self._evidence.faults.since(at, self._node) else "restarted"
+            return f"{when} it {verb}, and lost the message."
+        if name == "dropped":
+            return f"{when} {event['why']}."
         if name == "covered":
-            return f"{opening} got the message again, from {named(event['by'])}."
-        deed = f"{'logged ' * (name not in _VERBS)}{describe(event)}"
-        if count:
-            deed = _after_poll(event, count) if self._polls else f"{describe(count)}, and {deed}"
+            return f"{when} it got the message again, from {self._name(run.ranks[event['by']])}."
+        deed = describe(event, run) if name in _VERBS else f"logged {describe(event, run)}"
+        if count and run.declared.poll_frames and "threshold" in count and name in _VERBS:
+            deed = _after_poll(run, event, count)
+        elif count:
+            deed = f"{describe(count, run)}, and {deed}"
         if name != "transmitted":
-            return f"{opening} {deed}."
-        gained = self._trace.gains.get((self._node, event["slot"]))
-        return f"{opening} {deed}. That covered {self._names(gained) if gained else 'nobody new'}."
+            return f"{when} it {deed}."
+        gained = self._history.gains.get((self._node, at))
+        return f"{when} it {deed}. That covered {self._names(gained) if gained else 'nobody new'}."
+
+    def _summed_up(self, steps: Sequence[_Step]) -> str:
+        counts = Counter(step.event["event"] for step in steps)
+        deeds = {
+            name: f"{name if name in _VERBS else _PHRASES.get(name, f'logged {name}')} {times(count)}"
+            for name, count in counts.items()
+        }
+        rivals = [shown(e["to"]) for _, e, _ in steps if e["event"] == "yielded" and "to" in e]
+        if rivals:
+            deeds["yielded"] += f" (to {listed(map(self._run.label, dict.fromkeys(rivals)))})"
+        first, last = self._words.time(steps[0].at), self._words.time(steps[-1].at).removeprefix("slot ")
+        return f"From {first} to {last} it {listed(deeds.values())}."
 
     def _why_not(self) -> Iterator[str]:
         """For a node that never transmitted: what became of those that it might have served."""
-        history, holds = self._trace, self._trace.holds[self._node]
+        history, holds = self._history, self._history.holds[self._node]
         if any(hold.sent for hold in holds):
             return
-        if (
-            history.cut_short
-            and holds[-1].lost is None
-            and (holds[-1].due > history.end or holds[-1].slot == history.end)
-        ):
-            yield f"It had yet to act when limits.slots cut the run short, after slot {history.end}."
-        elif holds[-1].last is None and holds[-1].lost is None and len(self._events) == 1:
+        hold, end = holds[-1], history.end
+        failed = any(drop.data and drop.cause != "withdrawn" for drop in history.unsent.get(self._node, ()))
+        if history.cut_short and hold.lost is None and ((hold.due and hold.due > end) or hold.at == end):
+            yield f"It had yet to act when limits.slots cut the run short, after {self._words.time(end)}."
+        elif hold.last is None and hold.lost is None and len(self._events) == 1 and not failed:
             yield "It logged no decision."
         polled = (each.get("peers") for each in self._events if each["event"] == "counted")
         names = [shown(peer) for peers in polled if isinstance(peers, list) for peer in peers]
         nodes = [self._run.ranks[name] for name in dict.fromkeys(names) if name in self._run.ranks]
-        whom = "the neighbours that it had counted"
-        world, slot = self._evidence.world, holds[0].slot
-        neighbours = world.links(world.time(slot)).hearers[self._node]
+        whom, world = "the neighbours that it had counted", self._evidence.world
+        neighbours = world.links(holds[0].at.time).hearers[self._node]
         missed = sorted({node for node in (*nodes, *neighbours) if node not in history.holds})
         if not nodes:
             nodes = [node for node in neighbours if node in history.holds]
-            whom = "its neighbours" + f" in slot {slot}" * world.moves
+            whom = f"its neighbours {self._at(holds[0].at)}" if world.moves else "its neighbours"
         unheard = [node for node in nodes if self._uncovered_at_last_poll(node)]
-        spared = not (missed or unheard or history.cut_short) and all(
-            hold.lost is None or hold.retired for hold in holds
-        )
-        verdict = "It never had to transmit." if spared else "It never transmitted."
+        interrupted = failed or history.cut_short or any(each.lost and not each.retired for each in holds)
+        verdict = "It never transmitted." if missed or unheard or interrupted else "It never had to transmit."
         served = self._served([node for node in nodes if node in history.holds and node != history.source])
-        yield f"{verdict} Others covered {'some of ' * bool(missed)}{whom}: {served}." if served else verdict
+        yield (
+            f"{verdict} Others covered {'some of ' if missed else ''}{whom}: {served}." if served else verdict
+        )
         if unheard:
             yield f"Its last poll brought no answer from {self._names(unheard)}, still uncovered at the time."
         if missed:
             yield f"Of its neighbours, {self._names(missed)} never got the message."
 
     def _uncovered_at_last_poll(self, node: int) -> bool:
-        own, holds = self._trace.holds[self._node][-1], self._trace.holds.get(node)
-        return self._polls and own.retired and (not holds or holds[0].slot >= own.decided)
+        own, holds = self._history.holds[self._node][-1], self._history.holds.get(node)
+        polled = bool(self._run.declared.poll_frames) and own.retired
+        return polled and (not holds or holds[0].at >= own.decided)
 
     def _served(self, nodes: list[int]) -> str:
         groups = defaultdict(list)
         for node in nodes:
-            first = self._trace.holds[node][0]
+            first = self._history.holds[node][0]
             assert first.by is not None
-            groups[first.slot, first.by].append(node)
+            groups[first.at, first.by].append(node)
         parts = [
-            f"{self._names(group, 4)} by {self._name(by)} in slot {slot}"
-            for (slot, by), group in sorted(groups.items())
+            f"{self._names(group, 4)} by {self._name(by)} {self._at(at)}"
+            for (at, by), group in sorted(groups.items())
         ]
         more = len(parts) - MOST_SERVERS
         return "; ".join(parts if more < 2 else [*parts[:-more], f"the rest by {more:,} more transmissions"])
 
 
-def _summed_up(steps: Sequence[Step]) -> str:
-    counts = Counter(step.event["event"] for step in steps)
-    deeds = {name: f"{_verb(name)} {times(count)}" for name, count in counts.items()}
-    if rivals := [shown(e["to"]) for e, _ in steps if e["event"] == "yielded" and "to" in e]:
-        deeds["yielded"] += f" (to {listed(dict.fromkeys(rivals))})"
-    return f"From slot {steps[0].event['slot']} to {steps[-1].event['slot']} it {listed(deeds.values())}."
-
-
-def _verb(name: str) -> str:
-    if name == "covered":
-        return "got the message again"
-    return name if name in _VERBS or name in ("crashed", "restarted") else f"logged {name}"
-
-
-def _after_poll(event: Event, count: Event) -> str:
-    """A decision of the Time Sequence Schemes, with the count that it follows from."""
+def _after_poll(run: StoredRun, event: Event, count: Event) -> str:
+    """The decision of a scheme that polls and has thresholds, with the count that it follows from."""
     peers, threshold, slot = count.get("peers"), shown(event.get("threshold")), shown(event.get("for_slot"))
-    if not peers or not isinstance(peers, list):
+    if event["event"] == "retired" and not peers:
         return "polled, heard no uncovered neighbour, and retired"
-    found = f"counted {counted(len(peers), 'uncovered neighbour')}" + f" ({listed(peers)})" * (len(peers) < 6)
+    if not isinstance(peers, list) or not peers or "threshold" not in event:
+        return f"{describe(count, run)}, and {describe(event, run)}"
+    found = f"counted {counted(len(peers), 'uncovered neighbour')}"
+    if len(peers) < 6:
+        found += f" ({listed(run.label(shown(peer)) for peer in peers)})"
     match event["event"]:
         case "scheduled":
             return f"{found} and scheduled itself for slot {slot}, whose threshold is {threshold}"
@@ -216,12 +227,8 @@ def _after_poll(event: Event, count: Event) -> str:
             return f"{found}, {short}, and rescheduled for slot {slot}, whose threshold is {threshold}"
         case "yielded":
             own, rival = shown(event.get("claim")), shown(event.get("rival"))
-            claims = (
-                f"also claimed {own}, and is earlier in node order"
-                if own == rival
-                else f"claimed {rival} to its {own}"
-            )
-            return printable(
-                f"{found} but yielded until slot {slot} to {named(shown(event.get('to')))}, which {claims}"
-            )
+            tie = f"also claimed {own}, and is earlier in node order"
+            claims = tie if own == rival else f"claimed {rival} to its {own}"
+            other = named(run.label(shown(event.get("to"))))
+            return printable(f"{found} but yielded until slot {slot} to {other}, which {claims}")
     return f"{found}, which met the slot's threshold of {threshold}, so it transmitted"

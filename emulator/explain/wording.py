@@ -1,22 +1,62 @@
-"""Names, lists and numbers, for sentences."""
+"""Names, times, lists and numbers, for sentences."""
 
 import re
 from collections.abc import Iterable, Sequence
 
+from emulator.runs.moments import Moment, seconds
 from emulator.runs.stored import StoredRun
 from emulator.text import counted, printable
 
 MOST_NAMED = 8
 
 
-def named(node: str) -> str:
-    """A bare number would be taken for a count or a slot, and a bare `a` for a word."""
-    return f"node {printable(node)}" if node.isdecimal() or len(node) == 1 else printable(node)
+class Wording:
+    """Words for the nodes and the times of one run. Nodes are ranks."""
+
+    def __init__(self, run: StoredRun) -> None:
+        self._run = run
+        self._names: dict[int, str] = {}
+
+    def label(self, node: int) -> str:
+        """A node as it stands in a list."""
+        return printable(self._run.label(self._run.ids[node]))
+
+    def name(self, node: int) -> str:
+        """A node as it stands in a sentence."""
+        if node not in self._names:
+            self._names[node] = named(self.label(node))
+        return self._names[node]
+
+    def names(self, nodes: Sequence[int], most: int = MOST_NAMED) -> str:
+        """One node or several, as they stand in a sentence."""
+        return self.name(nodes[0]) if len(nodes) == 1 else listed(map(self.label, nodes), most)
+
+    def time(self, moment: Moment) -> str:
+        """As in "slot 5", or on a physical radio "41 ms"."""
+        return seconds(moment.time) if self._run.physical else f"slot {moment.slot}"
+
+    def at(self, *moments: Moment) -> str:
+        """As in "in slots 5 and 7" or "at 41 ms". A slotted scheme on a physical radio gets both."""
+        slots = f"slot{'s' if len(moments) > 1 else ''} {listed((each.slot for each in moments), 4)}"
+        if not self._run.physical:
+            return f"in {slots}"
+        times = f"at {listed((seconds(each.time) for each in moments), 4)}"
+        return f"{times} ({slots})" if self._run.in_slots else times
+
+
+def named(label: str) -> str:
+    """A label fit for a sentence, where a bare number would be taken for a count, and `a` for a word."""
+    return f"node {printable(label)}" if label.isdecimal() or len(label) == 1 else printable(label)
 
 
 def capitalised(text: str) -> str:
-    """Only the word that `named` adds: an id keeps its case."""
-    return re.sub(r"^node (?=(\d+|\w)\b)", "Node ", text)
+    """A sentence that may open with a node. Only the word that `named` adds changes: an id keeps its case."""
+    return re.sub(r"^node (?=(\d+|\w)\b)", "Node ", text) if text.startswith("node ") else text
+
+
+def opening(phrase: str) -> str:
+    """A phrase of our own, such as a time, at the start of a sentence."""
+    return phrase[0].upper() + phrase[1:]
 
 
 def listed(items: Iterable[object], most: int = MOST_NAMED) -> str:
@@ -28,17 +68,15 @@ def listed(items: Iterable[object], most: int = MOST_NAMED) -> str:
     return f"{', '.join(head)} and {last}" if head else last
 
 
-def in_slots(slots: Sequence[int]) -> str:
-    return f"in slot{'s' * (len(slots) > 1)} {listed(slots, 4)}"
-
-
 def times(count: int) -> str:
+    """As in "once" or "3 times"."""
     return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 
 def title(run: StoredRun) -> str:
+    """A run in one line: its scheme, size and seed."""
     scheme = run.summary["protocol"]
-    if isinstance(parameters := run.summary.get("parameters"), dict) and parameters:
-        settings = f" ({', '.join(f'{name} = {value}' for name, value in parameters.items())})"
-        scheme += settings * (len(settings) <= 60)
+    if run.parameters:
+        settings = f" ({', '.join(f'{name} = {value}' for name, value in run.parameters.items())})"
+        scheme += settings if len(settings) <= 60 else ""
     return printable(f"{scheme} on {counted(len(run.ids), 'node')}, seed {run.summary['seed']}")

@@ -14,7 +14,8 @@ import attrs
 import orjson
 
 from emulator.errors import InputError
-from emulator.runs.stored import RESTORE
+from emulator.runs.stored import RESTORE, StoredRun
+from emulator.world.clocks import nanoseconds
 
 Event = dict[str, Any]
 
@@ -26,6 +27,8 @@ BLOCK = 1 << 20
 _LONGEST_LINE = 1 << 26
 _OPENING = b'{"slot":'
 _SLOT = re.compile(rb'\{"slot":(-?\d{1,20}),')
+_BROADCAST = re.compile(rb'"broadcast":(\d{1,20}),')
+_FIGURE = (float, int, type(None))
 _NAMES_A_NODE = {"covered": "by", "cut": "peer", "healed": "peer", "received": "by", "dropped": "by"}
 
 
@@ -36,25 +39,39 @@ class Query:
     nodes: Collection[str] = ()
     events: Collection[str] = ()
     without: Collection[str] = ()  # events
-    first: float = -math.inf
+    first: float = -math.inf  # slots
     last: float = math.inf
+    times: tuple[float, float] | None = None  # the first and the last, in seconds; for a physical radio
     broadcast: int | None = None  # events that belong to no broadcast are wanted too
 
+    def during(self, run: StoredRun, start: float, end: float) -> "Query":
+        """This query, narrowed to a span of seconds. On the slotted radio an event is at its slot's start."""
+        slot = nanoseconds(run.slot_seconds)
+        first = nanoseconds(start) // slot if run.physical else -(-nanoseconds(start) // slot)
+        last = nanoseconds(end) // slot if end < math.inf else end
+        times = (start, end) if run.physical else None
+        return attrs.evolve(self, first=max(self.first, first), last=min(self.last, last), times=times)
+
     def wants(self, event: Event) -> bool:
+        """Whether an event passes every filter."""
         return (
             (not self.nodes or event["node"] in self.nodes)
             and (not self.events or event["event"] in self.events)
             and event["event"] not in self.without
             and self.first <= event["slot"] <= self.last
+            and (self.times is None or self.times[0] <= event["time"] <= self.times[1])
             and (self.broadcast is None or event["broadcast"] in (None, self.broadcast))
         )
 
     def pattern(self) -> re.Pattern[bytes]:
-        """It matches from within each wanted line to that line's end."""
+        """A search that matches from within each wanted line to that line's end."""
         if self.nodes:
             search = b'"node":(?:%s)' % _any_of(self.nodes)
         elif self.events:
             search = b'"event":(?:%s)' % _any_of(self.events)
+        elif self.broadcast is not None:
+            search = b'"broadcast":(?:%d|null),"event":' % self.broadcast
+            search += b"(?!%s)" % _any_of(self.without) if self.without else b""
         elif self.without:
             search = b'"event":(?!%s)' % _any_of(self.without)
         else:
@@ -67,8 +84,28 @@ def _any_of(names: Collection[str]) -> bytes:
 
 
 def read(path: Path, ranks: Mapping[str, int], query: Query) -> Iterator[Event]:
-    """Each event has its common fields, and the runtime's events name only nodes of the run."""
-    pattern, lines = query.pattern(), 0
+    """The events that a query wants. Each has its common fields, and the runtime's name only known nodes."""
+    pattern = query.pattern()
+    for block, lines, first, last in _blocks(path):
+        if first > query.last:
+            return
+        if last >= query.first:
+            for start, line in find(block, pattern):
+                event = _parse(line, ranks)
+                if event is None:
+                    raise _damaged(path, lines + block.count(b"\n", 0, start))
+                if query.wants(event):
+                    yield event
+
+
+def last_slots(path: Path) -> dict[int, int]:
+    """For each broadcast, a slot after which the log has nothing on it. No line is parsed."""
+    return {int(index): last for block, *_, last in _blocks(path) for index in set(_BROADCAST.findall(block))}
+
+
+def _blocks(path: Path) -> Iterator[tuple[bytes, int, int, int]]:
+    """Whole lines, with the number of lines before them and their first and last slot."""
+    lines = 0
     with path.open("rb") as file:
         while block := file.read(BLOCK) + file.readline(_LONGEST_LINE):
             count = block.count(b"\n")
@@ -78,15 +115,7 @@ def read(path: Path, ranks: Mapping[str, int], query: Query) -> Iterator[Event]:
                 raise _damaged(
                     path, lines + next((n for n, x in enumerate(whole) if not _SLOT.match(x)), count)
                 )
-            if int(first[1]) > query.last:
-                return
-            if int(last[1]) >= query.first:
-                for start, line in find(block, pattern):
-                    event = _parse(line, ranks)
-                    if event is None:
-                        raise _damaged(path, lines + block.count(b"\n", 0, start))
-                    if query.wants(event):
-                        yield event
+            yield block, lines, int(first[1]), int(last[1])
             lines += count
 
 
@@ -110,11 +139,20 @@ def _parse(line: bytes, ranks: Mapping[str, int]) -> Event | None:
             and (broadcast is None or type(broadcast) is int)
             and (name not in _NAMES_A_NODE or event[_NAMES_A_NODE[name]] in ranks)
             and (name not in FRAME_EVENTS or type(event["frame"]) is str)
-            and (name != "dropped" or type(event["cause"]) is str)
+            and (name != "dropped" or _is_drop(event, ranks))
         )
     except (ValueError, KeyError, TypeError):
         return None
     return event if sound else None
+
+
+def _is_drop(event: Event, ranks: Mapping[str, int]) -> bool:
+    return (
+        type(event["cause"]) is str
+        and all(peer in ranks for peer in event.get("peers", ()))
+        and type(event.get("margin")) in _FIGURE
+        and type(event.get("snr")) in _FIGURE
+    )
 
 
 def _damaged(path: Path, lines_before: int) -> InputError:

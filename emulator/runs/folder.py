@@ -1,7 +1,9 @@
-"""The run folder. It is built under another name and then renamed, so it is never seen half written."""
+"""Writing a run folder. It is built under another name and then renamed, so it is never seen half written."""
 
 import contextlib
+import csv
 import hashlib
+import io
 import itertools
 import os
 import shutil
@@ -10,30 +12,38 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import attrs
 import orjson
 
 from emulator.errors import InputError, writable
+from emulator.runs.declared import Declared
 from emulator.runtime.log import Level
-from emulator.runtime.result import FORMAT, Result
+from emulator.runtime.result import Result
 from emulator.scenario.bundle import bundle
 from emulator.scenario.model import Scenario
+from emulator.text import csv_cell
 from emulator.version import VERSION
 
-MANIFEST, SUMMARY, EVENTS = "run.json", "summary.json", "events.jsonl"
+FORMAT = 2
+"""Format 1 has no nodes.csv and no declarations, and its default log has no times and no dropped frames."""
+
+MANIFEST, SUMMARY, EVENTS, NODES = "run.json", "summary.json", "events.jsonl", "nodes.csv"
 REPLAY = "replay.html"  # where `view` writes by default; it goes with the run that it shows
 _ELSEWHERE = "choose another place with --out"
 
 
 def to_json(value: Any) -> bytes:
+    """A document as a run folder holds it."""
     return orjson.dumps(value, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
 
 
 def checksum(data: bytes) -> str:
+    """What the manifest holds for a file."""
     return hashlib.sha256(data).hexdigest()
 
 
 def check_vacant(out: Path, force: bool) -> None:
-    """`force` replaces a run folder, but never one that holds anything that a run did not write."""
+    """Refuse a place that is taken. `force` replaces a run folder, unless it holds a file of the user's."""
     if not out.exists() or (out.is_dir() and not any(out.iterdir())):
         return
     if not (out / MANIFEST).is_file():
@@ -63,7 +73,7 @@ def scratch_beside(out: Path, fix: str) -> Path:
 
 @contextlib.contextmanager
 def reserving(wanted: Path) -> Iterator[Path]:
-    """That name, or the first free one with a number after it. Runs side by side each get their own."""
+    """Reserve a new folder of that name, or with a number after it. Runs side by side each get their own."""
     with writable(wanted, _ELSEWHERE):
         wanted.parent.mkdir(parents=True, exist_ok=True)
         for number in itertools.count(1):
@@ -104,15 +114,25 @@ def drafting(out: Path, force: bool) -> Iterator[Path]:
 
 
 def store(folder: Path, scenario: Scenario, result: Result, level: Level) -> None:
-    """Write all but the events."""
-    files = bundle(scenario)
+    """Write all of a run folder but the log, which is there already."""
+    assert scenario.protocol.cls is not None
+    files = {**bundle(scenario), NODES: _node_table(result)}
     manifest = {
         "format": FORMAT,
         "version": VERSION,
         "log": level,
         "events_bytes": (folder / EVENTS).stat().st_size,
+        "protocol": attrs.asdict(Declared.of(scenario.protocol.cls)),
         "sha256": {name: checksum(data) for name, data in files.items()},
     }
     for name, data in {**files, SUMMARY: to_json(result.summary()), MANIFEST: to_json(manifest)}.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(data)
+
+
+def _node_table(result: Result) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(result.per_node)
+    writer.writerows(map(csv_cell, row) for row in zip(*result.per_node.values(), strict=True))
+    return text.getvalue().encode()

@@ -2,28 +2,26 @@
 
 import orjson
 
+from emulator.radio.causes import CAUSES
 from emulator.runs.events import Event
+from emulator.runs.moments import seconds
+from emulator.runs.stored import StoredRun
 from emulator.text import printable
 
-COMMON = frozenset({"slot", "phase", "step", "node", "broadcast", "event"})
+COMMON = frozenset({"slot", "time", "phase", "step", "node", "broadcast", "event"})
 
-_DROPS = {
-    "range": "out of range",
-    "down": "this node was down",
-    "cut": "the link was cut",
-    "desync": "the clocks were too far apart",
-    "sending": "this node was sending",
-    "collision": "it collided",
-    "loss": "random loss",
-    "link": "loss on a weak link",
-    "burst": "a burst of loss",
-}
+_NODES = ("by", "to", "peer", "peers")
+_WIDEST_NODE = 24
 
 
-def describe(event: Event) -> str:
+def describe(event: Event, run: StoredRun) -> str:
     """What happened, without when and to whom."""
     name, rest = event["event"], {key: value for key, value in event.items() if key not in COMMON}
-    text = _runtime_words(name, rest) or _decision_words(name, rest)
+    if run.format == 1 and event.get("time") not in (None, run.moment(event).time):
+        rest["time"] = event["time"]  # a protocol's own field, since format 1 had no such common one
+    if run.scenario.network.names:
+        rest.update({key: _labelled(rest[key], run) for key in _NODES if key in rest})
+    text = _runtime_words(name, rest) or _decision_words(name, rest, run)
     if rest.get("reason") is not None:
         text += f": {shown(rest.pop('reason'))}"
     if rest:
@@ -32,11 +30,18 @@ def describe(event: Event) -> str:
 
 
 def shown(value: object) -> str:
+    """A field's value as text."""
     if isinstance(value, str):
         return value
     if isinstance(value, list):
         return f"[{', '.join(map(shown, value))}]"
     return orjson.dumps(value).decode()
+
+
+def _labelled(value: object, run: StoredRun) -> object:
+    if isinstance(value, list):
+        return [_labelled(each, run) for each in value]
+    return run.label(value) if isinstance(value, str) else value
 
 
 def _runtime_words(name: str, rest: Event) -> str | None:
@@ -48,20 +53,33 @@ def _runtime_words(name: str, rest: Event) -> str | None:
             )
         case "covered":
             return f"covered {'again ' if rest.pop('again', 0) else ''}by {rest.pop('by')}"
+        case "transmitted":
+            return f"transmitted{_airtime(rest)}"
         case "crashed" | "restarted":
             return name + (", by churn" if rest.pop("churn", 0) else "")
         case "cut" | "healed":
             return f"link to {rest.pop('peer')} {name}"
         case "sent":
-            to = f" to {shown(rest.pop('to'))}" if "to" in rest else ""
-            return f"sent {_frame(rest)}{to}, {shown(rest.pop('size', '?'))} bytes"
+            return (
+                f"sent {_frame(rest)}{_addressee(rest)}, {shown(rest.pop('size', '?'))} bytes{_airtime(rest)}"
+            )
         case "received":
-            return f"received {_frame(rest)} from {rest.pop('by')}"
+            return f"received {_frame(rest)} from {rest.pop('by')}{_signal(rest)}"
         case "dropped":
-            cause = rest.pop("cause")
-            others = f" with frames from {shown(rest.pop('peers'))}" if "peers" in rest else ""
-            return f"dropped {_frame(rest)} from {rest.pop('by')}: {_DROPS.get(cause, cause)}{others}"
+            return _dropped(rest)
     return None
+
+
+def _dropped(rest: Event) -> str:
+    cause, sender = rest.pop("cause"), rest.pop("by")
+    why = CAUSES.get(cause, cause).replace("the receiver", "this node")
+    if rest.pop("unsent", 0):
+        return f"never sent {_frame(rest)}{_addressee(rest)}: {why}"
+    if "peers" in rest:
+        why += f", from {shown(rest.pop('peers'))}"
+    if isinstance(margin := rest.pop("margin", None), int | float):
+        why += f", {abs(margin):.1f} dB {'weaker' if margin < 0 else 'stronger'}"
+    return f"dropped {_frame(rest)} from {sender}{_signal(rest)}: {why}"
 
 
 def _frame(rest: Event) -> str:
@@ -69,7 +87,22 @@ def _frame(rest: Event) -> str:
     return f"{name} (data)" if rest.pop("data", 0) and name != "Data" else name
 
 
-def _decision_words(name: str, rest: Event) -> str:
+def _addressee(rest: Event) -> str:
+    return f" to {shown(rest.pop('to'))}" if "to" in rest else ""
+
+
+def _airtime(rest: Event) -> str:
+    return f" for {seconds(rest.pop('airtime'))}" if type(rest.get("airtime")) is float else ""
+
+
+def _signal(rest: Event) -> str:
+    facts = [f"begun at {seconds(rest.pop('start'))}"] if type(rest.get("start")) is float else []
+    if isinstance(snr := rest.pop("snr", None), int | float):
+        facts.append(f"SNR {snr:.1f} dB")
+    return f" ({', '.join(facts)})" if facts else ""
+
+
+def _decision_words(name: str, rest: Event, run: StoredRun) -> str:
     text = name
     if name == "counted" and "rc" in rest:
         text += f" RC {shown(rest.pop('rc'))}"
@@ -77,27 +110,36 @@ def _decision_words(name: str, rest: Event) -> str:
             text += f" {shown(answered)}"
     if name == "yielded" and "to" in rest:
         text += f" to {shown(rest.pop('to'))}"
-    if "for_slot" in rest:
-        rest.pop("wait", None)  # it says the same
+    if due := run.due(rest):
+        for key in "for_slot", "for_time", "wait", "wait_seconds":  # they all say the same
+            rest.pop(key, None)
         joint = " for" if name in ("scheduled", "rescheduled") else ", waiting until"
-        text += f"{joint} slot {shown(rest.pop('for_slot'))}"
+        text += f"{joint} {f'slot {due.slot}' if run.in_slots else seconds(due.time)}"
     return text
 
 
 class Columns:
-    """Lays lines out. The broadcast has a column only in a run that has several."""
+    """Lays lines out. A run has only the columns that tell its events apart: time, slot, or broadcast."""
 
-    def __init__(self, longest_id: int, broadcasts: int) -> None:
-        self._node, self._several = min(max(longest_id, 4), 24), broadcasts > 1
+    def __init__(self, run: StoredRun, longest_label: int) -> None:
+        self._run, self._width = run, min(max(longest_label, 4), _WIDEST_NODE)
+        self._several = len(run.summary["broadcasts"]) > 1
 
     def header(self) -> str:
-        return self._row("slot", "phase", "node", "broadcast", "event")
+        """The names of the columns."""
+        return self._row("seconds", "slot", "phase", "node", "broadcast", "event")
 
     def line(self, event: Event) -> str:
+        """One event."""
+        run = self._run
+        time = f"{event['time']:.6f}" if run.physical else ""
         phase = f"preamble {event['step']}" if "step" in event else event["phase"]
         broadcast = "-" if event["broadcast"] is None else event["broadcast"]
-        return self._row(event["slot"], phase, printable(event["node"]), broadcast, describe(event))
+        node = printable(run.label(event["node"]))
+        return self._row(time, event["slot"], phase, node, broadcast, describe(event, run))
 
-    def _row(self, slot: object, phase: str, node: str, broadcast: object, text: str) -> str:
+    def _row(self, time: str, slot: object, phase: str, node: str, broadcast: object, text: str) -> str:
+        when = f"{time:>12}  " if self._run.physical else ""
+        when += f"{slot:>6}  {phase:<11} " if self._run.in_slots else ""
         column = f"{broadcast:<9}  " if self._several else ""
-        return f"{slot:>6}  {phase:<11} {node:<{self._node}}  {column}{text}"
+        return f"{when}{node:<{self._width}}  {column}{text}"

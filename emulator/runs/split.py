@@ -17,7 +17,7 @@ _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
 def file_names(ids: Sequence[str], suffix: str) -> dict[str, str]:
-    """Distinct on every file system. An id unfit for a name gets `@` and its rank, as no plain one does."""
+    """A name for each node's file, distinct on every file system. An unfit id gets `@` and its rank."""
     spellings = Counter(node.lower() for node in ids)
     names = {}
     for rank, node in enumerate(ids):
@@ -27,7 +27,7 @@ def file_names(ids: Sequence[str], suffix: str) -> dict[str, str]:
 
 
 def split(lines: Iterable[tuple[str, bytes]], names: dict[str, str], out: Path) -> None:
-    """`out` appears whole or not at all. A node that logged nothing gets an empty file."""
+    """Write each node's lines to its file in `out`, which appears whole or not at all."""
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise InputError(str(out), "it exists, and is not an empty folder", "give --split a new name")
     target, scratch = out.resolve(), scratch_beside(out, "choose another place")

@@ -1,7 +1,11 @@
-"""A run folder. It may come from anyone, so nothing outside it is read, and no code run."""
+"""Reading a run folder. It may come from anyone, so nothing outside it is read, and no code run."""
 
+import csv
+import io
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any, get_args
 
@@ -9,13 +13,17 @@ import attrs
 import orjson
 
 from emulator.errors import InputError
-from emulator.runs.folder import EVENTS, MANIFEST, SUMMARY, checksum
+from emulator.formats import NodeFinder
+from emulator.node import Protocol
+from emulator.runs.declared import Declared
+from emulator.runs.folder import EVENTS, FORMAT, MANIFEST, NODES, SUMMARY, checksum
+from emulator.runs.moments import Moment
 from emulator.runtime.log import Level
-from emulator.runtime.result import FORMAT
 from emulator.scenario.bundle import INPUTS, SCENARIO, unbundle
 from emulator.scenario.model import Scenario
 from emulator.scenario.structure import suggest
 from emulator.text import counted
+from emulator.world.clocks import SECOND, nanoseconds
 
 MAX_BYTES = 1_000_000_000  # in any file but the log, which is never held whole
 RESTORE = "copy the folder again, or run the scenario again"
@@ -30,34 +38,133 @@ _BROADCAST = {
     "ended": str,
 }
 _SUMMARY = {"protocol": str, "seed": int, "nodes": int, "control_frames": int, "broadcasts": [_BROADCAST]}
+_SUMMARY_2 = {**_SUMMARY, "radio": str, "slot_seconds": float}
+_MANIFEST = {"log": str, "events_bytes": int, "sha256": {}}
+_DECLARED = {"poll_frames": [str], "relays_on_request": bool, "slotted": bool, "sets_up": bool}
 
 
 @attrs.frozen(kw_only=True)
 class StoredRun:
+    """A checked run folder, of any format. Get one from `open_run`."""
+
     folder: Path
+    format: int
     level: Level
     summary: dict[str, Any]
     scenario: Scenario  # its protocol has a class only if it is built in
+    declared: Declared
     ranks: Mapping[str, int]
 
-    @property
+    @cached_property
     def ids(self) -> Sequence[str]:
+        """The nodes, in order."""
         return self.scenario.network.ids
 
     @property
     def events(self) -> Path:
+        """The log."""
         return self.folder / EVENTS
 
+    @property
+    def logs_drops(self) -> bool:
+        """Whether the log has the frames that were dropped on their way to a node that lacked a message."""
+        return self.level == "frames" or (self.level == "decisions" and self.format > 1)
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """The protocol's, as they were run."""
+        parameters = self.summary.get("parameters")
+        return parameters if isinstance(parameters, dict) else {}
+
+    def per_node(self) -> dict[str, list[float | None]]:
+        """The figures of nodes.csv, by column and in node order. A folder of format 1 has none."""
+        if self.format == 1:
+            return {}
+        try:
+            header, *rows = csv.reader(io.StringIO(_read(self.folder, NODES).decode(), newline=""))
+            columns = list(zip(*rows, strict=True))[1:]
+            return {
+                name: [float(cell) if cell else None for cell, _ in zip(column, self.ids, strict=True)]
+                for name, column in zip(header[1:], columns, strict=True)
+            }
+        except (ValueError, csv.Error):
+            raise InputError(str(self.folder / NODES), "it has changed since the run", RESTORE) from None
+
+    # Time.
+
+    @cached_property
+    def physical(self) -> bool:
+        """Whether the radio is a physical one, on which time is continuous."""
+        return bool(self.summary.get("radio", "slotted") != "slotted")
+
+    @cached_property
+    def in_slots(self) -> bool:
+        """Whether the messages kept to slots: on the slotted radio, or under a slotted scheme."""
+        return not self.physical or self.declared.slotted
+
+    @cached_property
+    def slot_seconds(self) -> float:
+        """The length of the slot that was in effect."""
+        return float(self.summary["slot_seconds"] if self.format > 1 else self.scenario.clock.slot)
+
+    @cached_property
+    def _slot_nanoseconds(self) -> int:
+        return nanoseconds(self.slot_seconds)
+
+    def slot_start(self, slot: int) -> Moment:
+        """When a slot begins."""
+        return Moment(slot, slot * self._slot_nanoseconds / SECOND)
+
+    def moment(self, event: Mapping[str, Any]) -> Moment:
+        """When an event happened."""
+        if not self.physical:
+            return self.slot_start(event["slot"])
+        if type(time := event.get("time")) is not float:
+            raise self.misfit(f"an event in {EVENTS} has no time")
+        return Moment(event["slot"], time)
+
+    def due(self, event: Mapping[str, Any]) -> Moment | None:
+        """What a protocol's event says that the node is waiting for."""
+        slot, time = event.get("for_slot"), event.get("for_time")
+        if type(slot) is not int:
+            return None
+        return Moment(slot, time) if self.physical and type(time) is float else self.slot_start(slot)
+
+    def start(self, index: int) -> Moment:
+        """When a broadcast began."""
+        result = self.summary["broadcasts"][index]
+        return self.moment({"slot": result["start_slot"], "time": result.get("start")})
+
+    @cached_property
+    def limit(self) -> Moment:
+        """The last moment that `limits.slots` allowed."""
+        start, slots = max(map(self.start, self.broadcasts(None))), self.scenario.limits.slots
+        if self.physical:
+            return Moment(start.slot + slots, start.time + slots * self.slot_seconds)
+        return self.slot_start(start.slot + slots - 1)
+
+    # What the user names.
+
+    def label(self, node: str) -> str:
+        """A node's name where its file gives one, else its id."""
+        return self._labels.get(node, node)
+
+    @cached_property
+    def _labels(self) -> dict[str, str]:
+        """A name that could also mean another node gets the id after it."""
+        names = self.scenario.network.names
+        uses = Counter(names.values())
+        return {
+            node: name if uses[name] == 1 and (name == node or name not in self.ranks) else f"{name} ({node})"
+            for node, name in names.items()
+        }
+
     def rank(self, node: str, where: str) -> int:
-        """Of a node that the user named."""
-        if node not in self.ranks:
-            listing = f"the ids run from {self.ids[0]!r} to {self.ids[-1]!r}"
-            fix = listing if node.isdecimal() else suggest(node, self.ids, listing)
-            raise InputError(where, f"there is no node {node!r} in {self.folder}", fix)
-        return self.ranks[node]
+        """The node that the user named: by its id, its name, or a unique part of either."""
+        return self.ranks[NodeFinder(self.scenario.network).find(node, where)]
 
     def broadcasts(self, index: int | None) -> range:
-        """The one that the user named, or all."""
+        """The broadcast that the user named, or all."""
         count = len(self.summary["broadcasts"])
         if index is None:
             return range(count)
@@ -70,13 +177,16 @@ class StoredRun:
         return range(index, index + 1)
 
     def misfit(self, what: str) -> InputError:
+        """The error for files that contradict each other."""
         cause = f"{what}, so one of the files has changed since the run"
         return InputError(str(self.folder), cause, RESTORE)
 
 
 def open_run(folder: Path) -> StoredRun:
+    """Open a run folder, or raise `InputError` if it is damaged or too new."""
     _check_is_run(folder)
-    manifest = _document(folder, MANIFEST, {"log": str, "events_bytes": int, "sha256": {}})
+    manifest = _document(folder, MANIFEST, _MANIFEST)
+    first_format = manifest["format"] == 1
     if manifest["log"] not in get_args(Level):
         raise InputError(
             str(folder / MANIFEST), f"it is damaged: {manifest['log']!r} is no log level", RESTORE
@@ -86,14 +196,26 @@ def open_run(folder: Path) -> StoredRun:
         how = "cut short" if size < written else "edited, or its line ends were converted"
         cause = f"it has {size:,} bytes, but the run wrote {written:,}: it was {how}"
         raise InputError(str(folder / EVENTS), cause, RESTORE)
-    summary = _document(folder, SUMMARY, _SUMMARY)
+    summary = _document(folder, SUMMARY, _SUMMARY if first_format else _SUMMARY_2)
     inputs = [
         path.relative_to(folder).as_posix() for path in (folder / INPUTS).rglob("*") if not path.is_dir()
     ]
     files = {name: _read(folder, name) for name in (SCENARIO, *inputs)}
     scenario = unbundle(files, folder, trusted=False)
-    ranks = {node: rank for rank, node in enumerate(scenario.network.ids)}
-    run = StoredRun(folder=folder, level=manifest["log"], summary=summary, scenario=scenario, ranks=ranks)
+    if first_format:  # a user's protocol then declared nothing
+        declared = Declared.of(scenario.protocol.cls or Protocol)
+    else:
+        stored = _document(folder, MANIFEST, {"protocol": _DECLARED})["protocol"]
+        declared = Declared(**{name: stored[name] for name in _DECLARED})
+    run = StoredRun(
+        folder=folder,
+        format=manifest["format"],
+        level=manifest["log"],
+        summary=summary,
+        scenario=scenario,
+        declared=declared,
+        ranks={node: rank for rank, node in enumerate(scenario.network.ids)},
+    )
     _check_agreement(run)
     for name in SCENARIO, *scenario.origin.files:  # causes are worked out from these
         if checksum(files[name]) != manifest["sha256"].get(name):
@@ -169,13 +291,13 @@ def _flaw(value: Any, shape: Any, key: str) -> str | None:
 
 def _check_agreement(run: StoredRun) -> None:
     scenario, summary, results = run.scenario, run.summary, run.summary["broadcasts"]
-    starts = [(each.source, scenario.clock.slots(each.at)) for each in scenario.broadcasts]
     senders = {each["node"] for result in results for each in result["transmitters"]}
     for what, agree in {
         "seed": scenario.seed == summary["seed"],
         "protocol": scenario.protocol.name == summary["protocol"],
         "nodes": len(run.ids) == summary["nodes"] and senders <= run.ranks.keys(),
-        "broadcasts": starts == [(each["source"], each["start_slot"]) for each in results],
+        "broadcasts": [each.source for each in scenario.broadcasts] == [each["source"] for each in results],
+        "slot": 1e-9 <= run.slot_seconds <= 1e12,
     }.items():
         if not agree:
             raise run.misfit(f"{SCENARIO} and {SUMMARY} disagree on the {what}")

@@ -9,7 +9,6 @@ import numpy as np
 
 from emulator.errors import InputError
 from emulator.explain.answers import overview
-from emulator.explain.causes import polls
 from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
 from emulator.explain.story import tell
@@ -71,7 +70,7 @@ def page_data(evidence: Evidence) -> dict[str, Any]:
         "title": title(run),
         "ids": list(map(printable, run.ids)),
         "seconds": run.scenario.clock.slot,
-        "u": run.scenario.protocol.params.u if polls(run) else None,
+        "u": run.parameters.get("u") if run.declared.poll_frames else None,
         "map": _map(evidence.world, sorted({slot for part in parts for slot in part["stops"]}), notes),
         "faults": [[e["slot"], e["event"], run.ranks[e["node"]], _peer(run, e)] for e in faults],
         "broadcasts": parts,
@@ -84,7 +83,9 @@ def _during(history: History, events: list[Event]) -> list[Event]:
     """Of events in the order of the log, those from a broadcast's start to the slot after its end."""
     slot = itemgetter("slot")
     return events[
-        bisect_left(events, history.start, key=slot) : bisect_right(events, history.end + 1, key=slot)
+        bisect_left(events, history.start.slot, key=slot) : bisect_right(
+            events, history.end.slot + 1, key=slot
+        )
     ]
 
 
@@ -119,12 +120,14 @@ def _timeline(run: StoredRun, history: History, events: list[Event], faults: lis
         if state := _state(event):
             by = [run.ranks[event["by"]]] if event["event"] == "covered" else []
             changes.append([event["slot"], run.ranks[event["node"]], state, *by])
-    slots = {each["slot"] for each in faults + events if history.start <= each["slot"] <= history.end}
+    slots = {
+        each["slot"] for each in faults + events if history.start.slot <= each["slot"] <= history.end.slot
+    }
     return {
         "index": history.index,
         "source": history.source,
-        "start": history.start,
-        "stops": sorted({history.start, *slots, history.end + 1}),
+        "start": history.start.slot,
+        "stops": sorted({history.start.slot, *slots, history.end.slot + 1}),
         "changes": changes,
         "cutShort": history.cut_short,
     }
@@ -191,7 +194,7 @@ def _logs(evidence: Evidence, decisions: list[Event], notes: list[str]) -> list[
             notes.append("The nodes' logs here leave out frames, which are too many; `tssemu logs` has them.")
     logs: list[list[tuple[Any, ...]]] = [[] for _ in run.ids]
     for event in events:
-        logs[run.ranks[event["node"]]].append((event["slot"], event["broadcast"], describe(event)))
+        logs[run.ranks[event["node"]]].append((event["slot"], event["broadcast"], describe(event, run)))
     half = MAX_LINES // len(logs) // 2
     for log in logs if len(events) > MAX_LINES else ():
         if (more := len(log) - 2 * half) > 1:

@@ -40,7 +40,7 @@ def still(evidence: Evidence, kind: str) -> bytes:
     from matplotlib.figure import Figure
 
     history, world, picture = evidence.histories[0], evidence.world, io.BytesIO()
-    points = places(world, history.start)
+    points = places(world, history.start.slot)
     width, height = np.ptp(points, axis=0)
     with style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # an id in a script that the font lacks
@@ -69,12 +69,12 @@ def _draw_links(axes: "Axes", evidence: Evidence, history: History, points: Floa
     from matplotlib.ticker import MaxNLocator
 
     count = len(points)
-    if count <= MOST_LINKS and 0 < len(links := pairs(evidence.world, history.start)) <= MOST_LINKS:
+    if count <= MOST_LINKS and 0 < len(links := pairs(evidence.world, history.start.slot)) <= MOST_LINKS:
         segments = list(points[np.array(links)])
         axes.add_collection(
             LineCollection(segments, colors="#dfe4ea", linewidths=0.8 if count < 100 else 0.3)
         )
-    tree = np.array([(by, node, slot) for (by, slot), nodes in history.gains.items() for node in nodes])
+    tree = np.array([(by, node, at.slot) for (by, at), nodes in history.gains.items() for node in nodes])
     if not len(tree):
         return
     lines = LineCollection(
@@ -84,7 +84,7 @@ def _draw_links(axes: "Axes", evidence: Evidence, history: History, points: Floa
         linewidths=min(max(20 / math.sqrt(count), 0.2), 1.8),
         rasterized=count > MOST_VECTORS,
     )
-    lines.set_clim(history.start, max(tree[:, 2].max(), history.start + 1))
+    lines.set_clim(history.start.slot, max(tree[:, 2].max(), history.start.slot + 1))
     axes.add_collection(lines)
     ticks = MaxNLocator(integer=True)
     axes.figure.colorbar(lines, label="slot in which a node was covered", ticks=ticks, shrink=0.7, aspect=30)
@@ -117,7 +117,7 @@ def _frame(axes: "Axes", evidence: Evidence, history: History) -> None:
     cost = counted(len(history.transmissions()), "transmission")
     facts = [f"{len(history.holds):,} covered with {cost}"]
     facts += [f"broadcast {history.index}"] * (len(run.broadcasts(None)) > 1)
-    facts += [f"positions as in slot {history.start}"] * world.moves
+    facts += [f"positions as in slot {history.start.slot}"] * world.moves
     axes.set_title(f"{title(run)}\n{'; '.join(facts)}", loc="left")
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.05)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import emulator
-from emulator.explain import evidence
+from emulator.explain import evidence, rerun
 from emulator.node import Data, Protocol
 
 MUTE = """
@@ -22,7 +22,7 @@ class Mute(Protocol):
         if self.node.address != 2:
             self.node.send(Data(self.node.address, frame.message))
 """
-OWN_TSS = "from emulator.protocols.tss import Tss\n\nclass Own(Tss):\n    pass\n"
+SUBCLASS = "from emulator.protocols.{0} import {1}\n\nclass Own({1}):\n    pass\n"
 LOST_CREP = {"topology": {"links": [["s", "a"], ["a", "b", 1, 1e-9]]}}
 
 
@@ -89,7 +89,7 @@ def test_each_broadcast_is_told_with_slots_from_time_0(told, tssemu):
     [only] = json.loads(told("a", "--broadcast", 1, "--json"))["broadcasts"]
     assert (only["broadcast"], only["transmitted"]) == (1, [50])
     assert tssemu("explain", "run", "--broadcast", 2).exit_code == 2
-    assert "did you mean 'a'?" in tssemu("explain", "run", "A").stderr
+    assert "did you mean 'a'?" in tssemu("explain", "run", "aa").stderr
 
 
 def test_long_routes_and_histories_are_abridged_in_words_only(told):
@@ -119,29 +119,48 @@ def test_a_users_silent_protocol_is_explained_without_running_it(told):
     assert not Path("imported").exists()
 
 
-def test_a_users_lost_poll_needs_a_log_of_frames(told):
-    Path("own.py").write_text(OWN_TSS)
+@pytest.mark.parametrize(
+    ("scheme", "ratios", "cause"),
+    [
+        ("tss", [1, 0], "one_way"),
+        ("tss", [1, 1e-9], "poll"),
+        ("vote", [1, 0], "one_way"),
+        ("vote", [1, 1e-9], "poll"),
+    ],
+)
+def test_a_users_subclass_gets_the_answer_of_its_scheme_from_the_default_log(told, scheme, ratios, cause):
+    Path("own.py").write_text(SUBCLASS.format(scheme, scheme.title()))
+    answers = []
+    for protocol in scheme, "own.py:Own":
+        store({"topology": {"links": [["s", "a"], ["a", "b", *ratios]]}, "protocol": protocol})
+        answers.append([json.loads(told(node, "--json")) for node in "ab"])
+    assert answers[0] == answers[1]
+    assert (answers[1][1]["broadcasts"][0]["missed"]["cause"], answers[1][1]["notes"]) == (cause, [])
+
+
+def test_a_users_lost_hellos_need_a_log_of_frames(told):
+    Path("own.py").write_text(SUBCLASS.format("sba", "Sba"))
     store({**LOST_CREP, "protocol": "own.py:Own"})
-    assert "--log frames" in told("b") and "a user's code" in told("b") and "CRep" not in told("b")
+    assert "--log frames" in told("b") and "a user's code" in told("b") and "ListHello" not in told("b")
     store({**LOST_CREP, "protocol": "own.py:Own"}, "frames")
-    assert "because node a lost the CRep from node b" in told("b") and "--log" not in told("b")
+    assert "ListHello frames from node b" in told("b") and "--log" not in told("b")
 
 
 def test_a_second_run_is_believed_only_if_it_matches(told):
-    store({**LOST_CREP, "broadcasts": [{}, {"at": 1}]})
-    assert "because node a lost the CRep from node b" in told("b")
+    store({**LOST_CREP, "protocol": "sba", "broadcasts": [{}, {"at": 1}]})
+    assert "ListHello frames from node b" in told("b")
     assert "--no-rerun was given" in told("b", "--no-rerun")
     summary = Path("run/summary.json")  # as if another version had given another result
     summary.write_text(summary.read_text().replace('"control_frames": ', '"control_frames": 1'))
     text = told("b")
-    assert "either its CReq or the CRep from node b was dropped" in text
-    assert "no longer gives the stored result" in text
+    assert "ListHello" not in text and "no longer gives the stored result" in text
 
 
 def test_nothing_is_run_again_where_the_log_settles_it(told, monkeypatch):
     store({"topology": {"links": [["s", "a"], ["a", "b", 1, 1e-9], ["s", "c"]]}, "faults": [{"crash": "c"}]})
-    monkeypatch.delattr(evidence, "emulate")
+    monkeypatch.delattr(rerun, "emulate")
     assert "c was down" in told("c")
+    assert "because node a lost the CRep from node b to the link's delivery ratio of 1e-09" in told("b")
     assert "straight from the source" in told("a")
 
 

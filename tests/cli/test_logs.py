@@ -61,6 +61,9 @@ def test_filters_agree_with_a_plain_scan_at_any_block_size(example, monkeypatch,
         ("--slots 5", lambda e: e["slot"] == 5),
         ("--slots 2-5", lambda e: 2 <= e["slot"] <= 5),
         ("--slots 8-", lambda e: e["slot"] >= 8),
+        ("--time 0.02-0.05", lambda e: 0.02 <= e["time"] <= 0.05),
+        ("--time 15-50ms --slots 0-4", lambda e: 2 <= e["slot"] <= 4),
+        ("--time 0.08s-", lambda e: e["time"] >= 0.08),
         ("--event retired --event covered", lambda e: e["event"] in ("retired", "covered")),
         ("--node a --node k --event counted", lambda e: e["node"] in "ak" and e["event"] == "counted"),
     ]:
@@ -70,11 +73,13 @@ def test_filters_agree_with_a_plain_scan_at_any_block_size(example, monkeypatch,
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("--node A", "did you mean 'a'?"),
+        ("--node aa", "did you mean 'a'?"),
         ("--slots 9-3", "write 3-9"),
+        ("--time 5", "not a range of times"),
+        ("--time 1s-900ms", "ends before it starts"),
         ("--slots soon", "not a slot"),
         ("--event retird", "did you mean 'retired'?"),
-        ("--event dropped", "--log frames"),
+        ("--event received", "--log frames"),
         ("--broadcast 1", "has 1 broadcast"),
     ],
 )
@@ -87,6 +92,15 @@ def test_a_bad_filter_is_named(example, words, message):
 def test_no_match_is_said_but_is_no_error(example):
     outcome = example("--event", "crashed")
     assert (outcome.exit_code, outcome.stdout, outcome.stderr) == (0, "", "No event matches.\n")
+
+
+def test_a_node_that_logged_nothing_points_to_explain(tssemu):
+    emulator.run(emulator.load({"topology": {"links": [["s", "a"], ["b", "c"]]}}), log="decisions", out="run")
+    assert (
+        tssemu("logs", "run", "--node", "b").stderr
+        == "Node b logged nothing. To see why: tssemu explain run b\n"
+    )
+    assert tssemu("logs", "run", "--node", "a", "--slots", 99).stderr == "No event matches.\n"
 
 
 def test_a_run_without_a_log_says_how_to_get_one(tssemu, root):

@@ -61,7 +61,7 @@ CASES = {
     "clocks": (
         {"clock": {"nodes": {"b": {"offset": 0.003}, "c": {"offset": 0.003}}}},
         "clocks",
-        "guard time (3 ms in slot 0, against 1 ms)",
+        "guard time (3 ms in slot 1, against 1 ms)",
     ),
     "data lost": ({**FLOOD, "topology": path(NEVER)}, "loss", "b lost the frame to the link's delivery"),
     "data collided": (
@@ -121,7 +121,7 @@ def test_movement(protocol, tmp_path):
     assert miss["text"].startswith("Node 2 was in range of node 1 in slot 0, but not when node 1 ")
 
 
-def test_a_wall_is_the_cause_only_where_no_way_was_open(tmp_path):
+def test_a_lasting_fault_is_the_cause_only_where_no_way_was_open(tmp_path):
     links = [["s", "a", NEVER], ["a", "b"], ["s", "b"], ["a", "c"], ["c", "d"]]
     keys = {**FLOOD, "topology": {"links": links}, "faults": [{"cut": ["s", "b"]}, {"crash": "c"}]}
     missed = answer(keys, tmp_path / "run")["broadcasts"][0]["missed"]
@@ -134,12 +134,28 @@ def test_a_wall_is_the_cause_only_where_no_way_was_open(tmp_path):
     assert [each["cause"] for each in missed[1]["others"]] == ["cut"]
 
 
-def test_two_kinds_of_chance_are_told_apart_only_by_the_frames(tmp_path):
+def test_the_default_log_tells_two_kinds_of_chance_apart(tmp_path):
     keys = {**FLOOD, "topology": path(NEVER), "radio": {"loss": NEVER}}
-    known = answer(keys, tmp_path / "run", rerun=False)
-    assert known["broadcasts"][0]["missed"][0]["dropped"] is None
-    assert "--log frames" in known["notes"][0]
-    assert answer(keys, tmp_path / "run")["broadcasts"][0]["missed"][0]["dropped"] == "link"
+    assert answer(keys, tmp_path / "run", rerun=False)["broadcasts"][0]["missed"][0]["dropped"] == "link"
+
+
+def test_a_sender_beyond_a_cut_link_is_not_blamed_for_a_collision(tmp_path):
+    links = [pair for relay in "axy" for pair in (["s", relay], [relay, "b"])]
+    keys = {**FLOOD, "topology": {"links": links}, "radio": {"collisions": True}}
+    [miss] = answer({**keys, "faults": [{"cut": ["y", "b"]}]}, tmp_path / "run")["broadcasts"][0]["missed"]
+    assert [each["text"] for each in (miss, *miss["others"])] == [
+        "Node a transmitted in slot 1, but at node b the frame collided with one from node x.",
+        "Node x transmitted in slot 1, but at node b the frame collided with one from node a.",
+        "Node y transmitted in slot 1, but the link from node y to node b was cut (since slot 0).",
+    ]
+
+
+def test_hops_behind_the_frontier_are_counted(tmp_path):
+    keys = {**FLOOD, "topology": {"links": [["s", "a", NEVER], *map(list, pairwise("abcd"))]}}
+    missed = answer(keys, tmp_path / "run")["broadcasts"][0]["missed"]
+    assert [(each["at"], each["hops"]) for each in missed] == [("a", 0), ("a", 1), ("a", 2), ("a", 3)]
+    story = answer(keys, tmp_path / "run", node="d")["broadcasts"][0]["story"]
+    assert "It lies 3 hops behind node a, which was missed too." in story
 
 
 class Witness:

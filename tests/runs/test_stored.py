@@ -1,12 +1,15 @@
-"""A folder of format 1 stays readable, and any other folder gets a message."""
+"""A folder of each format stays readable, and any other folder gets a message."""
 
+import csv
 import json
 import shutil
 from pathlib import Path
 
 import pytest
 
-from emulator.explain.evidence import agrees
+import emulator
+from emulator.explain.rerun import agrees
+from emulator.runs.stored import open_run
 
 READERS = "logs", "explain", "view"
 
@@ -30,7 +33,29 @@ def test_format_1_runs_again_to_the_same_result(tssemu, sample):
     assert tssemu("run", sample / "scenario.yaml", "--out", "again").exit_code == 0
     new, stored = (json.loads((folder / "summary.json").read_text()) for folder in (Path("again"), sample))
     assert agrees(new, stored) and not agrees(new, {**stored, "control_bytes": 0})
-    assert Path("again/events.jsonl").read_bytes() == (sample / "events.jsonl").read_bytes()
+    new, stored = (
+        list(map(json.loads, (folder / "events.jsonl").read_bytes().splitlines()))
+        for folder in (Path("again"), sample)
+    )
+    assert agrees([event for event in new if event["event"] != "dropped"], stored)
+
+
+def test_format_1_says_less_without_a_second_run(tssemu, sample):
+    text = tssemu("explain", sample, "--no-rerun").stdout
+    assert "either its CReq or the CRep from" in text
+    assert "--log frames" in text and "--no-rerun was given" in text
+
+
+def test_the_table_of_nodes_is_the_results_and_holds_no_formula(tssemu):
+    scenario = emulator.load({"topology": {"links": [["=1+1", "\x1b[2J"]]}, "protocol": "flooding"})
+    result = emulator.run(scenario, out="run")
+    rows = list(csv.DictReader(Path("run/nodes.csv").read_text().splitlines()))
+    assert [(row["node"], row["frames"], row["energy"]) for row in rows] == [
+        ("'=1+1", "1", ""),
+        ("\\x1b[2J", "1", ""),
+    ]
+    assert {"node": result.per_node["node"], **open_run(Path("run")).per_node()} == result.per_node
+    emulator.run(scenario, out="run", force=True)  # it is the run's own file, so it does not stand in the way
 
 
 def edit(name, old, new):
@@ -56,7 +81,7 @@ DAMAGE = {
     "no such folder": shutil.rmtree,
     "has no run.json": lambda folder: (folder / "run.json").unlink(),
     "states no format": lambda folder: (folder / "run.json").write_text('["another tool"]'),
-    "reads only up to format 1": edit("run.json", b'"format": 1', b'"format": 2'),
+    "reads only up to format 2": edit("run.json", b'"format": 1', b'"format": 3'),
     "is no log level": edit("run.json", b"decisions", b"all"),
     "cut short": lambda folder: (folder / "events.jsonl").write_text('{"slot":0,"ph'),
     "line ends were converted": edit("events.jsonl", b"\n", b"\r\n"),
