@@ -104,10 +104,10 @@ class History:
 def read_histories(run: StoredRun, log: Path, faults: Faults, indices: Sequence[int]) -> Iterator[History]:
     """Each broadcast's history, soon after its last event. Only those under way are held in memory."""
     wanted, ends = set(indices), last_slots(log) if len(indices) > 1 else {}
-    only = indices[0] if len(indices) == 1 else None
+    only = frozenset(indices) if len(indices) < len(run.broadcasts(None)) else ()
     under_way: dict[int, History] = {}
     endings: list[tuple[float, int]] = []
-    for event in read(log, run.ranks, Query(without=_UNUSED, broadcast=only)):
+    for event in read(log, run.ranks, Query(without=_UNUSED, broadcasts=only)):
         while endings and endings[0][0] < event["slot"]:
             yield _checked(run, under_way.pop(heapq.heappop(endings)[1]))
         index = event["broadcast"]

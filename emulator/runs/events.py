@@ -27,7 +27,7 @@ BLOCK = 1 << 20
 _LONGEST_LINE = 1 << 26
 _OPENING = b'{"slot":'
 _SLOT = re.compile(rb'\{"slot":(-?\d{1,20}),')
-_BROADCAST = re.compile(rb'"broadcast":(\d{1,20}),')
+_BROADCAST = re.compile(rb'"broadcast":(\d{1,20}|null),')
 _FIGURE = (float, int, type(None))
 _NAMES_A_NODE = {"covered": "by", "cut": "peer", "healed": "peer", "received": "by", "dropped": "by"}
 
@@ -42,7 +42,7 @@ class Query:
     first: float = -math.inf  # slots
     last: float = math.inf
     times: tuple[float, float] | None = None  # the first and the last, in seconds; for a physical radio
-    broadcast: int | None = None  # events that belong to no broadcast are wanted too
+    broadcasts: Collection[int] = ()  # events that belong to no broadcast are wanted too
 
     def during(self, run: StoredRun, start: float, end: float) -> "Query":
         """This query, narrowed to a span of seconds. On the slotted radio an event is at its slot's start."""
@@ -60,7 +60,7 @@ class Query:
             and event["event"] not in self.without
             and self.first <= event["slot"] <= self.last
             and (self.times is None or self.times[0] <= event["time"] <= self.times[1])
-            and (self.broadcast is None or event["broadcast"] in (None, self.broadcast))
+            and (not self.broadcasts or event["broadcast"] is None or event["broadcast"] in self.broadcasts)
         )
 
     def pattern(self) -> re.Pattern[bytes]:
@@ -69,8 +69,8 @@ class Query:
             search = b'"node":(?:%s)' % _any_of(self.nodes)
         elif self.events:
             search = b'"event":(?:%s)' % _any_of(self.events)
-        elif self.broadcast is not None:
-            search = b'"broadcast":(?:%d|null),"event":' % self.broadcast
+        elif len(self.broadcasts) == 1:
+            search = b'"broadcast":(?:%d|null),"event":' % min(self.broadcasts)
             search += b"(?!%s)" % _any_of(self.without) if self.without else b""
         elif self.without:
             search = b'"event":(?!%s)' % _any_of(self.without)
@@ -85,12 +85,14 @@ def _any_of(names: Collection[str]) -> bytes:
 
 def read(path: Path, ranks: Mapping[str, int], query: Query) -> Iterator[Event]:
     """The events that a query wants. Each has its common fields, and the runtime's name only known nodes."""
-    pattern = query.pattern()
+    pattern, broadcasts = query.pattern(), {b"null", *(b"%d" % index for index in query.broadcasts)}
     for block, lines, first, last in _blocks(path):
         if first > query.last:
             return
         if last >= query.first:
             for start, line in find(block, pattern):
+                if query.broadcasts and (own := _BROADCAST.search(line)) and own[1] not in broadcasts:
+                    continue
                 event = _parse(line, ranks)
                 if event is None:
                     raise _damaged(path, lines + block.count(b"\n", 0, start))
@@ -100,7 +102,8 @@ def read(path: Path, ranks: Mapping[str, int], query: Query) -> Iterator[Event]:
 
 def last_slots(path: Path) -> dict[int, int]:
     """For each broadcast, a slot after which the log has nothing on it. No line is parsed."""
-    return {int(index): last for block, *_, last in _blocks(path) for index in set(_BROADCAST.findall(block))}
+    found = {index: last for block, *_, last in _blocks(path) for index in set(_BROADCAST.findall(block))}
+    return {int(index): last for index, last in found.items() if index != b"null"}
 
 
 def _blocks(path: Path) -> Iterator[tuple[bytes, int, int, int]]:
