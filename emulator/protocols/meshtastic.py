@@ -14,6 +14,8 @@ _MIDDLE_SNR = -5.0  # stands in on listed links, which have none
 
 @attrs.frozen
 class Packet(Data):
+    """A copy of a message, with the number of relays that it may still pass through."""
+
     hop_limit: int
 
     @property
@@ -22,7 +24,10 @@ class Packet(Data):
 
 
 def contention(snr: float | None) -> int:
-    """The firmware's W, in its integer arithmetic: -20 to +10 dB maps on to 3 to 8."""
+    """The size W of the contention window for a copy's SNR: 3 at -20 dB, rising to 8 at +10 dB.
+
+    It is worked out in whole numbers, as the firmware does it.
+    """
     whole = int(_MIDDLE_SNR if snr is None else snr)
     return min(max(NARROWEST + (whole + 20) * (WIDEST - NARROWEST) // 30, NARROWEST), WIDEST)
 
@@ -73,11 +78,13 @@ class Meshtastic(Protocol):
             self.retire(frame.message, reason="a client cancels on a duplicate", by=frame.sender)
 
     def relay(self, message: Message) -> None:
+        """Send the queued copy when its wait ends, unless it was cancelled."""
         if packet := self.queued.pop(message, None):
             self.node.ignore(message)
             reason = "a router always relays" if self.role == "router" else "it heard no duplicate"
             self.node.send(packet, reason=reason, hop_limit=packet.hop_limit)
 
     def retire(self, message: Message, **reasons: object) -> None:
+        """Log why this node will not relay the message, and stop listening for it."""
         self.node.ignore(message)
         self.node.log("retired", message, **reasons)

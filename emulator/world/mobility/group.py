@@ -21,7 +21,7 @@ from emulator.world.streams import Floats, key, uniform_at
 
 @attrs.frozen(kw_only=True)
 class Group:
-    """Each group's reference point roams the area, and its members roam about that point."""
+    """The group model: each group's reference point roams the area, and its members roam about it."""
 
     model: Literal["group"] = param("group", "Groups that roam together")
     speed: float = speed_param("Mean speed of a reference point, and of a member relative to it")
@@ -33,6 +33,7 @@ class Group:
     warmup: float | None = warmup_param()
 
     def start(self, positions: Floats, area: Sequence[float], seed: int) -> Movement:
+        """Divide the nodes into groups and set them moving. Raises `ValueError` if a group does not fit."""
         axes, sides = open_axes(area), np.array(area, dtype=np.float64)
         if not axes:
             return Still(positions)
@@ -49,7 +50,8 @@ class Group:
         groups, group_of = np.unique(draws, return_inverse=True)
 
         if self.warmup:
-            # Formed from the outset, or a sweep's slow end would compare scattered nodes with clustered ones.
+            # Groups start out gathered. Otherwise slow nodes would still be scattered after the warm-up,
+            # and a sweep over speed would compare scattered networks with clustered ones.
             centres = field(key(seed, "movement/first centres"), groups, 0 * groups)
             offsets = disk(key(seed, "movement/first offsets"), nodes, 0 * nodes)
         elif self.speed == 0:
@@ -67,10 +69,10 @@ class Group:
             if (high > low).any():
                 references = Legs(centres, field, reference_pace, self.warmup or 0, seed, "references")
         given = None if self.warmup else np.array(positions, dtype=np.float64)
-        return _Nomads(references, members, group_of, sides, given)
+        return _GroupMovement(references, members, group_of, sides, given)
 
     def cost(self, nodes: int, seconds: float, area: Sequence[float]) -> float:
-        """Roughly the node-steps to reach `seconds` after the warm-up, the warm-up's included."""
+        """Estimate the work of the warm-up and `seconds` more, in steps of one node."""
         reference, member = self._paces()
         seconds += self.warmup or 0
         references = min(self.groups, nodes) * reference.cost(seconds, max(area) - 2 * self.radius)
@@ -84,12 +86,14 @@ class Group:
 
 
 @attrs.frozen
-class _Nomads:
+class _GroupMovement:
+    """Nodes under way in the group model: each is at its group's reference point plus its own offset."""
+
     references: Movement
     members: Movement
     group_of: Ints
     sides: Floats
-    given: Floats | None
+    given: Floats | None  # the positions at time 0, where there is no warm-up
 
     def positions(self, t: float) -> Floats:
         if t == 0 and self.given is not None:

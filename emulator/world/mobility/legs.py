@@ -21,6 +21,8 @@ LEG_COST = 8  # a leg takes about as long to work out as this many Gauss-Markov 
 
 
 def box(low: Floats, high: Floats) -> Region:
+    """A region whose waypoints are uniform between two opposite corners."""
+
     def points(base: int, who: Ints, leg: Ints) -> Floats:
         return low + (high - low) * uniform_at(base, who[..., None], leg[..., None], np.arange(len(low)))
 
@@ -28,7 +30,7 @@ def box(low: Floats, high: Floats) -> Region:
 
 
 def ball(radius: float, axes: Sequence[int], dimensions: int) -> Region:
-    """Uniform by volume, within `radius` of the origin along `axes`."""
+    """A region whose waypoints are uniform by volume, within `radius` of the origin along `axes`."""
 
     def points(base: int, who: Ints, leg: Ints) -> Floats:
         draws = uniform_at(base, who[..., None], leg[..., None], np.arange(len(axes)))
@@ -52,12 +54,17 @@ def ball(radius: float, axes: Sequence[int], dimensions: int) -> Region:
 
 @attrs.frozen
 class Pace:
+    """How fast a traveller moves, and how long it pauses at each waypoint."""
+
     speed: float
     spread: float
     pause: tuple[float, float]  # the shortest and the longest
 
     def cost(self, seconds: float, extent: float) -> float:
-        """Roughly one traveller's node-steps. Legs average at least a third of the region's extent."""
+        """Estimate the work of moving one traveller for `seconds`, in steps of one node.
+
+        It counts on legs that average at least a third of the region's `extent`.
+        """
         if self.speed == 0 or extent <= 0:
             return LEG_COST
         legs = seconds * self.speed / max(extent / 3 + self.speed * sum(self.pause) / 2, 1e-100)
@@ -65,8 +72,8 @@ class Pace:
 
 
 @attrs.define
-class _Present:
-    """Each traveller's leg under way."""
+class _CurrentLegs:
+    """The leg that each traveller is on."""
 
     number: Ints
     origin: Floats
@@ -75,12 +82,16 @@ class _Present:
     takes: Floats
     ends: Floats
 
-    def copy(self) -> "_Present":
-        return _Present(*(array.copy() for array in attrs.astuple(self, recurse=False)))
+    def copy(self) -> "_CurrentLegs":
+        return _CurrentLegs(*(array.copy() for array in attrs.astuple(self, recurse=False)))
 
 
 class Legs:
-    """Travellers who leave `start` when the warm-up begins. They need a speed, and room to move."""
+    """Moves travellers between random waypoints of a region. They leave `start` when the warm-up begins.
+
+    A traveller is a node, a reference point or a member's offset. The speed must be above 0, and the region
+    more than a point.
+    """
 
     def __init__(
         self, start: Floats, region: Region, pace: Pace, warmup: float, seed: int, name: str
@@ -89,11 +100,12 @@ class Legs:
         self._keys = [key(seed, f"movement/{name}/{part}") for part in ("place", "speed", "pause")]
         count, start = len(start), np.array(start, dtype=np.float64)
         begin = np.full(count, -float(warmup))
-        self._now = _Present(np.full(count, -1), start, start.copy(), begin, np.ones(count), begin.copy())
+        self._now = _CurrentLegs(np.full(count, -1), start, start.copy(), begin, np.ones(count), begin.copy())
         self._advance(0)
         self._first, self._time = self._now.copy(), 0.0
 
     def positions(self, t: float) -> Floats:
+        """Where each traveller is, `t` seconds after the warm-up."""
         if t < self._time:
             self._now = self._first.copy()
         self._time = t
@@ -109,13 +121,13 @@ class Legs:
             width = min(2 * width, BATCH)
 
     def _take(self, who: Ints, width: int, t: float) -> None:
-        """Work out the next `width` legs of each, and keep the one under way at `t`, or else the last."""
+        """Work out `width` more legs for each of `who`, and keep the one under way at `t`, or the last."""
         now, pace, (place_key, speed_key, pause_key) = self._now, self._pace, self._keys
         column, numbers = who[:, None], now.number[who, None] + np.arange(1, width + 1)
         points = np.concatenate([now.target[who, None], self._region(place_key, column, numbers)], axis=1)
         lengths = np.sqrt(sum(part**2 for part in np.moveaxis(np.diff(points, axis=1), -1, 0)))
         factors = 1 + pace.spread * (2 * uniform_at(speed_key, column, numbers) - 1)
-        with np.errstate(over="ignore"):  # a leg too slow to end is no fault
+        with np.errstate(over="ignore"):  # a very slow leg may take for ever
             takes = np.maximum(lengths / factors / pace.speed, np.finfo(np.float64).tiny)
             pauses = pace.pause[0] + (pace.pause[1] - pace.pause[0]) * uniform_at(pause_key, column, numbers)
             times = np.cumsum(np.concatenate([now.ends[who, None], takes + pauses], axis=1), axis=1)

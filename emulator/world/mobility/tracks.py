@@ -8,10 +8,10 @@ from emulator.world.streams import Floats
 
 
 class Tracks:
-    """Each node's waypoints (t, x[, y[, z]]), at least one, in time order.
+    """Moves the nodes along recorded tracks: for each, one or more waypoints (t, x[, y[, z]]) in time order.
 
-    A node moves straight between them, and stands still before the first and after the last. Where several
-    share a time it jumps: it arrives at the first of them, and from that instant it is at the last.
+    A node moves straight between waypoints, and stands still before the first and after the last. Where
+    several share a time it jumps: it arrives at the first of them, and from that instant it is at the last.
     """
 
     def __init__(self, tracks: Sequence[Sequence[Sequence[float]]]) -> None:
@@ -26,6 +26,7 @@ class Tracks:
         self._origin, self._travel = self._points[self._first], np.zeros_like(self._points[self._first])
 
     def positions(self, t: float) -> Floats:
+        """Where each node is at `t` seconds."""
         stale = np.flatnonzero((t < self._since) | (t >= self._until))
         if stale.size:
             first, last = self._first[stale], self._last[stale]

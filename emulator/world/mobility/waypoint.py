@@ -21,7 +21,7 @@ from emulator.world.streams import Floats
 
 @attrs.frozen(kw_only=True)
 class RandomWaypoint:
-    """Each node goes straight to a random point of the area, pauses, and picks another."""
+    """The random waypoint model: each node goes straight to a random point, pauses, and picks another."""
 
     model: Literal["random-waypoint"] = param("random-waypoint", "Straight legs between random points")
     speed: float = speed_param("Mean speed of a leg")
@@ -30,14 +30,15 @@ class RandomWaypoint:
     warmup: float | None = warmup_param()
 
     def start(self, positions: Floats, area: Sequence[float], seed: int) -> Movement:
+        """Set the nodes moving from `positions`, within an area that has a corner at the origin."""
         if self.speed == 0 or not open_axes(area):
             return Still(positions)
         sides = np.array(area, dtype=np.float64)
         legs = Legs(positions, box(0 * sides, sides), self._pace(), self.warmup or 0, seed, "nodes")
-        return _Roam(legs, sides)
+        return _WaypointMovement(legs, sides)
 
     def cost(self, nodes: int, seconds: float, area: Sequence[float]) -> float:
-        """Roughly the node-steps to reach `seconds` after the warm-up, the warm-up's included."""
+        """Estimate the work of the warm-up and `seconds` more, in steps of one node."""
         return nodes * self._pace().cost((self.warmup or 0) + seconds, max(area))
 
     def _pace(self) -> Pace:
@@ -45,7 +46,9 @@ class RandomWaypoint:
 
 
 @attrs.frozen
-class _Roam:
+class _WaypointMovement:
+    """Nodes under way in the random waypoint model."""
+
     legs: Legs
     sides: Floats
 
