@@ -25,19 +25,9 @@ def say(text: str = "") -> None:
 
 
 def warn(text: str) -> None:
-    """Print to stderr, where notes and errors go."""
-    _to_stderr(_safe(text) + "\n")
-
-
-def redraw(line: str) -> None:
-    """Overwrite the terminal's last line. An empty one clears it."""
-    _to_stderr(f"\r{line:<72}" + "\r" * (not line))
-
-
-def _to_stderr(text: str) -> None:
-    """The work goes on if nobody is listening."""
+    """Print to stderr, where notes and errors go. The work goes on if nobody is listening."""
     try:
-        print(text, end="", file=sys.stderr, flush=True)
+        print(_safe(text), file=sys.stderr, flush=True)
     except OSError:
         silence(sys.stderr)
 

@@ -13,7 +13,9 @@ from emulator.text import printable
 if TYPE_CHECKING:
     from emulator.scenario.model import Scenario
 
-ScenarioFile = Annotated[Path, typer.Argument(metavar="FILE", help="A scenario.", readable=False)]
+ScenarioFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A scenario, or a data file.", readable=False)
+]
 Sets = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Replace a key, as in radio.loss=0.1. May be repeated."),

@@ -21,11 +21,9 @@ INPUTS = "inputs"
 
 def bundle(scenario: Scenario) -> dict[str, bytes]:
     """The stored form: `scenario.yaml`, with every default filled in and no sweep, and its `inputs/`."""
-    keys = {
-        name: unstructure(getattr(scenario, name))
-        for name in attrs.fields_dict(Settings)
-        if name != "protocol"
-    }
+    left_out = ("sweep", "broadcasts" if scenario.traffic else "traffic")
+    stored = [name for name in attrs.fields_dict(Settings) if name not in left_out]
+    keys = {name: unstructure(getattr(scenario, name)) for name in stored if name != "protocol"}
     files: dict[str, bytes] = {}
 
     def copy(path: str, folder: str) -> str:
@@ -48,7 +46,7 @@ def bundle(scenario: Scenario) -> dict[str, bytes]:
     for link in topology["links"] or ():
         del link[2 if link[2:] == [1, None] else 3 if link[3] is None else 4 :]
     text = yaml.dump(
-        {name: keys[name] for name in attrs.fields_dict(Settings) if name != "sweep"},
+        {name: keys[name] for name in stored},
         Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper),
         sort_keys=False,
         allow_unicode=True,

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from emulator.scenario.model import Scenario
+from emulator.limits import SECONDS
+from emulator.scenario.model import Origin, Scenario, Settings
 from emulator.scenario.structure import suggest
 from emulator.world.clocks import nanoseconds
 
@@ -13,9 +14,30 @@ MAX_DELIVERIES = 10**8  # broadcasts × nodes
 
 def check(scenario: Scenario) -> None:
     """Raise `InputError` for the first rule that a scenario breaks."""
-    for problems in (_timing, _geometry, _faults, _names, _roles, _needs):
+    for problems in (_timing, _geometry, _faults, _roles, _needs):
         for key, cause, fix in problems(scenario):
             raise scenario.origin.error(key, cause, fix)
+
+
+def check_traffic(settings: Settings, nodes: int, origin: Origin) -> None:
+    """Refuse faulty `traffic`, before any message is drawn. The verdict is the same for every seed."""
+    if (traffic := settings.traffic) is None:
+        return
+    if traffic.sources is not None and not 0 < len(set(traffic.sources)) == len(traffic.sources):
+        cause = "it lists a node twice" if traffic.sources else "the list is empty"
+        raise origin.error(
+            "traffic.sources", cause, "list each source once, or remove the key for every node"
+        )
+    if traffic.start + traffic.duration > SECONDS:
+        cause = f"it ends past the limit of {SECONDS:,.0f} s"
+        raise origin.error("traffic.duration", cause, "shorten it, or start sooner")
+    expected, fewer = traffic.expected(nodes), "raise traffic.interval, or lower traffic.duration"
+    if expected > settings.limits.messages:
+        about = f"{expected:,.0f}" if expected < 1e15 else f"{expected:.2g}"
+        cause = f"about {about} messages are past the limit of {settings.limits.messages:,}"
+        raise origin.error("traffic", cause, f"{fewer}; with the memory for them, raise limits.messages")
+    if expected * nodes > MAX_DELIVERIES:
+        raise origin.error("traffic", f"messages × nodes is past the limit of {MAX_DELIVERIES:,}", fewer)
 
 
 Problems = Iterator[tuple[str, str, str]]
@@ -30,7 +52,7 @@ def _timing(scenario: Scenario) -> Problems:
         yield "clock.guard", cause, f"set clock.guard to {clock.slot / 10:g}"
     if not scenario.broadcasts:
         yield "broadcasts", "the list is empty", "list one, or remove the key for one from the first node"
-    if len(scenario.broadcasts) * count > MAX_DELIVERIES:
+    if scenario.traffic is None and len(scenario.broadcasts) * count > MAX_DELIVERIES:
         yield (
             "broadcasts",
             f"broadcasts × nodes is past the limit of {MAX_DELIVERIES:,}",
@@ -75,31 +97,6 @@ def _faults(scenario: Scenario) -> Problems:
             yield f"{key}.one_way", "it serves only with cut or heal", "remove it"
         if ends and ends[0] == ends[1]:
             yield key, f"both ends are {ends[0]!r}", "name two nodes"
-
-
-def _names(scenario: Scenario) -> Problems:
-    named: list[tuple[str, str | None]] = [
-        (f"broadcasts.{index}.source", each.source) for index, each in enumerate(scenario.broadcasts)
-    ]
-    for index, fault in enumerate(scenario.faults):
-        named += [(f"faults.{index}.{kind}", getattr(fault, kind)) for kind in ("crash", "restart")]
-        named += [
-            (f"faults.{index}.{kind}", node)
-            for kind in ("cut", "heal")
-            for node in getattr(fault, kind) or ()
-        ]
-    named += [(f"clock.nodes.{node}", node) for node in scenario.clock.nodes or ()]
-    named += [(f"topology.roles.{node}", node) for node in scenario.topology.roles or ()]
-    ids = scenario.network.ids
-    known = set(ids)
-    for key, node in named:
-        if node is not None and node not in known:
-            listing = f"the ids run from {ids[0]!r} to {ids[-1]!r}; `tssemu topology --json` lists them"
-            yield (
-                key,
-                f"there is no node {node!r}",
-                listing if node.isdecimal() else suggest(node, ids, listing),
-            )
 
 
 def _roles(scenario: Scenario) -> Problems:

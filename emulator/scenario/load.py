@@ -3,29 +3,29 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
 
 import attrs
 
 from emulator.errors import InputError
+from emulator.formats import is_data
 from emulator.formats.text import decode_and_name
 from emulator.formats.tree import Item, from_python, parse
-from emulator.limits import SCENARIO_BYTES
-from emulator.scenario.checks import check
+from emulator.limits import SCENARIO_BYTES, Limits
+from emulator.scenario.checks import check, check_traffic
 from emulator.scenario.inputs import Inputs, read_bytes
-from emulator.scenario.model import Broadcast, Fault, NodeId, Origin, Scenario, Scheme, Settings
+from emulator.scenario.model import NodeId, Origin, Scenario, Scheme, Settings
+from emulator.scenario.node_ids import with_ids
 from emulator.scenario.overrides import override
 from emulator.scenario.schemes import read_scheme
 from emulator.scenario.structure import structure
 from emulator.scenario.topology import read_network
 
 Overrides = Mapping[str, object] | Iterable[tuple[str, object]]
-Section = TypeVar("Section", Broadcast, Fault)
 WARMUP = 1000.0
 
 
 def load(source: str | os.PathLike[str] | Mapping[str, object], overrides: Overrides = ()) -> Scenario:
-    """Read a scenario file, or the same keys as a mapping, or raise `InputError`.
+    """Read a scenario file, a data file or a scenario's keys as a mapping, or raise `InputError`.
 
     `overrides` sets dotted keys, as `--set` does: `load("a.yaml", {"radio.loss": 0.1})`. In Python a
     protocol may also be given as its class. A scenario that names a user's protocol runs that code.
@@ -36,8 +36,15 @@ def load(source: str | os.PathLike[str] | Mapping[str, object], overrides: Overr
 
 
 def read_origin(path: Path) -> Origin:
-    """Parse a file, and check nothing yet."""
-    data = read_bytes(path, SCENARIO_BYTES, "scenario", "put the network in a table, named by topology.file")
+    """Parse a file, and check nothing yet. A data file stands for `topology: {file: ...}`."""
+    fix = "name a data file in a scenario's topology.file, and raise limits.file_mb"
+    data = read_bytes(path, Limits().file_mb * 10**6, "scenario", fix)
+    if is_data(str(path), data):
+        tree = from_python({"topology": {"file": str(path)}}, str(path))
+        return Origin(tree=tree, folder=Path(), files={str(path): data}, data_file=True)
+    if len(data) > SCENARIO_BYTES:
+        cause = f"{path} is past the limit of {SCENARIO_BYTES / 1e6:g} MB"
+        raise InputError("scenario", cause, "put the network in a table, named by topology.file")
     text, encoding = decode_and_name(str(path), data, None)
     return Origin(tree=parse(text, str(path)), folder=path.parent, encoding=encoding)
 
@@ -62,12 +69,11 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
     hooks = {Scheme: lambda item: read_scheme(item, inputs)}
     settings: Settings = structure(Item(entries, tree.where), Settings, "", hooks)
     network = read_network(settings.topology, settings.limits, inputs)
-    if "null" not in network.ids:  # then it is the absence of a value, as a program writes it
-        settings = attrs.evolve(
-            settings,
-            broadcasts=tuple(map(_without_nulls, settings.broadcasts)),
-            faults=tuple(map(_without_nulls, settings.faults)),
-        )
+    if settings.traffic is not None and "broadcasts" in entries:
+        fix = "keep one of them; `--set broadcasts=` removes that key"
+        raise origin.error("traffic", "`broadcasts` is given too", fix)
+    settings = with_ids(settings, network, origin)
+    check_traffic(settings, len(network.ids), origin)
     scenario = Scenario(
         **attrs.asdict(settings, recurse=False),
         network=network,
@@ -75,11 +81,6 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
     )
     check(scenario)
     return _with_defaults(scenario)
-
-
-def _without_nulls(section: Section) -> Section:
-    nulls: dict[str, Any] = {name: None for name, value in attrs.asdict(section).items() if value == "null"}
-    return attrs.evolve(section, **nulls)
 
 
 def _with_defaults(scenario: Scenario) -> Scenario:

@@ -12,6 +12,7 @@ from emulator.formats.tree import Item
 from emulator.limits import METRES, SECONDS, Limits
 from emulator.node import Protocol
 from emulator.params import param
+from emulator.scenario.traffic import draw_starts
 from emulator.world.clocks import Clock
 from emulator.world.faults import Churn
 from emulator.world.mobility import Mobility
@@ -57,6 +58,25 @@ class Broadcast:
 
 
 @attrs.frozen(kw_only=True)
+class Traffic:
+    """Steady traffic: each source starts messages at exponential gaps."""
+
+    interval: float = attrs.field(
+        metadata={"doc": "Mean seconds between the messages of one source", "above": 0, "high": SECONDS}
+    )
+    duration: float = attrs.field(
+        metadata={"doc": "Seconds for which messages start", "above": 0, "high": SECONDS}
+    )
+    start: float = param(0.0, "When they begin to, in seconds", low=0, high=SECONDS)
+    size: int = param(100, "Payload of each, in bytes", low=0, high=10**9)
+    sources: tuple[NodeId, ...] | None = param(None, "The nodes that send; every node unless set")
+
+    def expected(self, nodes: int) -> float:
+        """The mean number of messages in a network of that many nodes."""
+        return (nodes if self.sources is None else len(self.sources)) * self.duration / self.interval
+
+
+@attrs.frozen(kw_only=True)
 class Fault:
     """One of `crash`, `restart`, `cut` and `heal`."""
 
@@ -94,11 +114,14 @@ class Origin:
     folder: Path  # paths are relative to this
     files: Mapping[str, bytes] = attrs.field(factory=dict)  # the inputs read, by the path as written
     encoding: str = "UTF-8"
+    data_file: bool = False  # whether a data file stands in for the scenario
     sealed: bool = False  # whether `files` is all that may be read
     trusted: bool = True  # whether a user's protocol may be imported
 
     def error(self, key: str, cause: str, fix: str = "") -> InputError:
         """An error that names the line on which a dotted key stands."""
+        if self.data_file and "is missing" in cause:
+            fix += ". With a data file, give each key as in --set radio.range=25, or use `tssemu new --from`"
         return InputError(self.tree.find(key), f"{key}: {cause}", fix)
 
 
@@ -113,6 +136,7 @@ class Settings:
     mobility: Mobility | None = param(None, "A model of movement")
     protocol: Scheme = param(Scheme("tss", None, {}), "The scheme, by name or with its parameters")
     broadcasts: tuple[Broadcast, ...] = param((Broadcast(),), "The messages")
+    traffic: Traffic | None = param(None, "Messages at random times, instead of `broadcasts`")
     faults: tuple[Fault, ...] = param((), "Crashes, restarts, cuts and heals")
     churn: Churn | None = param(None, "Random crashes and restarts")
     sweep: Sweep | None = param(None, "A study over this scenario")
@@ -121,10 +145,30 @@ class Settings:
 
 @attrs.frozen(kw_only=True)
 class Scenario(Settings):
-    """A checked scenario, with its files read. Get one from `emulator.load`."""
+    """A checked scenario, with its files read. Get one from `emulator.load`.
+
+    Under `traffic`, `broadcasts` is drawn whenever one is made, so a copy with another seed has its own.
+    """
 
     network: Network = attrs.field(repr=False)
     origin: Origin = attrs.field(repr=False, eq=False)
+
+    def __attrs_post_init__(self) -> None:
+        if self.traffic is not None:
+            object.__setattr__(self, "broadcasts", self._draw(self.traffic))
+
+    def _draw(self, traffic: Traffic) -> tuple[Broadcast, ...]:
+        ids, chosen = self.network.ids, set(traffic.sources or self.network.ids)
+        sources = [rank for rank, node in enumerate(ids) if node in chosen]
+        starts = draw_starts(self.seed, sources, traffic.interval, traffic.duration)
+        if not starts:
+            cause = f"no message starts with seed {self.seed}; on average {traffic.expected(len(ids)):.2g} do"
+            raise self.origin.error("traffic", cause, "raise traffic.duration, or lower traffic.interval")
+        # Whole microseconds hide the last bit of a logarithm, in which platforms differ.
+        return tuple(
+            Broadcast(source=NodeId(ids[rank]), at=round(traffic.start + time, 6), size=traffic.size)
+            for time, rank in starts
+        )
 
     @property
     def roles(self) -> dict[str, str]:

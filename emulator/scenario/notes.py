@@ -13,6 +13,7 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
     network, radio, params = scenario.network, scenario.radio, scenario.protocol.params
     if scenario.origin.encoding == GUESSED:
         yield f"the scenario is not UTF-8, and was read as {GUESSED}. If names look wrong, save it as UTF-8."
+    yield from network.warnings
     if network.links is not None:
         if radio.range is not None:
             doubt = network.format == "edges" and scenario.topology.format is None
@@ -30,7 +31,8 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
         lossy_links = any(ratio < 1 for ratio in (network.links or {}).values())
         unsettled = lossy or lossy_links or radio.burst or scenario.mobility or network.tracks
         if unsettled and min(each.at for each in scenario.broadcasts) < hold:
+            start = f"traffic.start: {hold:g}" if scenario.traffic else f"broadcasts: [{{at: {hold:g}}}]"
             yield (
                 f"under loss or movement, neighbour tables are not yet typical before {hold:g} s. "
-                f"For a fair comparison of schemes with HELLOs, start then: broadcasts: [{{at: {hold:g}}}]."
+                f"For a fair comparison of schemes with HELLOs, start then: {start}."
             )

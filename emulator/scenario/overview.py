@@ -13,7 +13,7 @@ from emulator.scenario.model import Scenario
 def overview(scenario: Scenario, at: float) -> dict[str, Any]:
     """The nodes, links and components at `at` seconds, as plain data."""
     # As if a broadcast started then, so that the limits on movement and churn apply to reaching that time.
-    scenario = attrs.evolve(scenario, broadcasts=(attrs.evolve(scenario.broadcasts[0], at=at),))
+    scenario = attrs.evolve(scenario, traffic=None, broadcasts=(attrs.evolve(scenario.broadcasts[0], at=at),))
     check(scenario)
     world = build_world(scenario)
     ids, links = world.ids, world.links(at)

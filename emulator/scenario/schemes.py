@@ -162,7 +162,8 @@ def _execute(source: bytes, path: Path) -> types.ModuleType:
 def own_traceback(error: BaseException) -> str:
     """A traceback without the frames of the machinery that called the user's code."""
     package = Path(__file__).parent.parent
-    machinery = (str(package / "runtime"), str(package / "scenario"), "<frozen importlib", importlib.__file__)
+    own = [str(package / name) for name in ("runtime", "radio", "scenario")]
+    machinery = (*own, "<frozen importlib", importlib.__file__)
     summary = traceback.TracebackException.from_exception(error)
     summary.stack[:] = [frame for frame in summary.stack if not frame.filename.startswith(machinery)]
     return "".join(summary.format()).rstrip()
