@@ -1,8 +1,10 @@
 """Whatever a scenario holds, the only outcomes are a result and an InputError."""
 
 import contextlib
+from collections import Counter
 from pathlib import Path
 
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -29,7 +31,8 @@ churn: {rate: 1, until: 1}
 sweep: {runs: 2, vary: {radio.loss: [0, 1]}}
 """,
     "topology:\n nodes: [z]\n links: [[a, b, 0.5, 1], [b, c]]\n roles: {a: router}\nprotocol: meshtastic\n",
-    '{"topology": {"positions": {"a": [0, 0], "b": [1, 2]}}, "radio": {"range": 5}, "mobility": "group"}',
+    '{"topology": {"positions": {"a": [0, 0], "b": [80, 90]}}, "radio": {"range": 5}, "mobility": "group"}',
+    "topology: {links: [[a, b], [b, c]]}\ntraffic: {interval: 0.1, duration: 0.2, sources: [a, c]}",
 ]
 SCRAPS = [
     *"{}[]:,-&*!|>#'\"\t\n\0 ?%@\\",
@@ -53,50 +56,84 @@ VALUES = st.recursive(
     ),
     max_leaves=4,
 )
-fuzz = settings(max_examples=10 * settings().max_examples)
 
 
 def keys_of(section, prefix=""):
+    """Each dotted key of the schema, with its part of the schema."""
     for option in section.get("anyOf", ()):
         yield from keys_of(option, prefix)
     if isinstance(section.get("items"), dict):
         yield from keys_of(section["items"], f"{prefix}0.")
     for name, inner in section.get("properties", {}).items():
-        yield prefix + name
+        yield prefix + name, inner
         yield from keys_of(inner, f"{prefix}{name}.")
 
 
-def attempt(text, overrides=()):
-    with contextlib.suppress(emulator.InputError):
-        origin = Origin(tree=parse(text, "fuzz"), folder=Path(), sealed=True)
-        scenario = from_origin(origin, [*overrides, ("limits.slots", 30), ("limits.nodes", 20)])
-        # A late start is legal, but may take long to reach.
-        if all(each.at <= 100 * scenario.clock.slot for each in scenario.broadcasts):
-            result = emulator.run(scenario, log="decisions")
-            try:
-                stored = unbundle(bundle(scenario), trusted=True)
-            except emulator.InputError as error:
-                raise AssertionError("its stored form is refused") from error
-            assert emulator.run(stored) == result
+def legal(section):
+    """Values that the schema allows for a key: its choices, or small numbers and the ends of its range."""
+    if section.get("type") in ("integer", "number"):
+        low, high = section.get("minimum", -1e9), section.get("maximum", 1e9)
+        numbers = [0, 1, 2, 7, *([1e-3, 0.1, 0.5] if section["type"] == "number" else []), low, high]
+        return [
+            x for x in numbers if max(low, section.get("exclusiveMinimum", low) + 1e-9) <= x <= min(high, 1e3)
+        ]
+    choices = [True, False] if section.get("type") == "boolean" else section.get("enum", [])
+    return [*choices, *(value for option in section.get("anyOf", ()) for value in legal(option))]
 
 
-@fuzz
-@given(
-    st.sampled_from(SEEDS),
-    st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), st.sampled_from(SCRAPS)), max_size=3),
-)
-def test_mangled_text(text, edits):
-    for place, cut, scrap in edits:
-        at = int(place * len(text))
-        text = text[:at] + scrap + text[at + cut :]
-    attempt(text)
+KEYS = list(keys_of(schema()))
 
 
-@fuzz
-@given(
-    st.sampled_from(SEEDS),
-    st.lists(st.tuples(st.sampled_from(sorted(set(keys_of(schema())))), VALUES), max_size=2),
-)
-@example(SEEDS[1], [("topology.links", [["\ud800", "b"]])])
-def test_any_value_at_any_key(text, overrides):
-    attempt(text, overrides)
+def load(text, overrides):
+    origin = Origin(tree=parse(text, "fuzz"), folder=Path(), sealed=True)
+    return from_origin(origin, [*overrides, ("limits.slots", 30), ("limits.nodes", 20)])
+
+
+def round_trip(seed, edits):
+    """Make each edit that leaves a scenario, and check that its stored form runs alike."""
+    text, overrides = seed, []
+    scenario = original = load(text, overrides)
+    for edit in edits:
+        with contextlib.suppress(emulator.InputError):
+            edited = (mangle(text, *edit), overrides) if len(edit) == 3 else (text, [*overrides, edit])
+            loaded = load(*edited)
+            # A late start is legal, and so are many messages, but they take long.
+            if len(loaded.broadcasts) < 20 and all(each.at <= 1 for each in loaded.broadcasts):
+                (text, overrides), scenario = edited, loaded
+    if scenario == original:
+        return "no edit changed it"
+    try:
+        result = emulator.run(scenario, log="decisions")
+    except emulator.InputError:
+        return "refused by the run"
+    assert emulator.run(unbundle(bundle(scenario), trusted=True)) == result
+    return "round trip"
+
+
+def mangle(text, place, cut, scrap):
+    at = int(place * len(text))
+    return text[:at] + scrap + text[at + cut :]
+
+
+MANGLINGS = st.tuples(st.floats(0, 1), st.integers(0, 6), st.sampled_from(SCRAPS))
+ANY_VALUES = st.tuples(st.sampled_from(sorted({key for key, _ in KEYS})), VALUES)
+LEGAL_VALUES = st.sampled_from([(key, value) for key, section in KEYS for value in legal(section)])
+
+
+@pytest.mark.parametrize("damage", [MANGLINGS, ANY_VALUES], ids=["mangled text", "any value at any key"])
+def test_a_scenario_is_refused_or_survives_being_stored(damage):
+    outcomes = Counter()
+
+    @settings(max_examples=3 * settings().max_examples)
+    @given(
+        st.sampled_from(SEEDS),
+        st.lists(damage, min_size=3, max_size=5),
+        st.lists(LEGAL_VALUES, min_size=6, max_size=8, unique=True),
+    )
+    @example(SEEDS[1], [("topology.links", [["\ud800", "b"]])], [])
+    def check(seed, damaging, plausible):
+        outcomes[round_trip(seed, [*damaging, *plausible])] += 1
+
+    check()
+    print(outcomes)
+    assert outcomes["round trip"] > 0.6 * outcomes.total(), outcomes
