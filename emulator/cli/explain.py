@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from emulator.cli.console import command_line, say, say_json, warn
+from emulator.cli.console import command_line, say, say_json, say_table, warn
 from emulator.cli.logs import Broadcast, RunFolder
 from emulator.cli.options import Json
 
 if TYPE_CHECKING:
+    from emulator.explain.evidence import Evidence
     from emulator.runs.stored import StoredRun
 
 Rerun = Annotated[
@@ -29,22 +30,28 @@ def explain(
     folder: RunFolder,
     node: Annotated[str | None, typer.Argument(metavar="[NODE]", help="Without it, the whole run.")] = None,
     broadcast: Broadcast = None,
+    each: Annotated[bool, typer.Option("--each", help="Tell every message, however many there are.")] = False,
     rerun: Rerun = True,
     json: Json = False,
 ) -> None:
     """Tell a node's story, or say who was missed and why."""
     from emulator.explain.answers import about_node, about_run, from_summary
     from emulator.explain.evidence import NoLogError, open_evidence
+    from emulator.explain.totals import is_many
     from emulator.runs.stored import open_run
 
     run = open_run(folder)
     rank = None if node is None else run.rank(node, "NODE")
     indices = run.broadcasts(broadcast)
+    summed = broadcast is None and is_many(run) and not (each or json)
     try:
         with open_evidence(run, indices, rerun=rerun, announce=announcer(run)) as evidence:
+            if summed:
+                _print_totals(evidence, rank)
+                return
             answer = about_run(evidence, details=json) if rank is None else about_node(evidence, rank)
     except NoLogError as error:
-        answer = from_summary(run, indices, rank, error.cause)
+        answer = from_summary(run, indices[:1] if summed else indices, rank, error.cause)
     if json:
         say_json(answer)
         return
@@ -76,6 +83,22 @@ def _print(run: "StoredRun", answer: dict[str, Any]) -> None:
     for note in answer["notes"]:
         say()
         _paragraph(note)
+
+
+def _print_totals(evidence: "Evidence", node: int | None) -> None:
+    from emulator.explain.totals import examples, headline, sum_up, table
+
+    totals = sum_up(evidence, node)
+    for sentence in headline(evidence, totals):
+        _paragraph(sentence)
+    if rows := table(evidence.words, totals):
+        say()
+        say_table(rows, header=True)
+        say()
+    for sentence in *examples(evidence.words, totals), *evidence.notes():
+        _paragraph(sentence)
+    whom = "[NODE]" if node is None else "NODE"
+    say(f"\nFor one message: {command_line('explain', evidence.run.folder)} {whom} --broadcast N")
 
 
 def _paragraph(text: str) -> None:

@@ -9,6 +9,7 @@ from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
 from emulator.explain.misses import Miss
 from emulator.explain.story import tell
+from emulator.explain.totals import Totals, as_document
 from emulator.explain.wording import Wording, capitalised, listed
 from emulator.runs.events import FRAME_EVENTS, Query, read
 from emulator.runs.moments import Moment
@@ -39,7 +40,7 @@ def about_node(evidence: Evidence, node: int) -> Document:
                 "story": tell(evidence, history, node, events[history.index]),
             }
         )
-    return {"format": FORMAT, "node": run.ids[node], "broadcasts": parts, "notes": evidence.notes()}
+    return _answer(evidence, node, parts)
 
 
 def about_run(evidence: Evidence, *, details: bool = True) -> Document:
@@ -52,7 +53,15 @@ def about_run(evidence: Evidence, *, details: bool = True) -> Document:
             part["missed"] = [_miss(run, node, miss) for node, miss in evidence.misses(history).items()]
             part["redundant"] = [_point(run, node, at) for at, node in history.redundant()]
         parts.append({**part, "story": list(overview(evidence, history))})
-    return {"format": FORMAT, "node": None, "broadcasts": parts, "notes": evidence.notes()}
+    return _answer(evidence, None, parts)
+
+
+def _answer(evidence: Evidence, node: int | None, parts: list[Document]) -> Document:
+    run, totals = evidence.run, Totals(node)
+    for history in evidence.histories:
+        totals.add(history, {} if node in history.holds else evidence.misses(history))
+    name, causes = None if node is None else run.ids[node], as_document(run, totals)
+    return {"format": FORMAT, "node": name, "causes": causes, "broadcasts": parts, "notes": evidence.notes()}
 
 
 def from_summary(run: StoredRun, indices: Sequence[int], node: int | None, why: str) -> Document:

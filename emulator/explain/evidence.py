@@ -2,8 +2,9 @@
 
 import contextlib
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import orjson
@@ -12,7 +13,7 @@ from emulator.errors import InputError
 from emulator.explain.causes import CauseFinder, UpkeepDrops
 from emulator.explain.drops import Drop, DropWords
 from emulator.explain.faults import Faults
-from emulator.explain.frontier import find_gaps
+from emulator.explain.frontier import Frontier, find_frontiers
 from emulator.explain.history import History, read_histories
 from emulator.explain.misses import Miss, find_misses
 from emulator.explain.rerun import Rerun
@@ -25,6 +26,7 @@ from emulator.world.world import World
 
 MAX_RECORDS = 2_000_000  # nodes × broadcasts, in memory at once
 
+_RECORDS_AT_ONCE = 100_000  # of a stream in a moving network, where each batch replays the movement
 _DROPPED = Query(events=["dropped"])
 
 
@@ -55,28 +57,34 @@ class Evidence:
                 f"its broadcasts × nodes is past the limit of {MAX_RECORDS:,} that can be examined at once"
             )
             raise InputError(str(self.run.folder), cause, "choose one with --broadcast")
-        found = {history.index: history for history in self.stream()}
+        found = {history.index: history for history in self._read()}
         return [found[index] for index in self.indices]
 
-    def stream(self) -> Iterator[History]:
-        """The broadcasts one by one, as they end, for a caller that keeps none."""
-        return read_histories(self.run, self.log, self.faults, self.indices)
-
-    def misses(self, history: History, *, keep: bool = True) -> dict[int, Miss]:
-        """Why each missed node was missed. With `keep`, the answer is remembered."""
-        if len(history.holds) == len(self.run.ids):
+    def misses(self, history: History) -> dict[int, Miss]:
+        """Why one of the `histories` missed each node that it did."""
+        if history.index not in self._frontiers:
             return {}
-        misses = self._misses.get(history.index) or find_misses(history, self.world, self._finder)
-        if keep:
-            self._misses[history.index] = misses
-        elif not self._recorded:
-            self._open = self._open or not all(miss.cause.settled for miss in misses.values())
-        return misses
+        if history.index not in self._misses:
+            self._misses[history.index] = find_misses(
+                self._frontiers[history.index], self.world, self._finder
+            )
+        return self._misses[history.index]
+
+    def stream(self, node: int | None = None) -> Iterator[tuple[History, dict[int, Miss]]]:
+        """Each broadcast and its misses, keeping none. With `node`, misses are found only if it is one."""
+        histories = self._read()
+        size = max(_RECORDS_AT_ONCE // len(self.run.ids), 1) if self.world.moves else 1
+        while batch := list(islice(histories, size)):
+            frontiers = self._frontiers_of([each for each in batch if node not in each.holds])
+            for history in batch:
+                frontier = frontiers.get(history.index)
+                misses = find_misses(frontier, self.world, self._finder) if frontier else {}
+                self._open = self._open or not (self._recorded or _settled(misses.values()))
+                yield history, misses
 
     def suffices(self) -> bool:
         """Whether the log settles every miss. All of it is read, so that damage is found in any case."""
-        misses = (miss for each in self.stream() for miss in self.misses(each, keep=False).values())
-        return False not in {cause.settled for miss in misses for cause in (miss.cause, *miss.others)}
+        return False not in {_settled(misses.values()) for _, misses in self.stream()}
 
     def why(self, drop: Drop, frame: str) -> str:
         """What befell a dropped frame, in a clause."""
@@ -84,7 +92,7 @@ class Evidence:
 
     def settle(self, node: int | None = None) -> None:
         """Consult a log of frames, if the causes for a node, or for any node, could gain by it."""
-        if not self._unsettled(node) and not (self.run.level == "frames" and self._declined(node)):
+        if _settled(self._asked(node)) and not (self.run.level == "frames" and self._declined(node)):
             return
         upkeep = self._upkeep_drops() if self._recorded else None
         self._open = upkeep is None
@@ -109,9 +117,6 @@ class Evidence:
             elif miss := node not in history.holds and self.misses(history)[node]:
                 yield miss
 
-    def _unsettled(self, node: int | None) -> bool:
-        return not all(each.settled for miss in self._asked(node) for each in (miss.cause, *miss.others))
-
     def _declined(self, node: int | None) -> bool:
         kinds = {each.kind for miss in self._asked(node) for each in (miss.cause, *miss.others)}
         return not kinds.isdisjoint({"declined", "silent"})
@@ -119,8 +124,8 @@ class Evidence:
     def _upkeep_drops(self) -> UpkeepDrops | None:
         """Those on the frontiers, from the log or from a second run."""
         drops: dict[tuple[int, int], list[Drop]] = {}
-        for history in self.histories:
-            for gap in find_gaps(history, self.world):
+        for frontier in self._frontiers.values():
+            for gap in frontier.gaps:
                 drops[gap.holder, gap.node], drops[gap.node, gap.holder] = [], []
         ranks, pattern = self.run.ranks, _DROPPED.pattern()
 
@@ -138,6 +143,18 @@ class Evidence:
         for event in read(self.log, ranks, _DROPPED):
             note(event)
         return drops
+
+    def _read(self) -> Iterator[History]:
+        return read_histories(self.run, self.log, self.faults, self.indices)
+
+    def _frontiers_of(self, histories: Sequence[History]) -> dict[int, Frontier]:
+        """Of those that missed a node."""
+        short = [history for history in histories if len(history.holds) < len(self.run.ids)]
+        return {each.history.index: each for each in find_frontiers(short, self.world)} if short else {}
+
+    @cached_property
+    def _frontiers(self) -> dict[int, Frontier]:
+        return self._frontiers_of(self.histories)
 
     @cached_property
     def _finder(self) -> CauseFinder:
@@ -169,3 +186,7 @@ def open_evidence(
             cause = f"it was run with --log off, and was not repeated: {again.obstacle}"
             raise NoLogError(str(run.folder), cause, "run it again with --log decisions, or frames")
         yield Evidence(again, log if repeated else run.events, indices, repeated)
+
+
+def _settled(misses: Iterable[Miss]) -> bool:
+    return all(cause.settled for miss in misses for cause in (miss.cause, *miss.others))

@@ -1,13 +1,14 @@
 """The frontier of a broadcast: each link from a node that had the message to one that never got it."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import attrs
 
 from emulator.explain.drops import Drop
 from emulator.explain.history import History, Hold
 from emulator.runs.moments import Moment
+from emulator.world.links import Hearers
 from emulator.world.world import World
 
 
@@ -41,16 +42,57 @@ class Gap:
         return sorted((drop for drop in self.drops + unsent if not drop.data), key=lambda drop: drop[:2])
 
 
-def find_gaps(history: History, world: World) -> list[Gap]:
-    """A broadcast's frontier, in the order of the missed nodes."""
-    missed = set(range(len(world.ids))).difference(history.holds)
-    acts = {holder: _acts(history, holder) for holder in (history.holds if missed else ())}
+@attrs.frozen
+class Frontier:
+    """A broadcast's gaps, in the order of the missed nodes, and the links as it found them."""
+
+    history: History
+    gaps: list[Gap]
+    hearers: Hearers
+
+
+_InRange = dict[tuple[int, int], set[Moment]]
+"""For a missed node and a holder, the times at which the holder acted with the node in range."""
+
+
+def find_frontiers(histories: Sequence[History], world: World) -> list[Frontier]:
+    """The frontier of each broadcast."""
     if world.moves:
-        in_range = _in_range(history, world, missed, acts)
-    else:
-        hearers = world.links(0).hearers
-        in_range = {(node, each): acts[each] for each in acts for node in missed.intersection(hearers[each])}
-    return [Gap(history, holder, node, in_range[node, holder]) for node, holder in sorted(in_range)]
+        return _moving_frontiers(histories, world)
+    hearers, frontiers = world.links(0).hearers, []
+    for history in histories:
+        in_range: _InRange = {}
+        for holder in history.holds:
+            if missed := [node for node in hearers[holder] if node not in history.holds]:
+                in_range.update(dict.fromkeys(((node, holder) for node in missed), _acts(history, holder)))
+        frontiers.append(_frontier(history, in_range, hearers))
+    return frontiers
+
+
+def _moving_frontiers(histories: Sequence[History], world: World) -> list[Frontier]:
+    """All in one pass through time, since movement is cheap to follow only forwards."""
+    acts: dict[Moment, list[tuple[History, int | None]]] = defaultdict(list)
+    for history in histories:
+        acts[history.start].append((history, None))
+        for holder in history.holds:
+            for at in _acts(history, holder):
+                acts[at].append((history, holder))
+    in_range: dict[int, _InRange] = {history.index: defaultdict(set) for history in histories}
+    at_start = {}
+    for at in sorted(acts):
+        hearers = world.links(at.time).hearers
+        for history, actor in acts[at]:
+            if actor is None:
+                at_start[history.index] = hearers
+                continue
+            for node in set(hearers[actor]).difference(history.holds):
+                in_range[history.index][node, actor].add(at)
+    return [_frontier(each, in_range[each.index], at_start[each.index]) for each in histories]
+
+
+def _frontier(history: History, in_range: _InRange, hearers: Hearers) -> Frontier:
+    gaps = [Gap(history, holder, node, in_range[node, holder]) for node, holder in sorted(in_range)]
+    return Frontier(history, gaps, hearers)
 
 
 def _acts(history: History, holder: int) -> set[Moment]:
@@ -59,19 +101,3 @@ def _acts(history: History, holder: int) -> set[Moment]:
     for hold in history.holds[holder]:
         moments.update((hold.at, hold.decided, *hold.sent))
     return moments
-
-
-def _in_range(
-    history: History, world: World, missed: set[int], acts: dict[int, set[Moment]]
-) -> dict[tuple[int, int], set[Moment]]:
-    holders = defaultdict(list)
-    for holder, moments in acts.items():
-        for at in moments:
-            holders[at].append(holder)
-    in_range = defaultdict(set)
-    for at in sorted(holders):  # movement is cheapest to follow forwards
-        hearers = world.links(at.time).hearers
-        for holder in holders[at]:
-            for node in missed.intersection(hearers[holder]):
-                in_range[node, holder].add(at)
-    return in_range

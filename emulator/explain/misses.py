@@ -10,7 +10,7 @@ from collections import defaultdict, deque
 import attrs
 
 from emulator.explain.causes import CAUSES, Cause, CauseFinder
-from emulator.explain.frontier import find_gaps
+from emulator.explain.frontier import Frontier
 from emulator.explain.history import History
 from emulator.world.world import World
 
@@ -30,22 +30,23 @@ class Miss:
     others: tuple[Cause, ...] = ()  # the node's other causes
 
 
-def find_misses(history: History, world: World, finder: CauseFinder) -> dict[int, Miss]:
+def find_misses(frontier: Frontier, world: World, finder: CauseFinder) -> dict[int, Miss]:
     """Each missed node of a broadcast, in node order."""
+    history = frontier.history
     missed = [node for node in range(len(world.ids)) if node not in history.holds]
     source = finder.words.name(history.source)
     if not history.holds:
         when = finder.words.at(history.start)
         text = f"The source, {source}, was down {when}, so the broadcast never started."
         return dict.fromkeys(missed, Miss(Cause("source_down", text, history.source, history.start), None))
-    found = _spread(history, _own_causes(history, world, finder), world, finder)
+    found = _spread(frontier, _own_causes(frontier, finder), finder)
     return {node: found.get(node) or _pathless(history, node, world, finder) for node in missed}
 
 
-def _own_causes(history: History, world: World, finder: CauseFinder) -> _OwnCauses:
+def _own_causes(frontier: Frontier, finder: CauseFinder) -> _OwnCauses:
     causes: _OwnCauses = defaultdict(list)
-    for gap in find_gaps(history, world):
-        blocked = finder.blocked(history, gap.holder, gap.node) is not None
+    for gap in frontier.gaps:
+        blocked = finder.blocked(gap.history, gap.holder, gap.node) is not None
         causes[gap.node] += [(blocked, cause) for cause in finder.causes(gap)]
     for own in causes.values():
         own.sort(key=lambda each: (each[0], *_precedence(each[1])))
@@ -57,9 +58,9 @@ def _precedence(cause: Cause) -> tuple[int, bool, float]:
     return _ORDER[cause.kind], not cause.frame, -cause.at.time if cause.at else 0
 
 
-def _spread(history: History, causes: _OwnCauses, world: World, finder: CauseFinder) -> dict[int, Miss]:
+def _spread(frontier: Frontier, causes: _OwnCauses, finder: CauseFinder) -> dict[int, Miss]:
     """Breadth first, and over a blocked link only when nothing else is left."""
-    hearers = world.links(history.start.time).hearers
+    history, hearers = frontier.history, frontier.hearers
     found: dict[int, Miss] = {}
     queue: deque[int] = deque()
 
