@@ -201,7 +201,9 @@ def open_run(folder: Path) -> StoredRun:
         path.relative_to(folder).as_posix() for path in (folder / INPUTS).rglob("*") if not path.is_dir()
     ]
     files = {name: _read(folder, name) for name in (SCENARIO, *inputs)}
-    scenario = unbundle(files, folder, trusted=False)
+    has_topology_file = any(name.rpartition("/")[0] == INPUTS for name in manifest["sha256"])
+    as_then = {"topology.edition": 1} if first_format and has_topology_file else {}
+    scenario = unbundle(files, folder, trusted=False, overrides=as_then)
     if first_format:  # a user's protocol then declared nothing
         declared = Declared.of(scenario.protocol.cls or Protocol)
     else:

@@ -11,7 +11,7 @@ import yaml
 from emulator.formats import FileOptions
 from emulator.formats.text import decode
 from emulator.formats.tree import parse
-from emulator.scenario.load import from_origin
+from emulator.scenario.load import Overrides, from_origin
 from emulator.scenario.model import Origin, Scenario, Settings
 from emulator.scenario.structure import unstructure
 
@@ -56,14 +56,16 @@ def bundle(scenario: Scenario) -> dict[str, bytes]:
     return {SCENARIO: text.encode(), **files}
 
 
-def unbundle(files: Mapping[str, bytes], folder: Path = Path(), *, trusted: bool) -> Scenario:
+def unbundle(
+    files: Mapping[str, bytes], folder: Path = Path(), *, trusted: bool, overrides: Overrides = ()
+) -> Scenario:
     """Load a scenario from its stored form, and from no other file. `folder` serves for messages.
 
     Unless `trusted`, a user's protocol is not imported.
     """
     name = str(folder / SCENARIO)
     tree = parse(decode(name, files[SCENARIO]), name)
-    return from_origin(Origin(tree=tree, folder=folder, files=files, sealed=True, trusted=trusted))
+    return from_origin(Origin(tree=tree, folder=folder, files=files, sealed=True, trusted=trusted), overrides)
 
 
 def _given(keys: dict[str, Any]) -> dict[str, Any]:
