@@ -20,6 +20,13 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 ]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="S", help="Stop the search after about this many seconds.")
+]
+SearchFolder = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="By default under results/. The same command resumes it."),
+]
 
 
 class Terminal(Observer, contextlib.AbstractContextManager["Terminal"]):

@@ -1,6 +1,5 @@
 """`tssemu sweep`."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,18 +12,28 @@ from emulator.cli.studies import Scheduler, Terminal, Workers
 from emulator.text import counted, printable
 
 if TYPE_CHECKING:
-    from emulator.study.analysis.intervals import Estimate
     from emulator.study.analysis.tables import Summary
     from emulator.study.points import Study
 
-MOST_ROWS = 100
+MOST_ROWS, MOST_CONTESTS = 100, 33
 _COLUMNS = {
     "transmissions": "transmissions",
     "coverage": "coverage",
     "delay_slots": "delay (slots)",
+    "delay": "delay (s)",
     "control_frames": "control frames",
     "airtime": "airtime (s)",
+    "energy": "energy (J)",
     "greedy": "greedy",
+}
+_TRAFFIC_COLUMNS = {
+    "coverage": "coverage",
+    "reached_all": "reached all",
+    "delay_median": "median delay (s)",
+    "delay_p95": "95th pct. (s)",
+    "transmissions": "transmissions",
+    "airtime_per_message": "airtime (s)",
+    "busiest_share": "busiest node on air",
 }
 
 
@@ -67,46 +76,53 @@ def sweep(
 
 
 def _say_means(study: "Study", summaries: Sequence["Summary"]) -> None:
-    intervals = " ± 95% interval" if study.runs > 1 else ", too few for an interval or a winner"
-    say(f"{printable(study.file)}: mean of {counted(study.runs, 'run')}{intervals}")
-    rows = [[*study.keys, *_COLUMNS.values(), ""]]
+    from emulator.study.analysis.tables import has_many
+    from emulator.study.analysis.wording import with_interval
+    from emulator.study.metrics import METRICS
+
+    def known(metric: str) -> bool:
+        return any(each.estimates[metric].mean is not None for each in summaries)
+
+    many = has_many(summaries)
+    unwanted = "delay_slots" if known("energy") else "energy"  # a physical radio has no common slot
+    columns = (
+        _TRAFFIC_COLUMNS if many else {name: each for name, each in _COLUMNS.items() if name != unwanted}
+    )
+    intervals = " with 95% intervals" if study.runs > 1 else ", too few for an interval or a winner"
+    each_message = "; transmissions and airtime are for one message" if many else ""
+    say(f"{printable(study.file)}: mean of {counted(study.runs, 'run')}{intervals}{each_message}")
+    rows = [[*study.keys, *columns.values(), ""]]
     for each in summaries[:MOST_ROWS]:
         counts = {
             "failed": each.failed,
             "cut short at limits.slots": each.cut_short,
             "with no delay": each.estimates["delay_slots"].missing - each.failed,
         }
-        cells = [_cell(name, each.estimates[name]) for name in _COLUMNS]
-        rows.append([*each.point.labels, *cells, ", ".join(f"{n} {what}" for what, n in counts.items() if n)])
+        cells = [with_interval(each.estimates[name], share=METRICS[name].share) for name in columns]
+        rows.append([*each.point.values, *cells, ", ".join(f"{n} {what}" for what, n in counts.items() if n)])
     say_table(rows, header=True)
     if len(summaries) > MOST_ROWS:
         say(f"  and {len(summaries) - MOST_ROWS:,} more, in summary.csv")
 
 
-def _cell(metric: str, estimate: "Estimate") -> str:
-    from emulator.study.analysis.verdict import percent
-
-    mean, ci95, _ = estimate
-    if mean is None:
-        return "none"
-    if metric == "coverage":
-        return percent(mean) + (f" ± {round(100 * ci95, 2):g}" if ci95 else "")
-    places = max(0, 2 - math.floor(math.log10(mean))) if mean else 0
-    return f"{mean:,.{places}f}" + ("" if ci95 is None else f" ± {ci95:,.{places}f}")
-
-
 def _say_winners(study: "Study", summaries: Sequence["Summary"]) -> None:
-    from emulator.study.analysis.verdict import CONTESTED, verdict
+    from emulator.study.analysis.verdict import slot_note, verdict
+    from emulator.study.analysis.wording import percent
     from emulator.study.points import is_scheme
 
-    contests = [(setting, points) for setting, points in study.contests() if len(points) > 1]
-    if not contests or study.runs < 2:
-        return
-    say("\nWhich scheme won (overlapping intervals are a tie; airtime includes control frames)")
-    rows = [[*(key for key in study.keys if not is_scheme(key)), "contest", "winner"]]
-    for setting, points in contests[: MOST_ROWS // len(CONTESTED)]:
-        entrants = {study.scheme(point): summaries[point.number - 1] for point in points}
-        rows += [[*setting, title, verdict(entrants, metric)] for metric, title in CONTESTED.items()]
-    say_table(rows, header=True)
-    if (more := len(contests) - MOST_ROWS // len(CONTESTED)) > 0:
-        say(f"  and {counted(more, 'more setting')}; see differences.csv")
+    contests = {
+        setting: {study.scheme(point): summaries[point.number - 1] for point in points}
+        for setting, points in study.contests()
+        if len(points) > 1
+    }
+    if contests and study.runs > 1:
+        say(f"\nWhich scheme won, of those that cover {percent(study.target)}")
+        say("Overlapping intervals are a tie. Airtime and energy include control frames.")
+        rows = [[*(key for key in study.keys if not is_scheme(key)), "contest", "winner"]]
+        for setting, entrants in list(contests.items())[:MOST_CONTESTS]:
+            rows += [[*setting, *line] for line in verdict(entrants, study.target)]
+        say_table(rows, header=True)
+        if (more := len(contests) - MOST_CONTESTS) > 0:
+            say(f"  and {counted(more, 'more setting')}; see differences.csv")
+    if note := slot_note(list(contests.values())):
+        warn(f"note: {printable(note)}")

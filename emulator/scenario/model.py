@@ -94,6 +94,7 @@ class Sweep:
 
     runs: int = param(30, "Replications of each point; replication k has seed + k", low=1)
     vary: dict[str, tuple[Item, ...]] | None = param(None, "Keys and their values; every combination is run")
+    coverage: float = param(0.99, "The mean coverage that a scheme needs in order to win", low=0, high=1)
 
 
 @attrs.frozen
@@ -104,6 +105,7 @@ class Scheme:
     cls: type[Protocol] | None
     params: Any
     file: str | None = None  # of a user's own protocol, as the scenario names it
+    label: str | None = None  # what a sweep's plots and verdict call it
 
 
 @attrs.frozen(kw_only=True)

@@ -83,5 +83,7 @@ def _protocol() -> Schema:
             "const": name,
             "description": (inspect.getdoc(cls) or "").split("\n")[0],
         }
+        label = {"type": "string", "description": "What a sweep's plots and verdict call the scheme"}
+        section["properties"].setdefault("label", label)
         options.append({**section, "required": [] if name == "tss" else ["name"]})
     return {"anyOf": [*options, {"type": "object", "properties": {"name": other}, "required": ["name"]}]}

@@ -11,6 +11,8 @@ from contextvars import ContextVar
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+import attrs
+
 from emulator.formats.tree import Item
 from emulator.limits import SCENARIO_BYTES
 from emulator.node import Protocol
@@ -54,24 +56,26 @@ def read_scheme(item: Item, inputs: Inputs) -> Scheme:
     error = inputs.origin.error
     entries = dict(item.value) if isinstance(item.value, dict) else {"name": item}
     named = entries.pop("name", Item("tss", item.where))
-    params = Item(entries, item.where)
     cls: Any = named.given if isinstance(named.given, type) else None
     name = _name_of(cls) if cls else structure(named, str, "protocol", {})
     module, _, attribute = name.rpartition(":")
     file = module if module.endswith(".py") else None
     source = inputs.read(file, "protocol", SCENARIO_BYTES, "import the bulk from a package") if file else b""
-    label = f"{PureWindowsPath(file).name}:{attribute}" if file else name
+    short = f"{PureWindowsPath(file).name}:{attribute}" if file else name
     if name in BUILT_IN:
         cls = _built_in(name)
     elif not inputs.origin.trusted:
         if not inputs.origin.sealed:  # a stored run opens even where its protocol is not installed
             _locate(name, inputs.origin)
-        return Scheme(label, None, params.plain(), file)
+        return Scheme(short, None, Item(entries, item.where).plain(), file)
     elif cls is None:
         cls = _import(name, source if file else None, inputs)
     if problem := class_problem(cls):
-        raise error("protocol", f"{label} {problem[0]}", problem[1])
-    return Scheme(label, cls, structure(params, cls.Params, "protocol", {}), file)
+        raise error("protocol", f"{short} {problem[0]}", problem[1])
+    label = None
+    if "label" in entries and "label" not in attrs.fields_dict(cls.Params):
+        label = structure(entries.pop("label"), str, "protocol.label", {})
+    return Scheme(short, cls, structure(Item(entries, item.where), cls.Params, "protocol", {}), file, label)
 
 
 def _name_of(cls: type) -> str:

@@ -12,10 +12,12 @@ from emulator.scenario.bundle import bundle
 from emulator.scenario.model import Scenario
 
 OTHER_SOURCE = "the worker has another version of the emulator or of the protocol"
+TOO_MANY_FRAMES = "it sent more frames than its job allows"
 _PACKAGE = Path(__file__).parent.parent
 # All that a worker runs, and so all that can change a stored value.
 _ENGINE = (
     *("formats", "node", "protocols", "radio", "runtime", "scenario", "world", "yardsticks/greedy.py"),
+    "runs/overall.py",
     *("study/executors", "study/job.py", "study/measure.py", "study/metrics.py"),
 )
 

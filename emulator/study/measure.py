@@ -4,22 +4,26 @@ import functools
 import math
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import attrs
 
 from emulator.errors import InputError, ProtocolError
+from emulator.runs.overall import overall
 from emulator.runs.run import blocking
+from emulator.runtime.clock import TooManyFrames
 from emulator.runtime.engine import emulate, tuned
-from emulator.runtime.result import BroadcastResult
+from emulator.runtime.result import BroadcastResult, Result
 from emulator.scenario.build import build_world
 from emulator.scenario.bundle import unbundle
 from emulator.scenario.inputs import Inputs
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import read_scheme
 from emulator.scenario.structure import hints
-from emulator.study.job import OTHER_SOURCE, Job, code_digest, engine_digest
-from emulator.study.metrics import Outcome, Values
+from emulator.study.job import OTHER_SOURCE, TOO_MANY_FRAMES, Job, code_digest, engine_digest
+from emulator.study.metrics import METRICS, Outcome, Values
+from emulator.world.clocks import nanoseconds
 from emulator.world.world import World
 from emulator.yardsticks.greedy import greedy
 
@@ -33,7 +37,9 @@ def attempt(job: Job, seed: int) -> Outcome:
             return Outcome({}, error=OTHER_SOURCE, trace=str(error))
         if (engine_digest(), code_digest(scenario.protocol.cls or object)) != (job.engine, job.code):
             return Outcome({}, error=OTHER_SOURCE)
-        return measure(attrs.evolve(scenario, seed=seed))
+        return measure(attrs.evolve(scenario, seed=seed), job)
+    except TooManyFrames:
+        return Outcome({}, error=TOO_MANY_FRAMES)
     except ProtocolError as error:
         cause = f"the protocol failed at node {error.node} in slot {error.slot}"
         return Outcome({}, error=f"{cause}: {_brief(error.__cause__ or error)}", trace=error.trace)
@@ -64,22 +70,23 @@ def _afresh(scenario: Scenario) -> Scenario:
     return attrs.evolve(scenario, protocol=read_scheme(origin.tree.value["protocol"], Inputs(origin)))
 
 
-def measure(scenario: Scenario) -> Outcome:
+def measure(scenario: Scenario, job: Job) -> Outcome:
     """Run a scenario for its metrics. Traffic is the whole run's; the rest are means over its broadcasts."""
     world = build_world(scenario)
-    result = blocking(functools.partial(emulate, tuned(scenario, world), world, "off", len, None))
-    each = [_of_broadcast(broadcast, world) for broadcast in result.broadcasts]
-    values: Values = {
-        **{name: _mean([one[name] for one in each]) for name in each[0]},
-        "control_frames": result.control_frames,
-        "control_bytes": result.control_bytes,
-        "data_bytes": result.data_bytes,
-        "airtime": 8 * (result.control_bytes + result.data_bytes) / scenario.radio.bitrate,
-        "control_airtime": result.control_airtime,
-        "data_airtime": result.data_airtime,
-        "mean_degree": world.mean_degree(),
-    }
-    return Outcome(values, any(broadcast.ended == "limit" for broadcast in result.broadcasts))
+    run = functools.partial(emulate, tuned(scenario, world), world, "off", len, None, job.most_frames)
+    result = blocking(run)
+    each = [_of_broadcast(broadcast) for broadcast in result.broadcasts]
+    if job.yardstick:
+        for index, covered in _greedy_coverage(result.broadcasts, world):
+            each[index] |= _against_greedy(result.broadcasts[index], covered, result.nodes)
+    values = {name: _mean([one.get(name) for one in each]) for name in METRICS} | _of_run(result, scenario)
+    values["mean_degree"] = world.mean_degree()
+    return Outcome(
+        values,
+        cut_short=any(broadcast.ended == "limit" for broadcast in result.broadcasts),
+        notes=tuple(result.notes),
+        nodes=_per_node(result, world) if job.per_node else None,
+    )
 
 
 def _mean(values: Sequence[float | None]) -> float | None:
@@ -89,37 +96,84 @@ def _mean(values: Sequence[float | None]) -> float | None:
     return math.fsum(known) / len(known)
 
 
-def _of_broadcast(result: BroadcastResult, world: World) -> Values:
-    covered = _greedy_coverage(result, world)
-    delay = result.delay_slots
+def _of_run(result: Result, scenario: Scenario) -> Values:
+    whole = overall(result.summary())
+    airtime = result.control_airtime + result.data_airtime
+    if result.radio == "slotted":  # rounded once, so that a stored run repeats to the last bit
+        airtime = 8 * (result.control_bytes + result.data_bytes) / scenario.radio.bitrate
+    return {
+        "control_frames": result.control_frames,
+        "control_bytes": result.control_bytes,
+        "data_bytes": result.data_bytes,
+        "airtime": airtime,
+        "control_airtime": result.control_airtime,
+        "data_airtime": result.data_airtime,
+        "energy": result.energy,
+        "messages": whole.messages,
+        "reached_all": whole.reached_all,
+        "delay_median": whole.delay_median,
+        "delay_p95": whole.delay_p95,
+        "airtime_per_message": whole.airtime,
+        "energy_per_message": whole.energy,
+        "busiest_share": result.busiest.share,
+        "unsent_frames": sum(result.unsent.values()),
+        "slot_needed": result.slot_needed,
+    }
 
-    def greedy_to(percent: int) -> int | None:
-        enough = (sent for sent, count in enumerate(covered) if 100 * count >= percent * len(world.ids))
-        return next(enough, None)
 
+def _of_broadcast(result: BroadcastResult) -> Values:
+    slots = result.delay_slots
     return {
         "transmissions": result.transmissions,
         "coverage": result.coverage,
-        "delay_slots": delay,
+        "delay": result.delay,
+        "delay_slots": slots,
         "transmissions_to_80": result.transmissions_to_80,
         "transmissions_to_90": result.transmissions_to_90,
-        "transmissions_per_greedy": result.transmissions / (len(covered) - 1) if covered else None,
-        "delay_per_depth": delay / result.depth if delay is not None and result.depth else None,
-        "greedy": len(covered) - 1 if covered else None,
-        "greedy_to_80": greedy_to(80),
-        "greedy_to_90": greedy_to(90),
+        "delay_per_depth": slots / result.depth if slots is not None and result.depth else None,
         "depth": result.depth,
         "reachable": result.reachable,
     }
 
 
-def _greedy_coverage(result: BroadcastResult, world: World) -> list[int]:
-    """The nodes covered after 0, 1, 2... of greedy's transmissions, on the network at the start."""
-    if not result.reachable:  # the source was down
-        return []
-    neighbours, source = world.neighbours(world.time(result.start_slot)), world.ranks[result.source]
-    covered, counts = {source}, [1]
-    for node in greedy(neighbours, source):
-        covered.update(neighbours[node])
-        counts.append(len(covered))
-    return counts
+def _against_greedy(result: BroadcastResult, covered: Sequence[int], nodes: int) -> Values:
+    def greedy_to(percent: int) -> int | None:
+        return next((sent for sent, count in enumerate(covered) if 100 * count >= percent * nodes), None)
+
+    return {
+        "transmissions_per_greedy": result.transmissions / (len(covered) - 1),
+        "greedy": len(covered) - 1,
+        "greedy_to_80": greedy_to(80),
+        "greedy_to_90": greedy_to(90),
+    }
+
+
+def _greedy_coverage(broadcasts: Sequence[BroadcastResult], world: World) -> Iterator[tuple[int, list[int]]]:
+    """Each broadcast's index, and the nodes covered after 0, 1, 2... of greedy's transmissions.
+
+    Greedy sees the network as it is at the broadcast's start. One whose source was down is left out.
+    """
+    outages = world.outages()
+    neighbours: list[list[int]] = []
+    known: dict[int, list[int]] = {}  # by source, while the network stays as it is
+    for index, broadcast in sorted(enumerate(broadcasts), key=lambda pair: pair[1].start):
+        if list(outages.advance(nanoseconds(broadcast.start))) or world.moves or not neighbours:
+            hearers = world.links(broadcast.start).hearers
+            neighbours = [outages.standing(node, hearers[node]) for node in range(len(world.ids))]
+            known.clear()
+        if not broadcast.reachable:
+            continue
+        if (source := world.ranks[broadcast.source]) not in known:
+            covered, known[source] = {source}, [1]
+            for node in greedy(neighbours, source):
+                covered.update(neighbours[node])
+                known[source].append(len(covered))
+        yield index, known[source]
+
+
+def _per_node(result: Result, world: World) -> dict[str, list[Any]]:
+    started, reached = [0] * result.nodes, [0] * result.nodes
+    for broadcast in result.broadcasts:
+        started[world.ranks[broadcast.source]] += 1
+        reached[world.ranks[broadcast.source]] += max(broadcast.covered - 1, 0)
+    return {**result.per_node, "started": started, "reached": reached}

@@ -1,6 +1,6 @@
 """What is measured in each run: the columns of the tables, in order."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 Values = dict[str, float | None]
 
@@ -11,11 +11,14 @@ class Metric(NamedTuple):
     title: str  # with its unit, for an axis
     plotted: bool = True
     compared: bool = True  # false where it depends on the network alone, so no scheme can differ
+    share: bool = False  # from 0 to 1 in the files, and a percentage in plots and text
+    many: bool = False  # whether it is plotted only where a run has several messages
+    physical: bool = False  # whether only a physical radio gives it
 
 
 METRICS = {
     "transmissions": Metric("Transmissions (data frames)"),
-    "coverage": Metric("Coverage (share of nodes)"),
+    "coverage": Metric("Coverage (share of nodes)", share=True),
     "delay_slots": Metric("Delay (slots)"),
     "control_frames": Metric("Control traffic (frames)"),
     "control_bytes": Metric("Control traffic (bytes)"),
@@ -33,6 +36,17 @@ METRICS = {
     "depth": Metric("Depth (hops)", plotted=False, compared=False),
     "reachable": Metric("Reachable (nodes)", plotted=False, compared=False),
     "mean_degree": Metric("Mean degree (neighbours)", plotted=False, compared=False),
+    "delay": Metric("Delay (s)"),
+    "energy": Metric("Energy of all frames (J)", physical=True),
+    "messages": Metric("Messages", plotted=False, compared=False),
+    "reached_all": Metric("Messages that reached every node (share)", share=True),
+    "delay_median": Metric("Median delay (s)", many=True),
+    "delay_p95": Metric("95th percentile of delay (s)", many=True),
+    "airtime_per_message": Metric("Airtime for a message (s)", many=True),
+    "energy_per_message": Metric("Energy for a message (J)", many=True, physical=True),
+    "busiest_share": Metric("Busiest node's time on air (share)", share=True, many=True),
+    "unsent_frames": Metric("Frames never sent", plotted=False),
+    "slot_needed": Metric("Airtime that a slot needs (s)", plotted=False),
 }
 
 
@@ -43,3 +57,5 @@ class Outcome(NamedTuple):
     cut_short: bool = False
     error: str = ""  # one line, the same on any machine
     trace: str = ""
+    notes: tuple[str, ...] = ()  # the run's own
+    nodes: dict[str, list[Any]] | None = None  # columns in node order, if the job asked for them

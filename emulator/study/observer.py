@@ -1,5 +1,7 @@
 """How a study tells its caller what is going on."""
 
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from emulator.study.metrics import Outcome
@@ -19,3 +21,19 @@ class Observer:
 
     def failure(self, point: str, scenario: Path, seed: int, outcome: Outcome) -> None:
         """A run of a sweep failed. The scenario file repeats it, with that seed."""
+
+
+class RunNotes:
+    """The notes of many runs, with one of each kind. Notes that differ only in their figures are one kind."""
+
+    def __init__(self) -> None:
+        self._kinds: dict[str, str] = {}
+
+    def add(self, notes: Iterable[str]) -> None:
+        """Take one run's notes. Which of a kind is kept does not depend on the order of the runs."""
+        for text in notes:
+            kind = re.sub(r"\d[\d.,e+-]*", "", text)
+            self._kinds[kind] = max(text, self._kinds.get(kind, text))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(self._kinds.values()))

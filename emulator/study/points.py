@@ -14,7 +14,7 @@ from emulator.formats.tree import Item
 from emulator.limits import Limits
 from emulator.scenario.build import build_world
 from emulator.scenario.load import from_origin, read_origin
-from emulator.scenario.model import Origin, Sweep
+from emulator.scenario.model import Origin, Scenario, Sweep
 from emulator.scenario.notes import scenario_notes
 from emulator.scenario.overrides import override
 from emulator.scenario.structure import structure
@@ -23,6 +23,7 @@ from emulator.text import counted, printable
 
 Assignments = Sequence[tuple[str, Item]]
 _VARY = "sweep.vary."
+_NAMING = "protocol", "protocol.name"  # the keys that choose a scheme
 
 
 @attrs.frozen
@@ -30,8 +31,10 @@ class Point:
     """One combination of the varied values."""
 
     number: int  # from 1
-    labels: tuple[str, ...]  # its value of each varied key, as typed
+    values: tuple[str, ...]  # of each varied key, as typed
     job: Job
+    scheme: str  # its protocol's name
+    label: str | None  # what the user would have that scheme called
 
 
 @attrs.frozen
@@ -43,22 +46,33 @@ class Study:
     points: tuple[Point, ...]  # the last key changes fastest
     seed: int
     runs: int
+    target: float  # the coverage that a scheme needs in order to win
+    docs: Mapping[str, str]  # what each varied parameter of a protocol is
 
     def describe(self, point: Point) -> str:
         """A point's varied keys and values, for a message."""
-        return _describe(self.keys, point.labels)
+        return _describe(self.keys, point.values)
 
     def contests(self) -> Iterator[tuple[tuple[str, ...], list[Point]]]:
         """The points that differ only in the protocol or its parameters, under the values that they share."""
         groups: dict[tuple[str, ...], list[Point]] = {}
         for point in self.points:
-            groups.setdefault(_setting(self.keys, point.labels), []).append(point)
+            groups.setdefault(_setting(self.keys, point.values), []).append(point)
         return iter(groups.items())
 
     def scheme(self, point: Point) -> str:
         """What tells a point from the others in its contest."""
-        pairs = [pair for pair in zip(self.keys, point.labels, strict=True) if is_scheme(pair[0])]
-        return " ".join(name_value(*pair) for pair in sorted(pairs, key=lambda pair: pair[0] != "protocol"))
+        indices = [index for index, key in enumerate(self.keys) if is_scheme(key)]
+        indices.sort(key=lambda index: self.keys[index] not in _NAMING)
+        return " ".join(self.scheme_value(point, index) for index in indices)
+
+    def scheme_value(self, point: Point, index: int) -> str:
+        """A point's value of a key of the protocol, as a legend has it: a name speaks for itself."""
+        key, value = self.keys[index], point.values[index]
+        if key not in _NAMING:
+            return f"{key.removeprefix('protocol.')}={value}"
+        named = re.fullmatch(r"\{name: ([^,]+), (.*)\}", value)
+        return point.label or (f"{named[1]} ({named[2]})" if named else value)
 
 
 def is_scheme(key: str) -> bool:
@@ -66,16 +80,13 @@ def is_scheme(key: str) -> bool:
     return _within(key, "protocol")
 
 
-def name_value(key: str, label: str) -> str:
-    """A varied key and its value for a legend, where a protocol's name speaks for itself."""
-    if key not in ("protocol", "protocol.name"):
-        return f"{key.removeprefix('protocol.')}={label}"
-    named = re.fullmatch(r"\{name: ([^,]+), (.*)\}", label)
-    return f"{named[1]} ({named[2]})" if named else label
+def load_study(
+    file: Path, sets: Assignments, note: Callable[[str], None], edition: int | None = None
+) -> Study:
+    """Read a scenario as a study. It need not be whole without its varied keys, so only points are loaded.
 
-
-def load_study(file: Path, sets: Assignments, note: Callable[[str], None]) -> Study:
-    """Read a scenario as a study. It need not be whole without its varied keys, so only points are loaded."""
+    With an `edition`, data files are read as that edition of the readers read them.
+    """
     origin = read_origin(file)
     if not isinstance(origin.tree.value, dict):
         from_origin(origin)  # which says what a scenario is
@@ -88,32 +99,37 @@ def load_study(file: Path, sets: Assignments, note: Callable[[str], None]) -> St
     keys, points = tuple(vary), dict[str, Point]()
     files: dict[str, bytes] = {}
     built: set[tuple[str, ...]] = set()
-    doubts: dict[str, None] = {}
+    notes: dict[str, None] = {}
+    docs: dict[str, str] = {}
     last = dict(sets)
     lost = {key: 0 for key in last if any(_within(key, varied) for varied in keys)}
-    for values in itertools.product(*vary.values()):
-        labels = tuple(map(label, values))
-        # Shorter keys go first, or `protocol` would undo `protocol.u`.
-        overrides = sorted(zip(keys, values, strict=True), key=lambda pair: pair[0].count("."))
+    for items in itertools.product(*vary.values()):
+        values = tuple(map(as_typed, items))
         try:
-            scenario = from_origin(attrs.evolve(origin, files=files), overrides)
-            if _setting(keys, labels) not in built:
+            scenario = _load_point(
+                attrs.evolve(origin, files=files), dict(zip(keys, items, strict=True)), edition
+            )
+            if _setting(keys, values) not in built:
                 build_world(scenario)
-                built.add(_setting(keys, labels))
+                built.add(_setting(keys, values))
         except InputError as error:
-            at = f"\n  at the point {_describe(keys, labels)}" if keys else ""
+            at = f"\n  at the point {_describe(keys, values)}" if keys else ""
             raise InputError(error.where, error.cause + at, error.fix) from None
         files.update(scenario.origin.files)
-        doubts.update(dict.fromkeys(scenario_notes(scenario)))
+        notes.update(dict.fromkeys(scenario_notes(scenario)))
         for key in lost:
             lost[key] += _at(scenario.origin.tree, key) is not last[key]
-        job = make_job(scenario)
+        job, scheme = make_job(scenario), scenario.protocol
         if same := points.get(job.digest):
             cause = (
-                f"two points are one scenario: {_describe(keys, same.labels)}, and {_describe(keys, labels)}"
+                f"two points are one scenario: {_describe(keys, same.values)}, and {_describe(keys, values)}"
             )
             raise origin.error("sweep.vary", cause, "remove the repeated value")
-        points[job.digest] = Point(len(points) + 1, labels, job)
+        if scheme.label is not None:  # no part of the study's identity, so that it can be changed afterwards
+            values = tuple(as_typed(_without_label(*pair)) for pair in zip(keys, items, strict=True))
+        points[job.digest] = Point(len(points) + 1, values, job, scheme.name, scheme.label)
+        for field in attrs.fields(type(scheme.params)):
+            docs.setdefault(f"protocol.{field.name}", field.metadata.get("doc", ""))
 
     for key, count in lost.items():
         varied = next(varied for varied in keys if _within(key, varied))
@@ -124,9 +140,36 @@ def load_study(file: Path, sets: Assignments, note: Callable[[str], None]) -> St
             note(f"{last[key].where} does not hold at {counted(count, 'point')}, where {varied} replaces it.")
     if scenario.seed + sweep.runs > 2**63:
         raise origin.error("seed", "the last replication's seed would be too large", "use a smaller seed")
-    for doubt in doubts:
-        note(printable(f"note: {file}: {doubt}"))
-    return Study(file, keys, tuple(points.values()), scenario.seed, sweep.runs)
+    study = Study(file, keys, tuple(points.values()), scenario.seed, sweep.runs, sweep.coverage, docs)
+    for _, rivals in study.contests():
+        if len({study.scheme(point) for point in rivals}) < len(rivals):
+            raise origin.error("sweep.vary", "two schemes have one label", "give each its own")
+    for text in notes:
+        note(printable(f"note: {file}: {text}"))
+    return study
+
+
+def _load_point(origin: Origin, varied: Mapping[str, Item], edition: int | None) -> Scenario:
+    tree = origin.tree
+    # Shorter keys go first, or `protocol` would undo `protocol.u`.
+    for key in sorted(varied, key=lambda key: key.count(".")):
+        tree = override(tree, key, varied[key])
+    return from_origin(attrs.evolve(origin, tree=in_edition(tree, edition)))
+
+
+def in_edition(tree: Item, edition: int | None) -> Item:
+    """A scenario's tree, such that its data file, if it has one, is read by that edition of the readers."""
+    file = _at(tree, "topology.file")
+    if edition is None or file is None or file.value is None:
+        return tree
+    return override(tree, "topology.edition", Item(str(edition), file.where))
+
+
+def _without_label(key: str, item: Item) -> Item:
+    if key != "protocol" or not isinstance(item.value, dict) or "label" not in item.value:
+        return item
+    rest = {name: each for name, each in item.value.items() if name != "label"}
+    return rest["name"] if list(rest) == ["name"] else Item(rest, item.where)
 
 
 def _check_sweep(origin: Origin, runs: int, vary: Mapping[str, Sequence[Item]]) -> None:
@@ -170,15 +213,15 @@ def _within(key: str, parent: str) -> bool:
     return f"{key}.".startswith(f"{parent}.")
 
 
-def _setting(keys: Sequence[str], labels: Sequence[str]) -> tuple[str, ...]:
-    return tuple(label for key, label in zip(keys, labels, strict=True) if not is_scheme(key))
+def _setting(keys: Sequence[str], values: Sequence[str]) -> tuple[str, ...]:
+    return tuple(value for key, value in zip(keys, values, strict=True) if not is_scheme(key))
 
 
-def _describe(keys: Sequence[str], labels: Sequence[str]) -> str:
-    return printable(", ".join(f"{key} = {label}" for key, label in zip(keys, labels, strict=True)))
+def _describe(keys: Sequence[str], values: Sequence[str]) -> str:
+    return printable(", ".join(f"{key} = {value}" for key, value in zip(keys, values, strict=True)))
 
 
-def label(item: Item) -> str:
+def as_typed(item: Item) -> str:
     """A value as it was typed; a list or mapping as one line of YAML, which `--set` takes."""
     return item.value if isinstance(item.value, str) else _flow(item)
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from emulator.study.analysis.plots import remove_plots, write_plots
 from emulator.study.analysis.tables import Summary, write_tables
 from emulator.study.executors import Executor, execute, open_executor
-from emulator.study.observer import Observer
+from emulator.study.observer import Observer, RunNotes
 from emulator.study.points import Assignments, Study, load_study
 from emulator.study.store.folder import STORE, sweep_folders
-from emulator.study.store.sweep import Store, open_store
+from emulator.study.store.sweep import Store, open_store, stored_edition
 from emulator.study.upgrade import recheck
 from emulator.text import counted, printable
 
@@ -39,7 +39,10 @@ def run_sweeps(
     """Sweep each file in turn. No run starts unless every file and folder is sound."""
     folders = sweep_folders(files, out)
     with contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print as it is imported
-        studies = [load_study(file, sets, observer.note) for file in files]
+        studies = [
+            load_study(file, sets, observer.note, stored_edition(folder))
+            for file, folder in zip(files, folders, strict=True)
+        ]
     with open_executor(workers, scheduler, observer.note) as executor, contextlib.ExitStack() as stack:
         # Those that exist are opened first, so that a refusal leaves nothing new behind.
         pairs = sorted(zip(folders, studies, strict=True), key=lambda pair: not (pair[0] / STORE).exists())
@@ -63,12 +66,14 @@ def _run_missing(store: Store, executor: Executor, observer: Observer) -> None:
     size += f"; {done:,} stored already" if done else ""
     observer.note(f"{printable(study.file)}: {size}")
     store.write_points()
+    notes = RunNotes()
     runs = (((point, k), point.job, study.seed + k) for point, k in store.pending())
     for finished in execute(runs, executor):
         if finished:
             (point, replication), outcome = finished
             store.add(point, replication, outcome)
             done += 1
+            notes.add(outcome.notes)
             if outcome.error:
                 failed += 1
                 seed = study.seed + replication
@@ -77,6 +82,8 @@ def _run_missing(store: Store, executor: Executor, observer: Observer) -> None:
             done, total, f"{done:,} of {total:,} runs" + (f", {failed:,} failed" if failed else "")
         )
     observer.end_progress()
+    for text in notes:
+        observer.note(f"note: {printable(text)}")
 
 
 def _write_results(store: Store, plots: bool, observer: Observer) -> SweepResult:
@@ -85,4 +92,9 @@ def _write_results(store: Store, plots: bool, observer: Observer) -> SweepResult
     summaries = write_tables(store)
     if plots and (reason := write_plots(store.folder, study, summaries)):
         observer.note(f"There are no plots, since {reason}. Draw the part that you need from summary.csv.")
+    if old := store.lacking("messages"):
+        observer.note(
+            f"note: {counted(old, 'run')} came from a version that lacked the columns from `energy` to "
+            "`slot_needed`. They are empty there, and count as missing in the means."
+        )
     return SweepResult(study, store.folder, store.scenario(study.points[0]), summaries)

@@ -5,8 +5,8 @@ import json
 
 from matplotlib.figure import Figure
 
+from emulator.study.analysis.drawing import GREEDY, draw, legend, logarithmic, look, save, styled
 from emulator.study.analysis.intervals import Estimate
-from emulator.study.analysis.plots import GREEDY, draw, legend, logarithmic, look, save, styled
 from emulator.study.metrics import METRICS
 from emulator.yardsticks.geometry import geometry
 
@@ -35,7 +35,13 @@ def estimate(row, metric):
 
 def line(axes, rows, x, metric, **style):
     """Draw one series of a metric against the key `x`."""
-    draw(axes, [float(row[x]) for row in rows], [estimate(row, metric) for row in rows], **style)
+    draw(
+        axes,
+        [float(row[x]) for row in rows],
+        [estimate(row, metric) for row in rows],
+        share=METRICS[metric].share,
+        **style,
+    )
     axes.set(xlabel=AXES[x], ylabel=METRICS[metric].title)
 
 

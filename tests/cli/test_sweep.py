@@ -15,7 +15,9 @@ def test_a_study_gives_tables_plots_and_a_winner(tssemu):
     outcome = tssemu("sweep", "a.yaml", "--out", "out", "--workers", 1)
     assert outcome.exit_code == 0
     assert ["fewest", "transmissions", "tss"] in [line.split() for line in outcome.stdout.splitlines()]
-    for name in (name for name, metric in METRICS.items() if metric.plotted):
+    for name in (
+        name for name, metric in METRICS.items() if metric.plotted and not (metric.many or metric.physical)
+    ):
         assert Path(f"out/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert ElementTree.parse(f"out/{name}.svg").getroot().tag.endswith("svg")
     tssemu("sweep", "a.yaml", "--out", "out", "--set", "sweep.runs=2", "--no-plots")

@@ -6,7 +6,7 @@ from emulator.errors import InputError
 from emulator.formats.tree import parse
 from emulator.scenario.bundle import unbundle
 from emulator.scenario.overrides import parse_assignment
-from emulator.study.points import label, load_study
+from emulator.study.points import as_typed, load_study
 
 BASE = "topology: {count: 12, area: [40, 40]}\nradio: {range: 25}\n"
 
@@ -49,7 +49,7 @@ def test_with_no_sweep_key_there_is_one_point(loaded):
 
 def test_set_replaces_the_values_of_a_dotted_key(loaded):
     study = loaded("sweep: {vary: {radio.loss: [0, 0.1], protocol: [tss]}}", "sweep.vary.radio.loss=[0.3]")
-    assert [point.labels for point in study.points] == [("0.3", "tss")]
+    assert [point.values for point in study.points] == [("0.3", "tss")]
 
 
 def test_a_set_that_holds_at_only_some_points_is_noted(loaded):
@@ -68,6 +68,7 @@ def test_a_set_that_holds_at_only_some_points_is_noted(loaded):
         ("{radio.loss: 0.1}", [], "expected a list"),
         ("{radio.loss: [0.1, 0.10]}", [], "one scenario"),
         ("{protocol: [tss, {name: tss}]}", [], "one scenario"),
+        ("{protocol: [{name: tss, label: A}, {name: rbs, label: A}]}", [], "one label"),
         ("{radio.los: [0]}", [], "did you mean 'loss'"),
         ("{radio.loss: [0, 0.1, 20]}", [], r"(?s)s.yaml:3: radio.loss.*at the point radio.loss = 20"),
         ("{radio.range: [25, 0.001]}", [], "connected"),
@@ -80,6 +81,16 @@ def test_refusals(loaded, vary, sets, complaint):
         loaded(f"sweep: {{vary: {vary}}}", *sets)
 
 
+def test_a_parameter_called_label_stays_a_parameter(loaded, tmp_path):
+    (tmp_path / "own.py").write_text(
+        "import attrs\nfrom emulator.node import Protocol\n\n"
+        "class Own(Protocol):\n    @attrs.frozen\n    class Params:\n        label: int = 0\n"
+    )
+    study = loaded("sweep: {vary: {protocol: [{name: own.py:Own, label: 7}, {name: tss, label: Ours}]}}")
+    assert scenarios(study)[0].protocol.params.label == 7
+    assert [study.scheme(point) for point in study.points] == ['"own.py:Own" (label: 7)', "Ours"]
+
+
 def test_a_vast_product_is_refused_without_being_built(loaded):
     vary = ", ".join(f"key{i}: {list(range(10))}" for i in range(40))
     with pytest.raises(InputError, match="past the limit"):
@@ -89,6 +100,6 @@ def test_a_vast_product_is_refused_without_being_built(loaded):
 @pytest.mark.parametrize(
     "text", ["{name: 'a.py:B', u: 5}", "[[a, 'b, c'], [-1, '-', 010]]", "null", "['null', ~, '', '#é: \"']"]
 )
-def test_a_label_reads_back_as_its_value(text):
+def test_a_value_as_typed_reads_back(text):
     item = parse(text, "")
-    assert parse(label(item), "").plain() == item.plain()
+    assert parse(as_typed(item), "").plain() == item.plain()

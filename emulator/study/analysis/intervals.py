@@ -1,6 +1,7 @@
 """Means with 95% intervals, in constant memory."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -10,6 +11,12 @@ class Estimate(NamedTuple):
     mean: float | None  # None with no value
     ci95: float | None  # half the interval's width; None with fewer than two values
     missing: int
+
+    def interval(self, *, share: bool = False) -> tuple[float, float] | None:
+        """The interval's ends. No metric is below 0, and no share is above 1, so they stop there."""
+        if self.mean is None or self.ci95 is None:
+            return None
+        return max(self.mean - self.ci95, 0), min(self.mean + self.ci95, 1 if share else math.inf)
 
 
 class Mean:
@@ -41,3 +48,11 @@ class Mean:
         # The plain sum is exact for whole numbers, so differences that cancel give 0 and not 1e-17.
         mean = self._sum / count if self._squares else self._mean
         return Estimate(mean, float(stdtrit(count - 1, 0.975)) * error, self._missing)
+
+
+def estimate(values: Iterable[float | None]) -> Estimate:
+    """The mean of a value from each run."""
+    mean = Mean()
+    for value in values:
+        mean.add(value)
+    return mean.estimate()

@@ -9,13 +9,14 @@ from pathlib import Path
 import attrs
 
 from emulator.study.analysis.intervals import Estimate, Mean
-from emulator.study.metrics import METRICS
+from emulator.study.metrics import METRICS, Outcome
 from emulator.study.points import Point, is_scheme
 from emulator.study.store.folder import replacing
 from emulator.study.store.sweep import Store
 from emulator.text import csv_cell
 
 RUNS, SUMMARY, DIFFERENCES = "runs.csv", "summary.csv", "differences.csv"
+SUPERSEDED = "superseded.csv"
 MOST_PAIRED = 40  # with more schemes than this in a contest, each is compared with the first only
 
 
@@ -29,31 +30,44 @@ class Summary:
     cut_short: int
 
 
+def has_many(summaries: Iterable[Summary]) -> bool:
+    """Whether any point has several messages in a run."""
+    return any((each.estimates["messages"].mean or 0) > 1 for each in summaries)
+
+
 def write_tables(store: Store) -> list[Summary]:
     """Write the CSV files, and return each point's summary."""
     study, summaries = store.study, []
-    with _table(store.folder / RUNS, [*study.keys, "seed", *METRICS, "cut_short", "error", "point"]) as write:
+    run_header = [*study.keys, "seed", *METRICS, "cut_short", "error", "point"]
+    with table(store.folder / RUNS, run_header) as write:
         for point in study.points:
             means = {name: Mean() for name in METRICS}
             failed = cut_short = 0
             for seed, outcome in enumerate(store.outcomes(point), study.seed):
-                values = [outcome.values.get(name) for name in METRICS]
-                cut = None if outcome.error else int(outcome.cut_short)
-                write([*point.labels, seed, *values, cut, outcome.error, point.number])
-                for mean, value in zip(means.values(), values, strict=True):
-                    mean.add(value)
+                write(_run_row(point, seed, outcome))
+                for name, mean in means.items():
+                    mean.add(outcome.values.get(name))
                 failed += bool(outcome.error)
                 cut_short += outcome.cut_short
             estimates = {name: mean.estimate() for name, mean in means.items()}
             summaries.append(Summary(point, estimates, failed, cut_short))
-    header = [*study.keys, "runs", *_headings(METRICS), "cut_short", "failed", "point"]
-    with _table(store.folder / SUMMARY, header) as write:
+    header = [*study.keys, "runs", *headings(METRICS), "cut_short", "failed", "point"]
+    with table(store.folder / SUMMARY, header) as write:
         for each in summaries:
-            cells = _cells(each.estimates.values())
-            write([*each.point.labels, study.runs, *cells, each.cut_short, each.failed, each.point.number])
+            numbers = cells(each.estimates.values())
+            write([*each.point.values, study.runs, *numbers, each.cut_short, each.failed, each.point.number])
     if any(len(points) > 1 for _, points in study.contests()):
         _write_differences(store)
+    if superseded := store.superseded():
+        with table(store.folder / SUPERSEDED, run_header) as write:
+            for point, seed, outcome in superseded:
+                write(_run_row(point, seed, outcome))
     return summaries
+
+
+def _run_row(point: Point, seed: int, outcome: Outcome) -> list[object]:
+    cut = None if outcome.error else int(outcome.cut_short)
+    return [*point.values, seed, *map(outcome.values.get, METRICS), cut, outcome.error, point.number]
 
 
 def _write_differences(store: Store) -> None:
@@ -61,7 +75,7 @@ def _write_differences(store: Store) -> None:
     study = store.study
     names = [name for name, metric in METRICS.items() if metric.compared]
     header = [*(key for key in study.keys if not is_scheme(key)), "scheme", "baseline", "runs"]
-    with _table(store.folder / DIFFERENCES, [*header, *_headings(names)]) as write:
+    with table(store.folder / DIFFERENCES, [*header, *headings(names)]) as write:
         for setting, points in study.contests():
             pairs = itertools.combinations(points, 2)
             for baseline, point in itertools.islice(
@@ -72,21 +86,23 @@ def _write_differences(store: Store) -> None:
                     for name, mean in means.items():
                         a, b = ours.values.get(name), theirs.values.get(name)
                         mean.add(None if a is None or b is None else a - b)
-                cells = _cells(mean.estimate() for mean in means.values())
-                write([*setting, study.scheme(point), study.scheme(baseline), study.runs, *cells])
+                numbers = cells(mean.estimate() for mean in means.values())
+                write([*setting, study.scheme(point), study.scheme(baseline), study.runs, *numbers])
 
 
-def _headings(names: Iterable[str]) -> list[str]:
+def headings(names: Iterable[str]) -> list[str]:
+    """The three columns of each metric's estimate."""
     return [f"{name}_{part}" for name in names for part in Estimate._fields]
 
 
-def _cells(estimates: Iterable[Estimate]) -> list[str]:
-    """To twelve figures, which hides how a machine rounds the last bit."""
+def cells(estimates: Iterable[Estimate]) -> list[str]:
+    """Those columns' values, to twelve figures, which hides how a machine rounds the last bit."""
     return ["" if number is None else f"{number:.12g}" for estimate in estimates for number in estimate]
 
 
 @contextlib.contextmanager
-def _table(path: Path, header: Iterable[str]) -> Iterator[Callable[[Iterable[object]], object]]:
+def table(path: Path, header: Iterable[str]) -> Iterator[Callable[[Iterable[object]], object]]:
+    """Open a CSV file, for a function that writes a row to it."""
     with replacing(path, "w", encoding="utf-8", errors="backslashreplace", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(csv_cell, header))

@@ -1,39 +1,65 @@
 """Which scheme won a contest, said no more strongly than the runs allow."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from emulator.study.analysis.tables import Summary
+from emulator.study.analysis.wording import listed, percent, quantity
+from emulator.study.metrics import METRICS
 
 CONTESTED = {
     "transmissions": "fewest transmissions",
-    "delay_slots": "least delay",
+    "delay": "least delay",
     "airtime": "least airtime",
+    "energy": "least energy",
 }
+SLOT_RATIO = 1.1  # slots within this of each other count as one length
 
 
-def verdict(entrants: Mapping[str, Summary], metric: str) -> str:
-    """The lowest mean wins, and ties with each whose interval overlaps its own.
+def meets(coverage: float | None, target: float) -> bool:
+    """Whether a mean coverage reaches the target, whatever its last bit."""
+    return coverage is not None and coverage >= target - 1e-12
 
-    Giving up is cheap. So a scheme that covers less than another, or has runs that failed or were cut short,
-    cannot win. If it is lowest it is named with its fault, and then the best of the faultless.
+
+def verdict(entrants: Mapping[str, Summary], target: float) -> Iterator[tuple[str, str]]:
+    """Each contest's title and its winner, and then the schemes that could not take part.
+
+    Giving up is cheap. So a scheme under the coverage target, or with runs that failed or were cut short, can
+    neither win nor tie. Of the rest the lowest mean wins, and ties with each whose interval overlaps its own.
     """
-    leaders = _leaders(entrants, metric)
-    if not leaders:
-        return "no values"
-    best = max(summary.estimates["coverage"].mean or 0 for summary in entrants.values())
-    faults = {name: _fault(summary, best) for name, summary in entrants.items()}
-    marked = [name + (f" ({faults[name]})" if faults[name] else "") for name in leaders]
-    if not faults[leaders[0]]:
-        return _tie(marked)
-    sound = _leaders({name: summary for name, summary in entrants.items() if not faults[name]}, metric)
-    otherwise = f"; at {percent(best)} coverage, {_tie(sound)}" if sound else ""
-    return f"no clear winner: lowest is {marked[0]}{otherwise}"
+    faults = {name: fault for name, summary in entrants.items() if (fault := _fault(summary, target))}
+    sound = {name: summary for name, summary in entrants.items() if name not in faults}
+    for metric, title in CONTESTED.items():
+        if leaders := _leaders(sound, _for_a_message(metric, sound)):
+            yield title, leaders[0] if len(leaders) == 1 else f"tie between {listed(leaders)}"
+    if not sound:
+        yield "no winner", f"no scheme reaches {percent(target)} coverage with every run finished"
+    if faults:
+        yield "ruled out", ", ".join(f"{name} ({fault})" for name, fault in faults.items())
 
 
-def percent(share: float) -> str:
-    """Rounded down, so that 100% means all."""
-    return f"{math.floor(round(share * 10_000, 6)) / 100:g}%"
+def slot_note(contests: Sequence[Mapping[str, Summary]]) -> str | None:
+    """A warning if, on the slotted radio, rival schemes would need slots of different lengths."""
+    for entrants in contests:
+        needs = {
+            name: mean for name, each in entrants.items() if (mean := each.estimates["slot_needed"].mean)
+        }
+        if needs and max(needs.values()) > SLOT_RATIO * min(needs.values()):
+            short, long = min(needs, key=needs.__getitem__), max(needs, key=needs.__getitem__)
+            return (
+                f"these schemes need slots of different lengths: {quantity(needs[long], 's')} of air for "
+                f"{long}, and {quantity(needs[short], 's')} for {short}. The slotted radio gives both one "
+                "slot, so their delays cannot be compared in seconds. For real seconds, set radio.model to "
+                "802.15.4 or lora."
+            )
+    return None
+
+
+def _for_a_message(metric: str, entrants: Mapping[str, Summary]) -> str:
+    """Under traffic the count of messages differs from run to run, which would only blur a total."""
+    each = f"{metric}_per_message"
+    known = each in METRICS and not any(summary.estimates[each].missing for summary in entrants.values())
+    return each if known else metric
 
 
 def _leaders(entrants: Mapping[str, Summary], metric: str) -> list[str]:
@@ -49,15 +75,12 @@ def _leaders(entrants: Mapping[str, Summary], metric: str) -> list[str]:
     return [name for name in ranked if spans[name][0] - spans[name][1] <= ceiling]
 
 
-def _fault(summary: Summary, best: float) -> str:
-    coverage = summary.estimates["coverage"].mean or 0
+def _fault(summary: Summary, target: float) -> str:
+    coverage = summary.estimates["coverage"].mean
     faults = {
-        f"covers only {percent(coverage)}": coverage < best - 1e-12,
+        f"covers {percent(coverage or 0)}": coverage is not None and not meets(coverage, target),
         f"{summary.failed} failed": summary.failed,
         f"{summary.cut_short} cut short": summary.cut_short,
+        "no messages": coverage is None and not summary.failed,
     }
     return ", ".join(text for text, applies in faults.items() if applies)
-
-
-def _tie(names: list[str]) -> str:
-    return names[0] if len(names) == 1 else f"tie between {', '.join(names[:-1])} and {names[-1]}"

@@ -16,10 +16,13 @@ from emulator.study.store.folder import ELSEWHERE
 
 
 class Database(contextlib.AbstractContextManager["Database"]):
-    """A locked SQLite file, made with its folder if need be, whose failures come as plain messages."""
+    """A locked SQLite file whose failures come as plain messages. With no path, it is kept in memory."""
 
-    def __init__(self, path: Path, command: str) -> None:
-        self._path, self._command = path, command
+    def __init__(self, path: Path | None, command: str) -> None:
+        self._path, self._command = path or Path(), command
+        if path is None:
+            self._connection = sqlite3.connect(":memory:", isolation_level=None)
+            return
         with writable(path.parent, ELSEWHERE):
             path.parent.mkdir(parents=True, exist_ok=True)
         with self._explained():

@@ -1,11 +1,17 @@
 """What makes two studies one, also when another version of the emulator stored the first."""
 
+from pathlib import Path
 from typing import Any
 
+import attrs
+
 from emulator.errors import InputError
+from emulator.formats.tree import parse
 from emulator.scenario.bundle import SCENARIO, bundle, unbundle
+from emulator.scenario.load import from_origin
+from emulator.scenario.model import Origin
 from emulator.study.job import Job, digest, engine_digest
-from emulator.study.points import Study
+from emulator.study.points import Study, in_edition
 
 Identity = dict[str, Any]
 _COPIES = "differs from the copy in its points folder"
@@ -16,7 +22,7 @@ def identity(study: Study) -> Identity:
     jobs = [point.job for point in study.points]
     return {
         "keys": list(study.keys),
-        "values": [list(point.labels) for point in study.points],
+        "values": [list(point.values) for point in study.points],
         "seed": study.seed,
         "inputs": [digest(data for name, data in each.files.items() if name != SCENARIO) for each in jobs],
         "code": [each.code for each in jobs],
@@ -25,7 +31,7 @@ def identity(study: Study) -> Identity:
     }
 
 
-def difference(stored: Identity, study: Study) -> str | None:
+def difference(stored: Identity, study: Study, edition: int | None) -> str | None:
     """How a study differs from the stored one, if it does. Another engine counts only by its results."""
     now = identity(study)
     changes = {
@@ -37,21 +43,22 @@ def difference(stored: Identity, study: Study) -> str | None:
     if part := next((part for part in changes if stored[part] != now[part]), None):
         return changes[part]
     for old, new, point in zip(stored["scenarios"], now["scenarios"], study.points, strict=True):
-        if old != new and (stored["engine"] == now["engine"] or _rewritten(old, point.job) != new):
+        if old != new and (stored["engine"] == now["engine"] or _rewritten(old, point.job, edition) != new):
             return f"a setting of point {point.number} {_COPIES}"
     return "the source of an imported protocol has changed since" if stored["code"] != now["code"] else None
 
 
-def _rewritten(text: str, job: Job) -> str | None:
+def _rewritten(text: str, job: Job, edition: int | None) -> str | None:
     """A stored scenario as this version writes it, with the defaults of any keys added since.
 
     The store may be someone else's, so its protocol is imported only if the user's scenario names it too.
     """
-    files = {**job.files, SCENARIO: text.encode()}
     try:
-        theirs, ours = (unbundle(each, trusted=False).protocol for each in (files, job.files))
+        tree = in_edition(parse(text, SCENARIO), edition)
+        stored = Origin(tree=tree, folder=Path(), files=job.files, sealed=True, trusted=False)
+        theirs, ours = from_origin(stored).protocol, unbundle(job.files, trusted=False).protocol
         if (theirs.name, theirs.file) != (ours.name, ours.file):
             return None
-        return bundle(unbundle(files, trusted=True))[SCENARIO].decode()
+        return bundle(from_origin(attrs.evolve(stored, trusted=True)))[SCENARIO].decode()
     except InputError:
         return None

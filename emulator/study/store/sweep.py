@@ -1,4 +1,8 @@
-"""The finished runs of a sweep, by point and replication."""
+"""The finished runs of a sweep, by point and replication.
+
+Format 1 has the same tables as format 2, and a store stays in the format in which it was begun. But its data
+files are read by edition 1 of the readers, and its runs may lack metrics or come from before a correction.
+"""
 
 import contextlib
 import json
@@ -14,7 +18,7 @@ from emulator.study.store.database import Database
 from emulator.study.store.folder import ELSEWHERE, STORE, replacing
 from emulator.study.store.identity import difference, identity
 
-FORMAT = 1
+FORMAT = 2
 _SCHEMA = (
     "CREATE TABLE study (identity TEXT NOT NULL)",
     "CREATE TABLE runs (point INTEGER, replication INTEGER, metrics TEXT NOT NULL,"
@@ -26,8 +30,8 @@ _SCHEMA = (
 class Store:
     """A sweep folder that is open, and holds this study."""
 
-    def __init__(self, folder: Path, study: Study, database: Database, engine: str) -> None:
-        self.folder, self.study, self._database = folder, study, database
+    def __init__(self, folder: Path, study: Study, database: Database, version: int, engine: str) -> None:
+        self.folder, self.study, self.version, self._database = folder, study, version, database
         self.foreign = engine != engine_digest()  # whether it was found with another engine's runs
 
     def add(self, point: Point, replication: int, outcome: Outcome) -> None:
@@ -56,11 +60,49 @@ class Store:
         for values, cut_short, error in rows:
             yield Outcome(json.loads(values), bool(cut_short), error)
 
-    def samples(self) -> dict[tuple[int, int], Outcome]:
-        """Each point's first and last run, by point number and replication."""
-        ends = "SELECT point, {}(replication), metrics, cut_short FROM runs WHERE error = '' GROUP BY point"
-        rows = self._database.rows(f"{ends.format('min')} UNION {ends.format('max')}")
-        return {(point, k): Outcome(json.loads(values), bool(cut)) for point, k, values, cut in rows}
+    def stored(self, point: Point, *, ends_only: bool) -> Iterator[tuple[int, Outcome]]:
+        """A point's runs that did not fail, or its first and last, whatever `sweep.runs` is now."""
+        query = "SELECT {}(replication), metrics, cut_short FROM runs WHERE error = '' AND point = ?1"
+        ends = " UNION ".join(query.format(end) + " GROUP BY point" for end in ("min", "max"))
+        for k, values, cut_short in self._database.query(
+            ends if ends_only else query.format(""), point.number
+        ):
+            yield k, Outcome(json.loads(values), bool(cut_short))
+
+    def supersede(self, point: Point) -> None:
+        """Set a point's runs aside, so that they are done again. They are kept, in a table of their own."""
+        with self._database.transaction():
+            self._database.query("CREATE TABLE IF NOT EXISTS superseded AS SELECT * FROM runs WHERE 0")
+            self._database.query("INSERT INTO superseded SELECT * FROM runs WHERE point = ?", point.number)
+            self._database.query("DELETE FROM runs WHERE point = ?", point.number)
+
+    def superseded(self) -> list[tuple[Point, int, Outcome]]:
+        """The runs that were set aside, each with its point and seed."""
+        if not self._database.query("SELECT 1 FROM sqlite_master WHERE name = 'superseded'"):
+            return []
+        rows = self._database.rows("SELECT * FROM superseded ORDER BY point, replication")
+        return [
+            (
+                self.study.points[number - 1],
+                self.study.seed + k,
+                Outcome(json.loads(values), bool(cut), error),
+            )
+            for number, k, values, cut, error in rows
+        ]
+
+    def add_delays(self, point: Point, slot: float) -> None:
+        """Give `delay` to a point's runs of format 1, which have only `delay_slots`."""
+        with self._database.transaction():
+            for replication, outcome in self.stored(point, ends_only=False):
+                if "delay" not in outcome.values:
+                    slots = outcome.values["delay_slots"]
+                    outcome.values["delay"] = None if slots is None else round(slots * slot, 12)
+                    self.add(point, replication, outcome)
+
+    def lacking(self, metric: str) -> int:
+        """How many of the study's runs were stored before there was such a metric."""
+        query = "SELECT count(*) FROM runs WHERE replication < ? AND error = '' AND NOT instr(metrics, ?)"
+        return int(self._database.query(query, self.study.runs, json.dumps(metric))[0][0])
 
     def adopt(self) -> None:
         """Record that this engine continues the study."""
@@ -86,6 +128,18 @@ class Store:
                 copies[data] = path
 
 
+def stored_edition(folder: Path) -> int | None:
+    """The edition of the readers that a folder's sweep is bound to, if any."""
+    if not (folder / STORE).is_file():
+        return None
+    with Database(folder / STORE, "sweep") as database:
+        return _edition(database.lock(FORMAT))
+
+
+def _edition(version: int) -> int | None:
+    return 1 if version == 1 else None
+
+
 @contextlib.contextmanager
 def open_store(folder: Path, study: Study) -> Iterator[Store]:
     """Open a study's folder, or begin it. One that holds another study is refused."""
@@ -96,7 +150,7 @@ def open_store(folder: Path, study: Study) -> Iterator[Store]:
                     database.query(statement)
                 database.query("INSERT INTO study VALUES (?)", json.dumps(identity(study)))
         stored = json.loads(database.query("SELECT identity FROM study")[0][0])
-        if version and (change := difference(stored, study)):
+        if version and (change := difference(stored, study, _edition(version))):
             fix = f"{ELSEWHERE}; only sweep.runs may change when a sweep is resumed"
             raise InputError(str(folder), f"it holds a different study: {change}", fix)
-        yield Store(folder, study, database, stored["engine"])
+        yield Store(folder, study, database, version or FORMAT, stored["engine"])

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import emulator
 from emulator.study.analysis.intervals import Mean
 from emulator.text import csv_cell
 
@@ -67,6 +68,7 @@ def test_runs_are_paired_and_each_row_can_be_run_alone(lab):
         file = f"out/points/{row['point']}/scenario.yaml"
         alone = json.loads(lab.tssemu("run", file, "--set", f"seed={row['seed']}", "--json").stdout)
         alone |= alone["broadcasts"][0]
+        alone["airtime"] = pytest.approx(alone["airtime"] + alone["control_airtime"])  # a sweep's has both
         shared = row.keys() & alone.keys() - {"protocol"}
         assert len(shared) >= 13
         assert {name: json.loads(row[name] or "null") for name in shared} == {
@@ -122,6 +124,30 @@ def test_a_mean_over_broadcasts_leaves_out_those_with_no_value(lab):
     )
     lab.sweep()
     assert lab.rows("runs.csv")[0]["delay_slots"] == "1.5"  # of 2, 1 and none
+
+
+def test_traffic_gives_figures_for_a_message_and_follows_the_seed(lab):
+    Path("study.yaml").write_text(
+        PATH
+        + "protocol: flooding\nradio: {loss: 0.2}\ntraffic: {interval: 5, duration: 20}\nsweep: {runs: 2}"
+    )
+    assert "95th pct." in lab.sweep().stdout
+    for row in lab.rows("runs.csv"):
+        result = emulator.run(emulator.load("study.yaml", {"seed": int(row["seed"])}))
+        each = result.broadcasts
+        delays = [one.delay for one in each if one.delay]
+        expected = {
+            "messages": len(each),
+            "reached_all": np.mean([one.covered == 5 for one in each]),
+            "delay": np.mean(delays),
+            "delay_median": np.median(delays),
+            "delay_p95": np.percentile(delays, 95),
+            "airtime_per_message": result.data_airtime / len(each),
+            "busiest_share": max(result.per_node["share"]),
+            "greedy": np.mean([4 if one.source in "ae" else 3 for one in each]),
+        }
+        assert {name: float(row[name]) for name in expected} == pytest.approx(expected)
+        assert 0 < expected["reached_all"] < 1 and row["energy"] == ""
 
 
 def test_only_risky_text_gets_an_apostrophe():

@@ -78,8 +78,8 @@ def test_other_folders_are_left_alone(lab):
 
 def test_a_later_format_is_refused(lab):
     lab.sweep(*FEW)
-    alter("PRAGMA user_version = 2")
-    assert "format 2" in lab.sweep(*FEW).stderr
+    alter("PRAGMA user_version = 3")
+    assert "format 3" in lab.sweep(*FEW).stderr
 
 
 @pytest.fixture
@@ -116,6 +116,47 @@ def test_runs_that_this_version_would_not_give_are_shown_but_never_added_to(lab,
     assert "another result" in lab.sweep("--set", "sweep.runs=2").stderr
     assert [row["transmissions"] for row in lab.rows("runs.csv")] == ["4", "5"]
     assert lab.sweep(*FEW).exit_code == 2
+
+
+@pytest.fixture
+def uncorrected(lab, root):
+    """Three runs each of tss and mpr on one-way links, stored before mpr was corrected."""
+    Path("links.csv").write_text("s,a\ns,b\nb,s\nb,a\na,b\na,c\nc,a\n")
+    Path("study.yaml").write_text(
+        "topology: {file: links.csv, directed: true}\nsweep: {runs: 3, vary: {protocol: [tss, mpr]}}"
+    )
+    Path("out").mkdir()
+    alter((root / "tests" / "samples" / "sweep-1-mpr.sql").read_text())
+
+
+def column(lab, table, name):
+    return [row[name] for row in lab.rows(table) if row["protocol"] == "mpr"]
+
+
+def test_results_from_before_a_correction_are_shown_as_stored(lab, uncorrected):
+    opened = lab.sweep()
+    assert opened.exit_code == 0 and "corrected: mpr" in opened.stderr and "uncorrected" in opened.stderr
+    assert column(lab, "runs.csv", "coverage") == ["0.75"] * 3
+    assert column(lab, "runs.csv", "delay") == ["0.01"] * 3
+    assert "4 runs came from a version that lacked" in opened.stderr
+    assert "edition: 1" in Path("out/points/2/scenario.yaml").read_text()
+
+
+def test_adding_runs_replaces_results_from_before_a_correction_and_keeps_them(lab, uncorrected):
+    for _ in range(2):
+        assert lab.sweep("--set", "sweep.runs=4").exit_code == 0
+        assert column(lab, "runs.csv", "coverage") == ["1.0"] * 4
+        assert column(lab, "superseded.csv", "coverage") == ["0.75"] * 3
+    assert lab.executor.seeds == []
+
+
+def test_a_label_can_be_changed_without_a_new_run(lab):
+    for label in "One", "Two":
+        done = lab.sweep(
+            "--set", f"sweep={{runs: 2, vary: {{protocol: [tss, {{name: rbs, label: {label}}}]}}}}"
+        )
+    assert (done.exit_code, lab.executor.seeds) == (0, [])
+    assert lab.rows("differences.csv")[0]["scheme"] == "Two"
 
 
 def test_a_module_named_in_someone_elses_store_is_never_imported(lab, format_1, monkeypatch):

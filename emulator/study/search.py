@@ -1,0 +1,149 @@
+"""The base of `compare` and `plan`: batches of runs, each chosen from the results of those before.
+
+A search runs as a sweep does, on the same executors, and stores each run as it ends. What it asks for next
+depends only on the outcomes so far, never on their timing. So it gives the same bytes on any number of
+workers, and it resumes by starting over and finding its runs in the store. Only a time limit breaks that.
+"""
+
+import contextlib
+import math
+import re
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import attrs
+
+from emulator.errors import InputError
+from emulator.scenario.load import from_origin
+from emulator.scenario.model import Scenario
+from emulator.study.executors import Executor, execute, open_executor
+from emulator.study.job import TOO_MANY_FRAMES, Job, digest, make_job
+from emulator.study.metrics import Outcome
+from emulator.study.observer import Observer
+from emulator.study.store.search import SearchStore, open_search_store
+from emulator.text import counted
+
+TIMED_OUT = (
+    "The time limit cut the search short, so a better answer may have been missed, and another run may give "
+    "another result. The same command carries on from here."
+)
+
+
+class Trial(NamedTuple):
+    """A variation of the scenario, and the seeds at which to run it."""
+
+    overrides: Mapping[str, object]  # dotted keys, as for `--set`
+    seeds: Sequence[int]
+    per_node: bool = False  # whether each outcome should have `nodes`
+    most_frames: int | None = None  # past this a run is given up, with the error TOO_MANY_FRAMES
+
+
+class Search:
+    """Does the runs that a search asks for. Get one from `open_search`."""
+
+    def __init__(
+        self, scenario: Scenario, store: SearchStore, executor: Executor, observer: Observer, limit: float
+    ) -> None:
+        self.scenario, self.observer = scenario, observer
+        self.timed_out = False  # whether the time limit has kept any run from starting
+        self._store, self._executor = store, executor
+        self._began, self._limit, self._asked = time.monotonic(), limit, 0
+
+    def vary(self, overrides: Mapping[str, object]) -> Scenario:
+        """The scenario with some keys replaced. Raises `InputError` if they do not suit it."""
+        with contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print as it is imported
+            return from_origin(self.scenario.origin, overrides)
+
+    def run(self, title: str, trials: Sequence[Trial], until: float | None = 1.0) -> list[list[Outcome]]:
+        """Each trial's outcomes, in the order of its seeds. `title` goes on the progress bar.
+
+        No run starts once the share `until` of the time limit has passed, and then lists come back short.
+        With None, all are done regardless. Every trial's first seed is started before any second one.
+        """
+        self._count(sum(len(trial.seeds) for trial in trials))
+        deadline = math.inf if until is None or self._limit == math.inf else self._began + until * self._limit
+        jobs = [self._job(trial) for trial in trials]
+        wanted = sorted(
+            (turn, index, seed) for index, trial in enumerate(trials) for turn, seed in enumerate(trial.seeds)
+        )
+        found = {(jobs[index], seed): self._store.get(jobs[index], seed) for _, index, seed in wanted}
+        missing = [run for run, outcome in found.items() if outcome is None]
+
+        def in_time() -> Iterator[tuple[tuple[Job, int], Job, int]]:
+            for run in missing:
+                if time.monotonic() >= deadline:
+                    self.timed_out = True
+                    return
+                yield run, *run
+
+        done = len(found) - len(missing)
+        for finished in execute(in_time(), self._executor) if missing else ():
+            if finished:
+                run, found[run] = finished
+                done += 1
+                if finished[1].error in ("", TOO_MANY_FRAMES):  # any other is tried again next time
+                    self._store.add(*run, finished[1])
+            self.observer.progress(done, len(found), f"{title}: {done:,} of {len(found):,} runs")
+        return [
+            _leading([found[job, seed] for seed in trial.seeds])
+            for job, trial in zip(jobs, trials, strict=True)
+        ]
+
+    def _job(self, trial: Trial) -> Job:
+        job = make_job(self.vary(trial.overrides))
+        return attrs.evolve(job, yardstick=False, per_node=trial.per_node, most_frames=trial.most_frames)
+
+    def _count(self, runs: int) -> None:
+        self._asked += runs
+        if self._asked > (most := self.scenario.limits.runs):
+            cause = f"the search needs more than the limit of {counted(most, 'run')}"
+            raise self.scenario.origin.error("limits.runs", cause, "raise limits.runs")
+
+
+def _leading(outcomes: list[Outcome | None]) -> list[Outcome]:
+    """Those before the first that was not done."""
+    end = outcomes.index(None) if None in outcomes else len(outcomes)
+    return [each for each in outcomes[:end] if each is not None]
+
+
+@contextlib.contextmanager
+def open_search(
+    command: str,
+    scenario: Scenario,
+    out: Path | None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float | None = None,
+    observer: Observer | None = None,
+) -> Iterator[Search]:
+    """Begin or resume a search in the folder `out`, which is locked meanwhile. With None, none is kept."""
+    if not isinstance(scenario, Scenario):
+        raise TypeError("this takes a scenario: pass the path or mapping to emulator.load first")
+    if time_limit is not None and not time_limit > 0:
+        raise InputError("--time-limit", f"{time_limit} is no length of time", "give seconds, more than 0")
+    if workers is not None and workers < 1:
+        raise InputError("--workers", f"{workers} is too few", "give 1 or more")
+    observer = observer or Observer()
+    with (
+        open_executor(workers, scheduler, observer.note) as executor,
+        open_search_store(out, command, make_job(scenario)) as store,
+    ):
+        try:
+            yield Search(scenario, store, executor, observer, time_limit or math.inf)
+        except (KeyboardInterrupt, OSError):
+            if out:
+                observer.note("The finished runs are stored. The same command resumes the search.")
+            raise
+        finally:
+            observer.end_progress()
+
+
+def default_folder(command: str, file: Path, scenario: Scenario) -> Path:
+    """A folder under `results/` named for the file and its settings, so that the same command resumes."""
+    job = make_job(scenario)
+    mark = digest(part.encode() for part in (job.digest, job.code, job.engine))[:6]
+    return Path("results", f"{command}-{re.sub(r'[^0-9A-Za-z]+', '-', file.stem)[:40]}-{mark}")
