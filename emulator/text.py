@@ -1,5 +1,6 @@
-"""Users' text, made safe to show."""
+"""Text for people to read: numbers in words, and users' text made safe to show."""
 
+import math
 import re
 
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -27,3 +28,14 @@ def csv_cell(cell: object) -> object:
 def counted(number: int, noun: str) -> str:
     """A number with its noun, such as "1 run" or "2,000 runs"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """A share as a percentage, rounded down so that 100% means all."""
+    return f"{math.floor(round(share * 10_000, 6)) / 100:g}%"
+
+
+def quantity(value: float, unit: str) -> str:
+    """A value to three figures or to a whole number, with its unit and no exponent."""
+    places = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
+    return f"{value:,.{places}f} {unit}".rstrip()

@@ -1,14 +1,19 @@
+import io
 import json
+import math
 import os
+import re
 import resource
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
 from emulator import InputError
+from emulator.cli.console import ProgressBar, say_table
 from emulator.runs.folder import drafting, reserving
 
 TSSEMU = [sys.executable, "-m", "emulator"]
@@ -165,6 +170,50 @@ def test_a_result_that_is_easily_misread_comes_with_a_note(tssemu, keys, note):
     Path("s.yaml").write_text(keys)
     said = tssemu("run", "s.yaml").stderr
     assert note in said if note else not said
+
+
+def test_many_messages_are_summed_up(tssemu):
+    Path("s.yaml").write_text(
+        "topology: {links: [[a, b], [b, c, 1, 0]]}\nprotocol: {name: flooding, window: 1}\n"
+        "traffic: {interval: 10, duration: 100, sources: [a, c], size: 10}"
+    )
+    shown = tssemu("run", "s.yaml", "--out", "out").stdout
+    sources = [each["source"] for each in json.loads(Path("out/summary.json").read_text())["broadcasts"]]
+    share = sources.count("a") / len(sources)
+    rows = dict(re.split(r"\s{2,}", line.strip()) for line in shown.split("\n\n")[0].splitlines()[1:])
+    figure = {name: float(re.search(r"[\d.]+", text)[0]) for name, text in rows.items()}
+    assert figure["messages"] == len(sources) and 0 < share < 1
+    assert figure["mean coverage"] == pytest.approx(100 * (1 + 2 * share) / 3, abs=0.01)
+    assert figure["reached every node"] == pytest.approx(100 * share, abs=0.01)
+    assert figure["transmissions"] == pytest.approx(1 + 2 * share, abs=0.01)
+    assert figure["airtime"] == pytest.approx((1 + 2 * share) * 25 * 8 / 250_000, rel=0.01)
+    assert rows["delay"].startswith("median 0.0200 s") and f"the {sources.count('c')} that" in rows["delay"]
+    assert rows["busiest node"].startswith(f"c: {len(sources)} frames") and "control, in all" in rows
+
+
+def test_a_data_file_stands_in_for_a_scenario(tssemu):
+    Path("nodes.csv").write_text("id,x,y\na,0,0\nb,10,0\nc,99,0\n")
+    assert "--set radio.range=25" in tssemu("run", "nodes.csv").stderr
+    assert "2 of 3" in tssemu("run", "nodes.csv", "--set", "radio.range=20").stdout
+    Path("nodes.csv").unlink()
+    assert tssemu("explain", "runs/nodes", "c").exit_code == 0
+
+
+def test_on_a_terminal_tables_and_the_bar_show_text_as_it_is(monkeypatch):
+    screen = io.StringIO()
+    screen.isatty = lambda: True
+    for name, value in ("stdout", screen), ("stderr", screen):
+        monkeypatch.setattr(sys, name, value)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "80")
+    say_table([("id", "[red]a:smile:\x1b[2J"), ("note", "word " * 30)])
+    with ProgressBar() as bar:
+        bar.show(1, 4, "too soon")
+        monkeypatch.setattr(time, "monotonic", lambda: math.inf)
+        bar.show(1, 2, "[bold]half")
+    shown = screen.getvalue()
+    assert "[red]a:smile:\\x1b[2J" in shown and "\n        word" in shown
+    assert "50%" in shown and "[bold]half" in shown and "too soon" not in shown
 
 
 def test_runs_side_by_side_lose_nothing(tmp_path):

@@ -18,6 +18,7 @@ CASES = {
     "limits.unpacked_mb": "{topology: {file: zeros.gz}, radio: {range: 1}}",
     "limits.runs": PAIR
     + f"sweep: {{runs: 1000, vary: {{clock.offset: {[*range(999)]}, churn.rate: {[*range(999)]}}}}}",
+    "limits.messages": PAIR + "traffic: {interval: 1e-6, duration: 1e6}",
     "churn.rate": PAIR + "churn: {rate: 1000}\nbroadcasts: [{at: 1e7}]",
     "limit of 2,000,000,000 steps": "{topology: {count: 99, area: [9]}, radio: {range: 9}, "
     "mobility: gauss-markov, broadcasts: [{at: 1e8}]}",

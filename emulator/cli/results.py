@@ -1,0 +1,111 @@
+"""How `tssemu run` prints a result."""
+
+from collections.abc import Iterator
+
+from emulator.cli.console import say, say_table
+from emulator.formats import Network
+from emulator.runs.overall import overall
+from emulator.runtime.result import BroadcastResult, Result
+from emulator.scenario.model import Scenario
+from emulator.text import counted, percent, printable, quantity
+
+MOST_ROWS = 20  # of broadcasts
+
+Rows = Iterator[tuple[str, str]]
+
+
+def say_result(scenario: Scenario, result: Result) -> None:
+    """Print one message's figures or those over many, then what the run cost, then its notes."""
+    network, messages = scenario.network, len(result.broadcasts)
+    settings = ", ".join(f"{name} = {value}" for name, value in result.parameters.items())
+    title = result.protocol + (f" ({settings})" if settings else "")
+    radio = "" if result.radio == "slotted" else f", radio {result.radio}"
+    say(printable(f"{title} on {counted(result.nodes, 'node')}{radio}, seed {result.seed}"))
+    if scenario.traffic is None and 1 < messages <= MOST_ROWS:
+        _say_each(network, result)
+    say_table([*(_one if messages == 1 else _many)(network, result), *_costs(result)])
+    if cut := sum(each.ended == "limit" for each in result.broadcasts):
+        under_way = f", with {counted(cut, 'message')} under way" if messages > 1 else ""
+        say(f"\nThe run was cut short at limits.slots, before it was quiet{under_way}.")
+    for note in result.notes:
+        say(f"\nnote: {printable(note)}")
+
+
+def _say_each(network: Network, result: Result) -> None:
+    slotted = result.radio == "slotted"
+    rows = [
+        (
+            _label(network, each.source),
+            each.start_slot if slotted else f"{each.start:g} s",
+            _covered(each, result),
+            each.transmissions,
+            _delay(each, result),
+        )
+        for each in result.broadcasts
+    ]
+    header = ("source", "start slot" if slotted else "start", "covered", "transmissions", "delay")
+    say_table([header, *rows], header=True)
+    say()
+
+
+def _one(network: Network, result: Result) -> Rows:
+    (only,) = result.broadcasts
+    yield "source", _label(network, only.source) + ("" if only.reachable else " (down when it was to start)")
+    yield "covered", _covered(only, result)
+    yield "transmissions", f"{only.transmissions:,}"
+    yield "delay", f"{_delay(only, result)}; the network is {counted(only.depth, 'hop')} deep"
+
+
+def _many(network: Network, result: Result) -> Rows:
+    figures, busiest = overall(result.summary()), result.busiest
+    yield "messages", f"{figures.messages:,}, in a run of {quantity(result.duration, 's')}"
+    yield "mean coverage", percent(figures.coverage)
+    yield "reached every node", f"{percent(figures.reached_all)} of messages"
+    if figures.delay_median is None or figures.delay_p95 is None:
+        yield "delay", "none: nobody received any"
+    else:
+        median, p95 = quantity(figures.delay_median, "s"), quantity(figures.delay_p95, "s")
+        delays = f"median {median}, 95th percentile {p95}"
+        unheard = sum(each.delay is None for each in result.broadcasts)
+        yield "delay", delays + (f"; without the {unheard:,} that nobody received" if unheard else "")
+    yield "transmissions", f"{quantity(figures.transmissions, '')} for a message"
+    yield "airtime", f"{quantity(figures.airtime, 's')} for a message, control included"
+    if busiest.frames:
+        use = f"{counted(busiest.frames, 'frame')}, on air for {percent(busiest.share)} of the run"
+        yield "busiest node", f"{_label(network, busiest.node)}: {use}"
+
+
+def _costs(result: Result) -> Rows:
+    """Totals of the whole run."""
+    in_all = ", in all" if len(result.broadcasts) > 1 else ""
+    control = f"{counted(result.control_frames, 'frame')}, {result.control_bytes:,} bytes"
+    yield f"data{in_all}", f"{result.data_bytes:,} bytes, {quantity(result.data_airtime, 's')} on air"
+    yield f"control{in_all}", f"{control}, {quantity(result.control_airtime, 's')} on air"
+    if result.energy is not None and result.idle_energy is not None:
+        idle = f"idle listening takes {quantity(result.idle_energy, 'J')} more"
+        yield f"energy{in_all}", f"{quantity(result.energy, 'J')} to send and receive; {idle}"
+    if unsent := sum(result.unsent.values()):
+        causes = sorted(result.unsent.items(), key=lambda each: -each[1])
+        yield (
+            "never sent",
+            f"{counted(unsent, 'frame')}: {', '.join(f'{n:,} {cause}' for cause, n in causes)}",
+        )
+
+
+def _covered(broadcast: BroadcastResult, result: Result) -> str:
+    nodes = result.nodes
+    share = f"{1000 * broadcast.covered // nodes / 10:g}%"  # rounded down, so that 100% means all
+    reach = f"; {broadcast.reachable:,} reachable at the start" if broadcast.reachable < nodes else ""
+    return f"{broadcast.covered:,} of {nodes:,} ({share}{reach})"
+
+
+def _delay(broadcast: BroadcastResult, result: Result) -> str:
+    if broadcast.delay is None or broadcast.delay_slots is None:
+        return "none: nobody received it"
+    if result.radio != "slotted":
+        return quantity(broadcast.delay, "s")
+    return f"{counted(broadcast.delay_slots, 'slot')} ({broadcast.delay_slots * result.slot_seconds:g} s)"
+
+
+def _label(network: Network, node: str) -> str:
+    return f"{network.names[node]} ({node})" if network.names.get(node, node) != node else node
