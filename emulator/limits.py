@@ -20,6 +20,7 @@ class Limits:
     nodes: int = param(250_000, "Nodes in the network", low=1, high=1_000_000)
     links: int = param(10_000_000, "Pairs of nodes within reach of each other", low=1)
     messages: int = param(100_000, "Messages under `traffic`, on average", low=1, high=10_000_000)
+    interferers: int = param(50_000_000, "Pairs near enough to interfere, on a physical radio", low=1)
     file_mb: int = param(64, "Megabytes in a data file", low=1)
     unpacked_mb: int = param(128, "Megabytes in a gzipped data file, once unpacked", low=1)
     runs: int = param(1_000_000, "Runs in a sweep", low=1)

@@ -81,6 +81,11 @@ class Node(ABC):
         """What the operator configured this node as (`topology.roles`), if anything."""
 
     @property
+    def role_word(self) -> str | None:
+        """The operator's own word for that role, in lower case, such as router_late."""
+        return self.role
+
+    @property
     def radio(self) -> RadioInfo:
         """The radio's model, floor, symbol time and airtimes."""
         raise NotImplementedError

@@ -1,12 +1,12 @@
 """The base class of every broadcast scheme."""
 
-from collections.abc import Sequence
-from typing import Any, ClassVar
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Literal
 
 import attrs
 
 from emulator.node.frames import Data, Frame, Message
-from emulator.node.handle import Node
+from emulator.node.handle import Node, RadioInfo
 
 
 class Protocol:
@@ -15,6 +15,12 @@ class Protocol:
     @attrs.frozen
     class Params:
         """The scheme's settings. A subclass declares its own `Params`, with `param` fields."""
+
+    slotted: ClassVar[bool | Literal["setup"]] = True
+    """Whether it needs slots and a preamble on a physical radio. False for one that only waits and sends.
+
+    With "setup", only its upkeep does: the timers and frames that belong to no message.
+    """
 
     rounds: ClassVar[int] = 1
     """Rounds in the preamble, each a request step and a reply step."""
@@ -45,6 +51,11 @@ class Protocol:
     def tune(cls, params: Any, mean_degree: float) -> Any:
         """Fill in the parameters that an operator would set from the mean degree before deployment."""
         return params
+
+    @classmethod
+    def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
+        """The few settings of its parameters that `compare` tries on a radio."""
+        return [{}]
 
     def on_start(self) -> None:
         """The node has been switched on, or restarted."""

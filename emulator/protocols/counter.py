@@ -14,6 +14,8 @@ class Counter(Protocol):
         threshold: int = param(3, "Copies that cancel the relay, the first included", low=2)
         window: int = window_param(LISTENING)
 
+    slotted = False
+
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)
         self.heard: dict[Message, list[int]] = {}  # the senders of each message that it may yet relay

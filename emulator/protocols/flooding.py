@@ -13,6 +13,7 @@ class Flooding(Protocol):
     class Params:
         window: int = window_param(AT_ONCE)
 
+    slotted = False
     complete = True
 
     def on_broadcast(self, message: Message) -> None:

@@ -6,15 +6,24 @@ AT_RECEIVER = {
     "cut": "the link was cut",
     "desync": "the two clocks differed by more than clock.guard",
     "sending": "the receiver was sending",
+    "truncated": "the sender crashed in the middle of the frame",
+    "locked": "the receiver was locked on to an earlier frame",
     "collision": "another frame reached the receiver at the same time",
+    "weak": "the signal was too weak at the receiver, and bits were wrong",
     "loss": "random loss (radio.loss or radio.control_loss)",
     "link": "the link's own delivery ratio",
     "burst": "the link was in a bad spell (radio.burst)",
 }
-"""Why a frame did not reach a node. Of those that apply, the first is given."""
+"""Why a frame did not reach a node."""
 
 AT_SENDER = {
+    "access": "the channel was busy at each of five assessments",
+    "queue": "the sender's queue was full",
+    "late": "it could not end within its step of the preamble",
+    "duty": "it is longer than radio.duty_cycle allows in an hour",
     "withdrawn": "its protocol took it back",
+    "crashed": "its sender crashed",
+    "ended": "the run ended",
 }
 """Why a frame never left its sender."""
 

@@ -20,24 +20,26 @@ Hazard = tuple[str, Callable[[int, Frame, list[int]], list[int]]]
 class Hazards:
     """Lists the hazards in force, in the order in which they are blamed. A list serves until the next."""
 
-    def __init__(self, world: World, outages: Outages, *, slotted: bool) -> None:
+    def __init__(self, world: World, outages: Outages, purpose: str = "") -> None:
+        """Hazards with another `purpose` have other random streams."""
         self._world, self._outages = world, outages
-        self._can_desync = slotted and world.clocks.can_desync
-        self._draw = {name: Random(key(world.seed, name)).random for name in ("loss", "link", "burst")}
+        self._draw = {
+            name: Random(key(world.seed, purpose + name)).random for name in ("loss", "link", "burst")
+        }
         self._burst = world.radio.burst or Burst()
         self._spells = Spells(self._burst, world.seed)
         self._ratios: Mapping[int, Mapping[int, float]] = {}
         self._time, self._seconds, self._loss = 0, 0.0, 0.0
 
-    def faults(self, time: int) -> list[Hazard]:
-        """Those that stop a frame for certain, at a time in nanoseconds."""
+    def faults(self, time: int, in_slot: bool) -> list[Hazard]:
+        """Those that stop a frame for certain, at a time in nanoseconds. Clocks matter only in a slot."""
         self._time = time
         hazards: list[Hazard] = []
         if self._outages.down:
             hazards.append(("down", self._up))
         if self._outages.cut:
             hazards.append(("cut", self._uncut))
-        if self._can_desync:
+        if in_slot and self._world.clocks.can_desync:
             hazards.append(("desync", self._in_sync))
         return hazards
 

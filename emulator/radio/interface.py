@@ -5,10 +5,10 @@ At each tick at which something happens, the clock calls `arrive`, lets the woke
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
-from emulator.node import Frame, Message
+from emulator.node import Addressed, Frame, Message
 from emulator.radio import fates
 from emulator.radio.spread import Spreads
 from emulator.radio.usage import Usage
@@ -74,8 +74,13 @@ class Radio(ABC):
     def switch_on(self, node: int) -> None:  # noqa: B027 - a radio with no state of its own has nothing to do
         """A node has restarted."""
 
-    def close(self) -> None:  # noqa: B027
-        """The run is over: account for the frames that are left."""
+    def drain(self) -> Iterator[int]:
+        """The run is over: drop what waits, and yield each tick to `arrive` at for the air to fall silent."""
+        return iter(())
+
+    @abstractmethod
+    def close(self) -> None:
+        """Complete `usage`."""
 
     # For a node; see emulator.node.Node.
 
@@ -112,4 +117,6 @@ class Radio(ABC):
         self.usage.unsent[cause] += 1
         if self._log.frames or (self._log.on and frame.message is not None):
             fields = {**fates.heard(frame), "cause": cause, "unsent": True}
+            if isinstance(frame, Addressed):
+                fields["to"] = frame.to
             self._log.record(frame.sender, "dropped", frame.message, fields)

@@ -23,7 +23,7 @@ class SlottedRadio(Radio):
 
     def __init__(self, world: World, grid: Grid, outages: Outages, log: Recorder) -> None:
         super().__init__(world, grid, outages, log)
-        self._hazards = Hazards(world, outages, slotted=True)
+        self._hazards = Hazards(world, outages)
         self._collisions = Collisions(world, outages)
         self._links = world.links(0)  # as the last frames found them
         self._tick = 0
@@ -99,7 +99,7 @@ class SlottedRadio(Radio):
             self._links = self._world.links(self._world.time(slot))
         time = slot * self._grid.slot_nanoseconds
         hazards = [
-            *self._hazards.faults(time),
+            *self._hazards.faults(time, in_slot=True),
             *self._collisions.of_step(frames, self._links, data),
             *self._hazards.losses(self._links.ratios, data, slot * self._world.time(1)),
         ]

@@ -23,7 +23,8 @@ class Usage:
         self.unsent: Counter[str] = Counter()  # frames that never left their sender, by cause
         self.frames = [0] * nodes
         self.sending: list[float] = []
-        self.receiving: list[float] | None = None  # only a physical radio knows
+        self.receiving: list[float] = []  # like the next, only on a physical radio
+        self.down: list[float] = []
         self.setup: tuple[int, int] | None = None  # from the first frame before time 0 to the last, in ticks
 
     @property

@@ -1,16 +1,20 @@
 """From the state in which a run ended to its `Result`."""
 
+import math
 from collections.abc import Iterator, Set
 from typing import Any
 
 import numpy as np
 
+from emulator.radio.models import phy_of
 from emulator.radio.spread import Spread
 from emulator.runtime.context import Context
-from emulator.runtime.result import BroadcastResult, Busiest, Result, Transmitter
+from emulator.runtime.result import BroadcastResult, Busiest, Result, TimedTransmitter, Transmitter
 from emulator.scenario.model import Scenario
 from emulator.scenario.structure import unstructure
 from emulator.world.clocks import SECOND
+from emulator.world.radio import Draw
+from emulator.world.streams import Floats
 
 _USE_A_REAL_RADIO = "For real seconds, set radio.model to 802.15.4 or lora."
 
@@ -19,16 +23,23 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
     """The result of a run whose radio is closed. `cut_short` holds the broadcasts that met the limit."""
     usage, radio, grid = context.radio.usage, scenario.radio, context.agenda.grid
     control, data = usage.control, usage.data
-    needed = 8 * (grid.field * radio.minislots * control.largest + data.largest) / radio.bitrate
+    slot_bytes = grid.field * radio.minislots * control.largest + data.largest
+    needed = None if radio.physical else 8 * slot_bytes / radio.bitrate
     duration = _duration(context)
     per_node = _per_node(context, duration)
+    send = receive = idle = energy = None
+    if radio.physical:
+        sending, receiving, listening = _joules(context, duration)
+        per_node |= {"energy": (sending + receiving).tolist(), "idle_energy": listening.tolist()}
+        send, receive, idle = math.fsum(sending), math.fsum(receiving), math.fsum(listening)
+        energy = send + receive
     busiest = int(np.argmax(usage.sending))
     return Result(
         protocol=scenario.protocol.name,
         parameters=unstructure(scenario.protocol.params),
         seed=scenario.seed,
         nodes=context.nodes,
-        radio="slotted",
+        radio=radio.model,
         rounds=context.scheme.rounds,
         slot_seconds=grid.slot_nanoseconds / SECOND,
         duration=duration,
@@ -39,13 +50,13 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
         data_airtime=data.airtime,
         slot_needed=needed,
         slot_airtime=needed if radio.collisions else None,
-        energy=None,
-        send_energy=None,
-        receive_energy=None,
-        idle_energy=None,
+        energy=energy,
+        send_energy=send,
+        receive_energy=receive,
+        idle_energy=idle,
         unsent=dict(sorted(usage.unsent.items())),
         busiest=Busiest(**{name: per_node[name][busiest] for name in ("node", "frames", "airtime", "share")}),
-        notes=[*context.kinds.notes(), *_slot_notes(context, needed)],
+        notes=[*context.kinds.notes(), *(_slot_notes(context, needed) if needed else ())],
         broadcasts=[
             _broadcast(spread, context, index in cut_short)
             for index, spread in sorted(context.radio.spreads.items())
@@ -57,8 +68,21 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
 def _duration(context: Context) -> float:
     """Nodes idle for ages before set-up, so only the span of its frames counts."""
     grid, (first, last) = context.agenda.grid, context.radio.usage.setup or (0, 0)
-    end = max(grid.next_start(context.agenda.tick), grid.slot_ticks)
+    end = context.agenda.tick
+    if context.slotted or end + last - first == 0:
+        end = max(grid.next_start(end), grid.slot_ticks)
     return grid.seconds(end + last - first)
+
+
+def _joules(context: Context, duration: float) -> tuple[Floats, Floats, Floats]:
+    """What each node spent on sending, on receiving, and on listening for the rest of its time up."""
+    usage, radio = context.radio.usage, context.world.radio
+    phy, draw = phy_of(radio), radio.draw or Draw()
+    send = phy.send_watts if draw.send is None else draw.send
+    receive = phy.receive_watts if draw.receive is None else draw.receive
+    sending, receiving = np.array(usage.sending), np.array(usage.receiving)
+    idle = np.maximum(duration - sending - receiving - usage.down, 0)
+    return send * sending, receive * receiving, receive * idle
 
 
 def _per_node(context: Context, duration: float) -> dict[str, list[Any]]:
@@ -100,7 +124,12 @@ def _broadcast(spread: Spread, context: Context, cut_short: bool) -> BroadcastRe
         start=grid.seconds(spread.start),
         transmissions=len(spread.transmitters),
         transmitters=[
-            Transmitter(ids[node], tick // grid.slot_ticks - start_slot) for tick, node in spread.transmitters
+            TimedTransmitter(
+                ids[node], tick // grid.slot_ticks - start_slot, grid.seconds(tick - spread.start)
+            )
+            if context.world.radio.physical
+            else Transmitter(ids[node], tick // grid.slot_ticks - start_slot)
+            for tick, node in spread.transmitters
         ],
         airtime=spread.airtime,
         covered=spread.covered,

@@ -175,6 +175,11 @@ class Actor(Node):
         return world.roles.get(world.ids[self.address])
 
     @property
+    def role_word(self) -> str | None:
+        world = self._context.world
+        return world.role_words.get(world.ids[self.address], self.role)
+
+    @property
     def radio(self) -> RadioInfo:
         return self._context.info
 

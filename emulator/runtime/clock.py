@@ -13,7 +13,9 @@ from emulator.radio.spread import HELD, Spread
 from emulator.runtime.actor import Actor
 from emulator.runtime.agenda import Timer
 from emulator.runtime.context import Context
+from emulator.runtime.unslotted import UnslottedActor
 from emulator.scenario.model import Scenario
+from emulator.scenario.radio import longest_run
 from emulator.scenario.schemes import own_traceback
 from emulator.world.clocks import nanoseconds
 from emulator.world.faults import Change
@@ -38,13 +40,15 @@ class Clock:
         self._context, self._outages, self._progress = context, context.outages, progress
         self._grid = grid = context.agenda.grid
         # Neighbours wake together, so a large run is faster if they are neighbours in memory too.
-        self._by_place = [Actor(address, context) for address in context.world.by_place()]
+        kind = Actor if context.slotted else UnslottedActor
+        self._by_place = [kind(address, context) for address in context.world.by_place()]
         self._actors = sorted(self._by_place, key=attrgetter("address"))
         self._broadcasts = scenario.broadcasts
         starts = [(self._tick_at(nanoseconds(each.at)), n) for n, each in enumerate(scenario.broadcasts)]
         self._unstarted = sorted(starts, reverse=True)
-        self._limit = self._unstarted[0][0] + grid.tick(scenario.limits.slots)
+        self._limit = self._unstarted[0][0] + grid.tick(longest_run(scenario))
         self._next_fault: int | None = None
+        self._joining: dict[int, int] = {}  # nodes that have restarted, and the tick at which each begins
         self._reach: dict[int, tuple[int, int]] = {}  # from each source, while the network stays as it is
         self._idle, self._most_frames = 0, most_frames
         self.cut_short: set[int] = set()  # the broadcasts still under way at the limit
@@ -57,7 +61,8 @@ class Clock:
             self._context.radio,
             self._context.log,
         )
-        for tick in self._grid.tick(-context.scheme.setup_slots), *(tick for tick, _ in self._unstarted):
+        first = (context.preamble or self._grid).tick(-context.scheme.setup_slots)
+        for tick in first, *(tick for tick, _ in self._unstarted):
             agenda.book(tick)
         self._book_fault()
         unborn = True
@@ -92,7 +97,9 @@ class Clock:
         self._finish()
 
     def _tick_at(self, time: int) -> int:
-        """When something that is due at a time in nanoseconds happens: at the next start of a slot."""
+        """When a node can act on what is due at a time: at once or, if slotted, when a slot next starts."""
+        if not self._context.slotted:
+            return time
         return self._grid.tick(-(-time // self._grid.slot_nanoseconds))
 
     async def _spawn(self, nursery: trio.Nursery, mail: Mail) -> None:
@@ -130,14 +137,17 @@ class Clock:
             for change in self._outages.advance(self._grid.nanoseconds(tick)):
                 self._apply(change, mail)
             self._book_fault()
+        if self._joining:
+            self._join(tick, mail)
         while self._unstarted and self._unstarted[-1][0] == tick:
             self._start(self._unstarted.pop()[1], mail)
         if self._progress:
             self._progress(self._context.agenda.slot, self._context.radio.spreads.values())
 
     def _book_fault(self) -> None:
+        """On a physical radio, a fault comes at its very moment."""
         time = self._outages.next_time
-        self._next_fault = None if time is None else self._tick_at(time)
+        self._next_fault = time if time is None or self._context.world.radio.physical else self._tick_at(time)
         if self._next_fault is not None:
             self._context.agenda.book(self._next_fault)
 
@@ -150,9 +160,18 @@ class Clock:
             self._actors[node].forget()
             context.radio.switch_off(node)
             mail.pop(node, None)
+            self._joining.pop(node, None)
             if change.kind == "restart":
-                context.radio.switch_on(node)
-                mail[node] = []
+                tick = context.agenda.tick
+                self._joining[node] = self._grid.next_start(tick) if context.slotted else tick
+                if self._joining[node] > tick:
+                    context.agenda.book(self._joining[node])
+
+    def _join(self, tick: int, mail: Mail) -> None:
+        for node in [node for node, due in self._joining.items() if due == tick]:
+            del self._joining[node]
+            self._context.radio.switch_on(node)
+            mail[node] = []
 
     def _start(self, index: int, mail: Mail) -> None:
         context, broadcast = self._context, self._broadcasts[index]
@@ -186,6 +205,12 @@ class Clock:
 
     def _finish(self) -> None:
         context = self._context
+        if not context.failures:
+            for tick in context.radio.drain():
+                context.log.flush()
+                context.agenda.move_to(tick)
+                context.radio.arrive(tick)
+            context.log.flush()
         context.over = True
         context.agenda.timers.clear()
         for actor in self._by_place:

@@ -11,6 +11,7 @@ from emulator.runtime.frame_kinds import FrameKinds
 from emulator.runtime.log import Log
 from emulator.runtime.parking import Parking
 from emulator.world.faults import Outages
+from emulator.world.grid import Grid
 from emulator.world.world import World
 
 
@@ -20,6 +21,8 @@ class Context:
 
     world: World
     agenda: Agenda
+    # The slots that have a preamble: the agenda's own, or those of set-up alone, or none if it is unslotted.
+    preamble: Grid | None
     radio: Radio
     info: RadioInfo
     outages: Outages
@@ -33,3 +36,8 @@ class Context:
     working: int = 0  # actors that the clock is waiting for
     over: bool = False
     failures: dict[int, BaseException] = attrs.field(factory=dict)
+
+    @property
+    def slotted(self) -> bool:
+        """Whether messages travel in slots."""
+        return self.preamble is self.agenda.grid

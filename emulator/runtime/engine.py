@@ -8,7 +8,8 @@ import attrs
 import trio
 
 from emulator.formats.tree import from_python
-from emulator.node import RadioInfo
+from emulator.radio.models import phy_of, radio_info
+from emulator.radio.physical import PhysicalRadio
 from emulator.radio.slotted import SlottedRadio
 from emulator.runtime.accounts import result_of
 from emulator.runtime.agenda import Agenda
@@ -17,10 +18,10 @@ from emulator.runtime.context import Context
 from emulator.runtime.log import Level, Log
 from emulator.runtime.result import Result
 from emulator.scenario.model import Scenario
+from emulator.scenario.radio import keeps_slots, preamble_grid
 from emulator.scenario.schemes import own_traceback
 from emulator.scenario.structure import structure, unstructure
 from emulator.world.grid import Grid
-from emulator.world.radio import PathLoss
 from emulator.world.world import World
 
 _GC_THRESHOLD = 500_000
@@ -57,28 +58,7 @@ async def emulate(
 
     It raises `TooManyFrames` once the radio has sent or dropped more than `most_frames`.
     """
-    scheme, nodes = scenario.protocol, len(world.ids)
-    assert scheme.cls is not None
-    grid, outages = Grid.of_steps(scheme.cls.rounds, world.clocks.slot), world.outages()
-    agenda = Agenda(grid)
-    log = Log(level, write, world.ids, agenda)
-    context = Context(
-        world=world,
-        agenda=agenda,
-        radio=SlottedRadio(world, grid, outages, log),
-        info=RadioInfo(
-            model="slotted",
-            floor=(world.radio.path_loss or PathLoss()).floor,
-            symbol=0,
-            airtime=lambda _: scenario.clock.slot,
-        ),
-        outages=outages,
-        log=log,
-        scheme=scheme.cls,
-        params=scheme.params,
-        nodes=nodes,
-        max_frames=max(1000, 10 * nodes) * len(scenario.broadcasts),
-    )
+    context = _assemble(scenario, world, level, write)
     failure = None
     try:
         with _fewer_collections():
@@ -90,8 +70,39 @@ async def emulate(
     if failure:
         raise failure
     context.radio.close()
-    log.flush()
     return result_of(scenario, context, clock.cut_short)
+
+
+def _assemble(scenario: Scenario, world: World, level: Level, write: Callable[[bytes], object]) -> Context:
+    """Choose the radio, and the slots in which time passes."""
+    scheme, settings, slot, nodes = scenario.protocol.cls, scenario.radio, world.clocks.slot, len(world.ids)
+    assert scheme is not None
+    preamble: Grid | None
+    if not settings.physical:
+        grid = preamble = Grid.of_steps(scheme.rounds, slot)
+    elif keeps_slots(scenario):
+        grid = preamble = preamble_grid(scenario, slot)
+    else:
+        grid, preamble = Grid.of_nanoseconds(slot), preamble_grid(scenario) if scheme.slotted else None
+    agenda, outages = Agenda(grid), world.outages()
+    log = Log(level, write, world.ids, agenda)
+    return Context(
+        world=world,
+        agenda=agenda,
+        preamble=preamble,
+        radio=(
+            PhysicalRadio(world, grid, outages, log, phy_of(settings), preamble)
+            if settings.physical
+            else SlottedRadio(world, grid, outages, log)
+        ),
+        info=radio_info(settings, scenario.clock.slot),
+        outages=outages,
+        log=log,
+        scheme=scheme,
+        params=scenario.protocol.params,
+        nodes=nodes,
+        max_frames=max(1000, 10 * nodes) * len(scenario.broadcasts),
+    )
 
 
 @contextlib.contextmanager

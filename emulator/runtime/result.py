@@ -16,6 +16,13 @@ class Transmitter:
     slot: int  # from the broadcast's start
 
 
+@attrs.frozen
+class TimedTransmitter(Transmitter):
+    """One transmission of a message on a physical radio."""
+
+    time: float  # in seconds, from the broadcast's start
+
+
 @attrs.frozen(kw_only=True)
 class BroadcastResult:
     """How one message fared. Times are in seconds."""

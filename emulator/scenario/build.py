@@ -8,9 +8,10 @@ import numpy as np
 
 from emulator.errors import InputError
 from emulator.scenario.model import Scenario
+from emulator.scenario.signal import build_propagation, build_signals, listed_links
 from emulator.world.clocks import Clocks, nanoseconds
 from emulator.world.faults import Change
-from emulator.world.links import Links, MovingLinks, from_pairs, from_ratios
+from emulator.world.links import Links, MovingLinks, from_positions, from_ratios
 from emulator.world.mobility import Movement, Tracks
 from emulator.world.placement import place
 from emulator.world.propagation import Propagation
@@ -21,17 +22,17 @@ MAX_MOVES = 2e9  # steps of all nodes, before the last broadcast starts
 
 
 def build_world(scenario: Scenario) -> World:
-    """Raises `InputError` for what only the seed can show, such as a placement that is never connected."""
+    """Place a scenario's nodes and find their links.
+
+    Raises `InputError` for what only the seed can show, such as a placement that is never connected.
+    """
     network, radio = scenario.network, scenario.radio
     ranks = {node: rank for rank, node in enumerate(network.ids)}
-    propagation = None
-    if network.links is None and radio.range is not None:
-        starts = network.positions or [track[0][1:] for track in network.tracks or ()]
-        extent = max((abs(x) for position in starts for x in position), default=0)
-        propagation = Propagation(radio.range, radio.path_loss, scenario.seed, scenario.limits.links, extent)
+    propagation = build_propagation(scenario)
     try:
         links = _links(scenario, propagation)
         links(0)
+        signals = build_signals(scenario, propagation, links)
     except InputError as error:  # the world knows keys, not lines
         raise scenario.origin.error(error.where, error.cause, error.fix) from None
     exact = {ranks[node]: clock for node, clock in (scenario.clock.nodes or {}).items()}
@@ -46,6 +47,7 @@ def build_world(scenario: Scenario) -> World:
         radio=radio,
         propagation=propagation,
         links=links,
+        signals=signals,
         moves=network.tracks is not None or scenario.mobility is not None,
         clocks=Clocks(scenario.clock, exact, len(ranks), scenario.seed),
         changes=list(_changes(scenario, ranks)),
@@ -57,7 +59,7 @@ def _links(scenario: Scenario, propagation: Propagation | None) -> Callable[[flo
     network, topology = scenario.network, scenario.topology
     positions = None if network.positions is None else np.array(network.positions, dtype=float)
     if propagation is None:
-        fixed = from_ratios(network.links or {}, len(network.ids), positions)
+        fixed = from_ratios(listed_links(scenario), len(network.ids), positions)
         return lambda _: fixed
     movement: Movement
     if network.tracks is not None:
@@ -69,7 +71,7 @@ def _links(scenario: Scenario, propagation: Propagation | None) -> Callable[[flo
                 len(network.ids), topology.area or (), topology.connected, propagation, scenario.seed
             )
         if scenario.mobility is None:
-            fixed = from_pairs(propagation.pairs(positions) if pairs is None else pairs, positions)
+            fixed = from_positions(positions, propagation, pairs)
             return lambda _: fixed
         movement = _move(scenario, positions)
     return functools.lru_cache(2)(MovingLinks(movement, propagation))

@@ -42,6 +42,8 @@ def bundle(scenario: Scenario) -> dict[str, bytes]:
     order = sorted(topology, key=lambda key: key in attrs.fields_dict(FileOptions))
     keys["topology"] = _given({key: topology[key] for key in order})
     keys["protocol"] = {"name": name, **unstructure(scheme.params)}
+    if scenario.radio.physical:  # a slot that follows from the scheme must do so again under --set
+        keys["clock"] = _given({**keys["clock"], "slot": scenario.given_slot})
     keys["faults"] = [_given(fault) for fault in keys["faults"]]
     for link in topology["links"] or ():
         del link[2 if link[2:] == [1, None] else 3 if link[3] is None else 4 :]

@@ -1,9 +1,8 @@
 """Validation of the rules between keys. Each key's own type and bounds are checked in `structure`."""
 
-from collections.abc import Iterator
-
 from emulator.limits import SECONDS
 from emulator.scenario.model import Origin, Scenario, Settings
+from emulator.scenario.radio import Problems, keeps_slots, radio_problems
 from emulator.scenario.structure import suggest
 from emulator.world.clocks import nanoseconds
 
@@ -14,7 +13,7 @@ MAX_DELIVERIES = 10**8  # broadcasts × nodes
 
 def check(scenario: Scenario) -> None:
     """Raise `InputError` for the first rule that a scenario breaks."""
-    for problems in (_timing, _geometry, _faults, _roles, _needs):
+    for problems in (radio_problems, _timing, _geometry, _faults, _roles, _needs):
         for key, cause, fix in problems(scenario):
             raise scenario.origin.error(key, cause, fix)
 
@@ -40,12 +39,9 @@ def check_traffic(settings: Settings, nodes: int, origin: Origin) -> None:
         raise origin.error("traffic", f"messages × nodes is past the limit of {MAX_DELIVERIES:,}", fewer)
 
 
-Problems = Iterator[tuple[str, str, str]]
-
-
 def _timing(scenario: Scenario) -> Problems:
     clock, count = scenario.clock, len(scenario.network.ids)
-    if 2 * nanoseconds(clock.guard) >= nanoseconds(clock.slot):
+    if keeps_slots(scenario) and 2 * nanoseconds(clock.guard) >= nanoseconds(clock.slot):
         cause = (
             f"{clock.guard:g} s is not under half of clock.slot, {clock.slot:g} s, so slots could be confused"
         )
@@ -70,12 +66,6 @@ def _timing(scenario: Scenario) -> Problems:
 
 def _geometry(scenario: Scenario) -> Problems:
     network, radio = scenario.network, scenario.radio
-    if network.links is None and radio.range is None:
-        yield (
-            "radio.range",
-            "this key is missing, and links come from positions",
-            "add `radio: {range: 25}`, in metres",
-        )
     if network.links is not None:
         for key, value in ("mobility", scenario.mobility), ("radio.path_loss", radio.path_loss):
             if value is not None:

@@ -16,6 +16,7 @@ from emulator.scenario.inputs import Inputs, read_bytes
 from emulator.scenario.model import NodeId, Origin, Scenario, Scheme, Settings
 from emulator.scenario.node_ids import with_ids
 from emulator.scenario.overrides import override
+from emulator.scenario.radio import with_slot
 from emulator.scenario.schemes import read_scheme
 from emulator.scenario.structure import structure
 from emulator.scenario.topology import read_network
@@ -78,6 +79,10 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
         **attrs.asdict(settings, recurse=False),
         network=network,
         origin=attrs.evolve(origin, files=inputs.used),
+    )
+    clock = entries["clock"].value if "clock" in entries else None
+    scenario = with_slot(
+        scenario, settings.clock.slot if isinstance(clock, dict) and "slot" in clock else None
     )
     check(scenario)
     return _with_defaults(scenario)

@@ -13,10 +13,10 @@ from emulator.limits import METRES, SECONDS, Limits
 from emulator.node import Protocol
 from emulator.params import param
 from emulator.scenario.traffic import draw_starts
-from emulator.world.clocks import Clock
+from emulator.world.clocks import ClockSettings
 from emulator.world.faults import Churn
 from emulator.world.mobility import Mobility
-from emulator.world.radio import Radio
+from emulator.world.radio import RadioSettings
 
 NodeId = NewType("NodeId", str)
 
@@ -133,8 +133,8 @@ class Settings:
 
     seed: int = param(1, "The source of all chance", low=0, high=2**63 - 1)
     topology: Topology = attrs.field(metadata={"doc": "The network"})
-    radio: Radio = param(Radio(), "Range, loss and collisions")
-    clock: Clock = param(Clock(), "The slot, and clock error")
+    radio: RadioSettings = param(RadioSettings(), "The model of radio, its range, and loss")
+    clock: ClockSettings = param(ClockSettings(), "The slot, and clock error")
     mobility: Mobility | None = param(None, "A model of movement")
     protocol: Scheme = param(Scheme("tss", None, {}), "The scheme, by name or with its parameters")
     broadcasts: tuple[Broadcast, ...] = param((Broadcast(),), "The messages")
@@ -154,6 +154,7 @@ class Scenario(Settings):
 
     network: Network = attrs.field(repr=False)
     origin: Origin = attrs.field(repr=False, eq=False)
+    given_slot: float | None = attrs.field(default=None, repr=False)  # as stated; only on a physical radio
 
     def __attrs_post_init__(self) -> None:
         if self.traffic is not None:

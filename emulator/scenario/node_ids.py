@@ -15,6 +15,7 @@ _NAMING = {
     "traffic": ("sources",),
     "faults": ("crash", "restart", "cut", "heal"),
     "clock": ("nodes",),
+    "radio": ("nodes",),
     "topology": ("roles",),
 }
 

@@ -6,6 +6,7 @@ from emulator.formats.text import GUESSED
 from emulator.protocols.hello import HelloParams
 from emulator.scenario.model import Scenario
 from emulator.scenario.protocol_checks import HOOKS, uncalled_hooks
+from emulator.scenario.radio import radio_notes
 
 
 def scenario_notes(scenario: Scenario) -> Iterator[str]:
@@ -14,6 +15,7 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
     if scenario.origin.encoding == GUESSED:
         yield f"the scenario is not UTF-8, and was read as {GUESSED}. If names look wrong, save it as UTF-8."
     yield from network.warnings
+    yield from radio_notes(scenario)
     if network.links is not None:
         if radio.range is not None:
             doubt = network.format == "edges" and scenario.topology.format is None

@@ -12,7 +12,7 @@ _TRILLION = 10**12
 
 
 def nanoseconds(seconds: float) -> int:
-    """The whole seconds are split off, since a large product would be rounded."""
+    """A time in whole nanoseconds. The whole seconds are split off, as a large product is rounded."""
     whole, part = divmod(seconds, 1)
     return int(whole) * SECOND + round(round(part, 6 if abs(whole) > 1e6 else 9) * SECOND)
 
@@ -26,10 +26,12 @@ class NodeClock:
 
 
 @attrs.frozen(kw_only=True)
-class Clock:
+class ClockSettings:
     """The slot, and how far the nodes' clocks stray."""
 
-    slot: float = param(0.01, "Length of a slot, in seconds", low=1e-6, high=1e4)
+    slot: float = param(
+        0.01, "Length of a slot, in seconds; a physical radio has its own default", low=1e-6, high=1e4
+    )
     guard: float = param(0.001, "Frames are lost between clocks further apart than this, in seconds", low=0)
     offset: float = param(0.0, "Each node draws an offset within ± this, in seconds", low=0, high=1e6)
     drift_ppm: float = param(0.0, "Each node draws a drift within ± this", low=0, high=1e5)
@@ -42,9 +44,9 @@ class Clock:
 
 
 class Clocks:
-    """error = offset + drift × the time since the last resync. Drift starts at time 0."""
+    """Each node's clock. Its error is offset + drift × the time since time 0, or since the last resync."""
 
-    def __init__(self, clock: Clock, exact: Mapping[int, NodeClock], count: int, seed: int) -> None:
+    def __init__(self, clock: ClockSettings, exact: Mapping[int, NodeClock], count: int, seed: int) -> None:
         self.slot, self.guard = nanoseconds(clock.slot), nanoseconds(clock.guard)
         self._resync = nanoseconds(clock.resync) if clock.resync else None
         self._offsets, self._drifts = [0] * count, [0] * count  # nanoseconds; parts per trillion
@@ -62,3 +64,11 @@ class Clocks:
         if self._resync:
             elapsed %= self._resync
         return self._offsets[node] + self._drifts[node] * elapsed // _TRILLION
+
+    def after(self, node: int, time: int, wait: int) -> int:
+        """The true time at which a wait ends, if the node's own crystal measures it from `time`."""
+        end, drift = time + wait, self._drifts[node]
+        if not drift or end <= 0:
+            return end
+        start = max(time, 0)
+        return start + -(-(end - start) * _TRILLION // (_TRILLION + drift))

@@ -18,19 +18,29 @@ _SKIN = 0.25  # of the reach
 
 @attrs.frozen
 class Links:
+    """The network at one moment."""
+
     hearers: Hearers
     positions: Floats | None
     ratios: Mapping[int, Mapping[int, float]] = attrs.field(factory=dict)  # sender, receiver; only below 1
 
 
-def from_pairs(pairs: Ints, positions: Floats) -> Links:
+def from_positions(positions: Floats, propagation: Propagation, pairs: Ints | None = None) -> Links:
+    """The links between nodes that stand still. `pairs` are `propagation`'s, if they are known already."""
     count = len(positions)
-    starts, others = _by_node(pairs, count)
+    if propagation.symmetric:
+        starts, others = _by_node(propagation.pairs(positions) if pairs is None else pairs, count)
+    else:
+        starts, others = _by_node(propagation.candidates(positions, propagation.farthest), count)
+        senders = np.repeat(np.arange(count), np.diff(starts))
+        linked = propagation.linked(positions, senders, others)
+        starts, others = np.searchsorted(senders[linked], np.arange(count + 1)).tolist(), others[linked]
     flat = np.arange(count).astype(object)[others].tolist()  # one int object for each node, not each link
     return Links([flat[start:end] for start, end in pairwise(starts)], positions)
 
 
 def from_ratios(ratios: Mapping[tuple[int, int], float], count: int, positions: Floats | None) -> Links:
+    """Links that are listed, each with its delivery ratio."""
     hearers: list[list[int]] = [[] for _ in range(count)]
     lossy: dict[int, dict[int, float]] = {}
     for (sender, receiver), ratio in ratios.items():

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from emulator.errors import InputError
-from emulator.world.propagation import Ints, Propagation
+from emulator.world.propagation import FEW, Ints, Propagation
 from emulator.world.streams import Floats, stream
 
 _DRAWS = 2000
@@ -31,11 +31,18 @@ def place(
 
 
 def _is_connected(pairs: Ints, count: int) -> bool:
+    if count > 1 and not np.bincount(pairs.ravel(), minlength=count).all():
+        return False
+    if count <= FEW:
+        linked = np.zeros((count, count), dtype=bool)
+        linked[pairs[:, 0], pairs[:, 1]] = linked[pairs[:, 1], pairs[:, 0]] = True
+        reached = ring = np.arange(count) == 0
+        while (ring := linked[ring].any(axis=0) & ~reached).any():
+            reached = reached | ring
+        return bool(reached.all())
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    if count > 1 and not np.bincount(pairs.ravel(), minlength=count).all():
-        return False
     ends = pairs[:, 0].astype(np.int32), pairs[:, 1].astype(np.int32)
     graph = coo_array((np.ones(len(pairs)), ends), shape=(count, count))
     return bool(connected_components(graph, directed=False, return_labels=False) == 1)
@@ -48,11 +55,11 @@ def _advice(positions: Floats, area: Sequence[float], propagation: Propagation, 
     while not _is_connected(Propagation(enough, None, 0, 10**9).pairs(positions), count):
         enough *= 1.2
     nodes = count * (enough / propagation.nominal) ** len(area)
+    farther = f"radio.range {_round_up(enough):g}" if propagation.key == "radio.range" else "more radio.power"
     return InputError(
         "topology.connected",
         f"none of {draws:,} placements of {count:,} nodes was connected at range {propagation.nominal:g}",
-        f"try radio.range {_round_up(enough):g}, or topology.count {_round_up(nodes):.0f}, "
-        "or set topology.connected to false",
+        f"try {farther}, or topology.count {_round_up(nodes):.0f}, or set topology.connected to false",
     )
 
 

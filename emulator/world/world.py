@@ -10,7 +10,8 @@ from emulator.world.clocks import SECOND, Clocks, nanoseconds
 from emulator.world.faults import Change, Churn, Outages, churn_crashes
 from emulator.world.links import Links
 from emulator.world.propagation import Propagation
-from emulator.world.radio import Radio
+from emulator.world.radio import RadioSettings
+from emulator.world.signals import Signals
 from emulator.world.streams import Floats
 
 
@@ -22,9 +23,11 @@ class World:
     ids: Sequence[str]
     ranks: Mapping[str, int]
     roles: Mapping[str, str]
-    radio: Radio
+    role_words: Mapping[str, str] = attrs.field(factory=dict)  # the operator's own words for them
+    radio: RadioSettings
     propagation: Propagation | None  # None where links are listed, not found from positions
     links: Callable[[float], Links]
+    signals: Signals | None  # only on a physical radio
     moves: bool
     clocks: Clocks
     changes: Sequence[Change]
@@ -52,7 +55,8 @@ class World:
         churn = self.churn or Churn(rate=0)
         outages = Outages(self.changes, churn_crashes(churn, len(self.ids), self.seed))
         if time is not None:
-            for _ in outages.advance(nanoseconds(time) // self.clocks.slot * self.clocks.slot):
+            grain = 1 if self.radio.physical else self.clocks.slot  # a fault waits for the slot's start
+            for _ in outages.advance(nanoseconds(time) // grain * grain):
                 pass
         return outages
 

@@ -60,9 +60,9 @@ def test_busy_and_idle_nodes_follow_the_formula_over_a_day(pick):
 
 
 def test_drawn_errors_fill_their_bounds():
-    from emulator.world.clocks import Clock, Clocks
+    from emulator.world.clocks import Clocks, ClockSettings
 
-    clocks = Clocks(Clock(offset=0.002, drift_ppm=50), {}, 2000, seed=1)
+    clocks = Clocks(ClockSettings(offset=0.002, drift_ppm=50), {}, 2000, seed=1)
     offsets = [clocks.error(node, 0) for node in range(2000)]
     gains = [clocks.error(node, 10**9) - clocks.error(node, 0) for node in range(2000)]
     assert (min(offsets), max(offsets)) == pytest.approx((-2e6, 2e6), rel=0.01)

@@ -1,0 +1,138 @@
+"""What each physical radio supplies: its constants, and its rules for sensing and receiving.
+
+Times are in nanoseconds. To add a radio, write a `Phy` and an `Air` for it, and list it in `models.py`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import attrs
+
+from emulator.node import Frame
+from emulator.world.propagation import Ints
+from emulator.world.streams import Floats
+
+Loss = tuple[str, dict[str, Any]]
+"""Why a node did not receive a frame: the cause, and further fields for the log."""
+
+
+class Signal:
+    """Where one sender's frames matter, and how strong they are there."""
+
+    __slots__ = ("derived", "linked", "nodes", "snrs")
+
+    def __init__(self, nodes: Ints, snrs: Floats, linked: list[int]) -> None:
+        self.nodes, self.snrs, self.linked = nodes, snrs, linked  # in node order; dB; those above the floor
+        self.derived: Any = None  # what an `Air` makes of them, kept while the nodes stand still
+
+    def snr(self, node: int) -> float:
+        """The SNR at one of its nodes, in dB."""
+        snr: float = self.snrs.item(self.nodes.searchsorted(node))
+        return snr
+
+
+class Transmission:
+    """One frame on the air."""
+
+    __slots__ = ("end", "frame", "heeds", "losses", "sender", "signal", "start", "state", "truncated")
+
+    def __init__(
+        self, frame: Frame, signal: Signal, start: int, end: int, heeds: Callable[[list[int]], list[int]]
+    ) -> None:
+        self.frame, self.sender, self.signal, self.start, self.end = frame, frame.sender, signal, start, end
+        self.heeds = heeds  # picks out the nodes whose fate anyone wants to know; call it as the frame starts
+        self.losses: dict[int, Loss] = {}  # complete, for the linked nodes heeded, only if an Air explains
+        self.truncated = False
+        self.state: Any = None  # an `Air`'s own
+
+
+class Air(ABC):
+    """The medium of one run: which frames are on it, and who receives them."""
+
+    @abstractmethod
+    def backoff(self, tries: int, airtime: int) -> int | None:
+        """The time until a node's next sensing ends, after `tries` that were busy; None to give up."""
+
+    @abstractmethod
+    def busy(self, node: int, now: int) -> bool:
+        """Whether a node senses the channel as busy."""
+
+    @abstractmethod
+    def deafen(self, node: int, now: int, cause: str) -> None:
+        """A node stops receiving, because it is `sending` or `down`."""
+
+    @abstractmethod
+    def undeafen(self, node: int, now: int, cause: str) -> None:
+        """A node's frame has ended, or it is up again."""
+
+    @abstractmethod
+    def start(self, transmissions: list[Transmission], now: int) -> None:
+        """Frames start together."""
+
+    @abstractmethod
+    def end(self, transmission: Transmission) -> list[int]:
+        """A frame ends. Returns those of the nodes heeded that received it, in node order."""
+
+    @abstractmethod
+    def receiving(self) -> list[int]:
+        """The time that each node has spent receiving."""
+
+
+@attrs.frozen(kw_only=True)
+class Phy:
+    """A physical radio's constants."""
+
+    floor: float  # the SNR above which a pair is a link, in dB
+    margin: float  # how far below the floor a signal still matters, in dB
+    sensitivity: float  # dBm
+    frequency: float  # Hz
+    send_watts: float
+    receive_watts: float
+    symbol: int
+    turnaround: int  # from sensing to sending, and from a frame's end to listening
+    clear_wait: int  # the longest from the MAC to the air, on a clear channel
+    queue: int  # frames
+    largest: int | None  # the size above which a data frame is refused
+    airtime: Callable[[int], int]  # of a frame's size
+    air: Callable[["Phy", int, int, bool], Air]  # given the nodes, the seed, and whether to explain losses
+
+
+class Arrivals:
+    """The recent frames at each node, to find those that overlapped another."""
+
+    def __init__(self, nodes: int) -> None:
+        self._at: list[list[tuple[Transmission, float]]] = [[] for _ in range(nodes)]
+        self._longest = 0
+        self._room = 8 * nodes  # entries that may be added before the old ones are cleared out
+
+    def add(self, transmission: Transmission) -> None:
+        """Note a frame that starts now."""
+        at, signal = self._at, transmission.signal
+        self._longest = max(self._longest, transmission.end - transmission.start)
+        for node, snr in zip(signal.nodes.tolist(), signal.snrs.tolist(), strict=True):
+            at[node].append((transmission, snr))
+        self._room -= len(signal.nodes)
+        if self._room < 0:
+            horizon = transmission.start - self._longest
+            self._at = [[each for each in row if each[0].end > horizon] for row in at]
+            self._room = 8 * len(at) + sum(map(len, self._at))
+
+    def since(self, node: int, time: int) -> Iterator[tuple[Transmission, float]]:
+        """The frames that were on the air at a node after a time, with their SNRs, the latest first."""
+        horizon = time - self._longest
+        for each in reversed(self._at[node]):
+            if each[0].start < horizon:
+                return
+            if each[0].end > time:
+                yield each
+
+    def collision(self, transmission: Transmission, node: int) -> Loss:
+        """The loss of a frame to those that overlapped it at a node: the strongest first, and its lead."""
+        others = sorted(
+            (-snr, other.sender)
+            for other, snr in self.since(node, transmission.start)
+            if other is not transmission
+        )
+        margin = round(-others[0][0] - transmission.signal.snr(node), 2)
+        return "collision", {"peers": list(dict.fromkeys(sender for _, sender in others)), "margin": margin}

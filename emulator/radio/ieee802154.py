@@ -1,0 +1,250 @@
+"""IEEE 802.15.4 at 2.4 GHz: unslotted CSMA-CA, a receiver that locks on, and bit errors from the SINR.
+
+Signals are kept as whole multiples of a millionth of the noise, so that adding one to a node's sum and taking
+it off again is exact.
+"""
+
+import math
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.radio.air import Air, Arrivals, Loss, Phy, Signal, Transmission
+from emulator.world.propagation import Ints
+from emulator.world.radio import RadioSettings
+from emulator.world.streams import Floats, key, stream
+
+_BIT, _SYMBOL = 4_000, 16_000
+_PERIOD, _ASSESSMENT, _TURNAROUND = 320_000, 128_000, 192_000
+_EXPONENTS = 3, 4, 5, 5, 5  # of the back-off before each assessment
+_FRAGMENT, _OVERHEAD = 120, 13  # bytes: the most in one frame, and what the PHY and MAC add to each
+_FLOOR, _FAINTEST = -0.75, -15.0  # dB
+
+_NOISE = 2**20
+_LOUDEST = 90.0  # dB; it keeps a sum within 64 bits
+_LOCK = 10 ** (-5 / 10)  # the SINR above which a receiver locks on
+_BUSY = round(_NOISE * 10 ** (10.4 / 10))
+
+_K = np.arange(2, 17)
+_DECAYS = 20 * (1 / _K - 1)
+_WEIGHTS = np.array([(-1) ** k * math.comb(16, k) / 30 for k in _K.tolist()])
+
+Powers = NDArray[np.int64]
+
+
+def phy(settings: RadioSettings) -> Phy:
+    """The constants of 802.15.4, with a CC2420's sensitivity and its draw at 3 V."""
+    return Phy(
+        floor=_FLOOR,
+        margin=_FLOOR - _FAINTEST,
+        sensitivity=-95,
+        frequency=2.45e9,
+        send_watts=0.0522,
+        receive_watts=0.0564,
+        symbol=_SYMBOL,
+        turnaround=_TURNAROUND,
+        clear_wait=(2 ** _EXPONENTS[0] - 1) * _PERIOD + _ASSESSMENT + _TURNAROUND,
+        queue=32,
+        largest=None,
+        airtime=airtime,
+        air=Ieee802154,
+    )
+
+
+def airtime(size: int) -> int:
+    """The nanoseconds that a frame takes. A long one is fragments in a row."""
+    return 8 * _BIT * (size + _OVERHEAD * -(-size // _FRAGMENT))
+
+
+def bit_error_rate(sinrs: Floats) -> Floats:
+    """The chance that a bit is wrong under O-QPSK, at each linear SINR."""
+    rates: Floats = np.exp(sinrs[:, None] * _DECAYS).dot(_WEIGHTS)
+    return rates
+
+
+class _Powers(NamedTuple):
+    """A signal in linear units: at all its nodes, and at those that it is strong enough to lock."""
+
+    everywhere: Powers
+    near: Ints
+    at_near: Powers
+    tolerated: Floats  # at those, the sum of all signals below which they can lock on to it
+
+
+class _Receivers(NamedTuple):
+    """The nodes that locked on to a frame, and the draw that settles the fate of each."""
+
+    locked: Ints
+    draws: Floats
+    heeded: list[int]
+
+
+class Ieee802154(Air):
+    """The 802.15.4 medium. Each array has an entry for each node."""
+
+    def __init__(self, phy: Phy, nodes: int, seed: int, explain: bool) -> None:
+        self._backoffs, self._errors = Random(key(seed, "back-off")), stream(seed, "bit errors")
+        self._arrivals = Arrivals(nodes) if explain else None
+        self._total = np.zeros(nodes, dtype=np.int64)  # of all signals
+        self._idle = np.ones(nodes, dtype=bool)  # neither locked nor deaf
+        self._lock = np.full(nodes, None, dtype=object)  # the transmission that it is receiving
+        self._deaf: dict[int, str] = {}  # and why
+        self._turning: dict[int, int] = {}  # deaf nodes, and when each hears again; the soonest first
+        self._receiving = np.zeros(nodes, dtype=np.int64)
+        # Bit errors are followed only at the nodes heeded, up to the last change in their interference.
+        self._followed = np.zeros(nodes, dtype=bool)
+        self._wanted = np.zeros(nodes, dtype=np.int64)  # the signal of its frame
+        self._survival = np.zeros(nodes)  # the logarithm of the chance that no bit is wrong so far
+        self._changed = np.zeros(nodes, dtype=np.int64)
+        self._on_air = self._epoch = 0  # arrays count time from when the air was last silent
+
+    def backoff(self, tries: int, airtime: int) -> int | None:
+        if tries == len(_EXPONENTS):
+            return None
+        return self._backoffs.getrandbits(_EXPONENTS[tries]) * _PERIOD + _ASSESSMENT
+
+    def busy(self, node: int, now: int) -> bool:
+        return self._lock[node] is not None or self._total.item(node) >= _BUSY
+
+    def deafen(self, node: int, now: int, cause: str) -> None:
+        self._deaf[node], self._idle[node] = cause, False
+        self._turning.pop(node, None)
+        if (transmission := self._lock[node]) is not None:
+            transmission.losses[node] = cause, {}
+            self._receiving[node] -= transmission.end - now
+            self._lock[node], self._followed[node] = None, False
+
+    def undeafen(self, node: int, now: int, cause: str) -> None:
+        if cause == "sending":
+            self._turning[node] = now + _TURNAROUND
+        else:
+            self._hear_again(node)
+
+    def _hear_again(self, node: int) -> None:
+        del self._deaf[node]
+        self._idle[node] = True
+
+    def start(self, transmissions: list[Transmission], now: int) -> None:
+        turning = self._turning
+        while turning and turning[node := next(iter(turning))] <= now:
+            del turning[node]
+            self._hear_again(node)
+        if not self._on_air:
+            self._epoch = now
+        for each in transmissions:
+            nodes = each.signal.nodes
+            if self._on_air:
+                self._settle(nodes, now)
+            self._total[nodes] += _powers(each.signal).everywhere
+        self._on_air += len(transmissions)
+        strongest = self._strongest(transmissions) if len(transmissions) > 1 else None
+        for each in transmissions:
+            self._lock_on(each, strongest)
+        if self._arrivals:
+            for each in transmissions:
+                self._arrivals.add(each)
+                self._note_unlocked(each)
+
+    def _strongest(self, transmissions: list[Transmission]) -> Powers:
+        """At each node near any of some frames, the strongest of them. Other entries mean nothing."""
+        strongest = np.empty_like(self._total)
+        for each in transmissions:
+            strongest[each.signal.derived.near] = 0
+        for each in transmissions:
+            _, near, powers, _ = each.signal.derived
+            strongest[near] = np.maximum(strongest[near], powers)
+        return strongest
+
+    def _lock_on(self, transmission: Transmission, strongest: Powers | None) -> None:
+        _, near, powers, tolerated = transmission.signal.derived
+        locks = self._idle[near] & (self._total[near] < tolerated)
+        if strongest is not None:
+            locks &= powers == strongest[near]
+        locked = near[locks]
+        self._idle[locked], self._lock[locked] = False, transmission
+        self._receiving[locked] += transmission.end - transmission.start
+        heeded = transmission.heeds(locked.tolist())
+        transmission.state = (
+            _Receivers(locked, self._errors.random_sample(len(locked)), heeded),
+            transmission.end,
+        )
+        if heeded:
+            self._followed[heeded], self._wanted[locked] = True, powers[locks]
+            self._survival[locked], self._changed[locked] = 0, transmission.start - self._epoch
+
+    def _note_unlocked(self, transmission: Transmission) -> None:
+        """Record why the linked nodes that did not lock on were unable to. Collisions wait for the end."""
+        signal = transmission.signal
+        for node in transmission.heeds(signal.linked):
+            other = self._lock[node]
+            if node in self._deaf:
+                transmission.losses[node] = self._deaf[node], {}
+            elif other is not None and other.start < transmission.start:
+                margin = round(other.signal.snr(node) - signal.snr(node), 2)
+                transmission.losses[node] = "locked", {"peers": [other.sender], "margin": margin}
+            elif other is not transmission:
+                transmission.losses[node] = _OVERLAPPED
+
+    def _settle(self, nodes: Ints, now: int) -> None:
+        """Take in the bits since the last change, at nodes whose interference is about to change."""
+        nodes = nodes[self._followed[nodes]]
+        if len(nodes):
+            time, wanted = now - self._epoch, self._wanted[nodes]
+            rates = bit_error_rate(wanted / (self._total[nodes] - wanted + _NOISE))
+            self._survival[nodes] += np.log1p(-rates) * ((time - self._changed[nodes]) / _BIT)
+            self._changed[nodes] = time
+
+    def end(self, transmission: Transmission) -> list[int]:
+        (locked, draws, heeded), planned_end = transmission.state
+        signal, losses, transmission.state = transmission.signal, transmission.losses, None
+        self._settle(signal.nodes, transmission.end)
+        self._total[signal.nodes] -= signal.derived.everywhere
+        self._on_air -= 1
+        if losses:  # some may have let go
+            held = self._lock[locked] == transmission
+            locked, draws = locked[held], draws[held]
+        if transmission.truncated:
+            self._receiving[locked] -= planned_end - transmission.end
+        self._idle[locked], self._lock[locked] = True, None
+        received: list[int] = []
+        if heeded:
+            followed = self._followed[locked]
+            locked, draws = locked[followed], draws[followed]
+            self._followed[locked] = False
+            intact = draws < np.exp(self._survival[locked])
+            received = locked[intact].tolist()
+            if self._arrivals:
+                self._note_bit_errors(transmission, locked[~intact], draws[~intact])
+        if self._arrivals:
+            for node in [node for node, loss in losses.items() if loss is _OVERLAPPED]:
+                losses[node] = self._arrivals.collision(transmission, node)
+        return received
+
+    def _note_bit_errors(self, transmission: Transmission, nodes: Ints, draws: Floats) -> None:
+        """A frame was too weak if the same draw would have lost it without interference."""
+        bits = (transmission.end - transmission.start) / _BIT
+        alone = np.exp(np.log1p(-bit_error_rate(self._wanted[nodes] / _NOISE)) * bits)
+        for node, weak in zip(nodes.tolist(), (draws >= alone * (1 - 1e-9)).tolist(), strict=True):
+            transmission.losses[node] = ("weak", {}) if weak else _OVERLAPPED
+
+    def receiving(self) -> list[int]:
+        times: list[int] = self._receiving.tolist()
+        return times
+
+
+_OVERLAPPED: Loss = (
+    "collision",
+    {},
+)  # its fields are filled in at the end, once all the other frames are known
+
+
+def _powers(signal: Signal) -> _Powers:
+    if signal.derived is None:
+        powers = (_NOISE * 10 ** (np.minimum(signal.snrs, _LOUDEST) / 10)).astype(np.int64)
+        near = powers > _NOISE * _LOCK
+        strong = powers[near]
+        signal.derived = _Powers(powers, signal.nodes[near], strong, strong * (1 + 1 / _LOCK) - _NOISE)
+    powers_of: _Powers = signal.derived
+    return powers_of

@@ -1,0 +1,132 @@
+"""LoRa: long frames, a receiver that captures the far strongest, and sensing that takes a few symbols."""
+
+import math
+from functools import partial
+from random import Random
+
+from emulator.radio.air import Air, Arrivals, Phy, Transmission
+from emulator.world.clocks import SECOND
+from emulator.world.radio import Preset, RadioSettings
+from emulator.world.streams import key
+
+PRESETS: dict[Preset, tuple[float, int, int]] = {
+    "ShortTurbo": (500e3, 7, 5),
+    "ShortFast": (250e3, 7, 5),
+    "ShortSlow": (250e3, 8, 5),
+    "MediumFast": (250e3, 9, 5),
+    "MediumSlow": (250e3, 10, 5),
+    "LongTurbo": (500e3, 11, 8),
+    "LongFast": (250e3, 11, 5),
+    "LongModerate": (125e3, 11, 8),
+    "LongSlow": (125e3, 12, 8),
+}
+"""Meshtastic's presets: the bandwidth, the spreading factor and the coding rate."""
+
+_PREAMBLE = 16  # symbols
+_LARGEST = 255  # bytes
+_CAPTURE = 6.0  # dB by which a frame must beat each that overlaps it
+_SENSED = 3.0  # dB below the floor, down to which a frame is sensed
+_SENSING = 2.5  # symbols for which it must have been on the air
+_ROUNDING = 1e-9  # dB; a lead of exactly 6 dB must not depend on it
+
+
+def phy(settings: RadioSettings) -> Phy:
+    """The constants of a preset or of the settings given, with an SX1262's draw at 3.3 V and 22 dBm."""
+    bandwidth, factor, rate = PRESETS[settings.preset or "LongFast"]
+    bandwidth, factor = settings.bandwidth or bandwidth, settings.spreading_factor or factor
+    symbol, floor = 2**factor / bandwidth, -7.5 - 2.5 * (factor - 7)
+    return Phy(
+        floor=floor,
+        margin=_CAPTURE,
+        sensitivity=-168 + 10 * math.log10(bandwidth) + floor,
+        frequency=908.75e6,
+        send_watts=0.3894,
+        receive_watts=0.01518,
+        symbol=round(symbol * SECOND),
+        turnaround=0,
+        clear_wait=0,
+        queue=16,
+        largest=_LARGEST,
+        airtime=partial(
+            _airtime, symbol, factor, settings.coding_rate or rate, settings.preamble or _PREAMBLE
+        ),
+        air=Lora,
+    )
+
+
+def _airtime(symbol: float, factor: int, rate: int, preamble: int, size: int) -> int:
+    """With an explicit header and a CRC. A control frame that is too long for one packet is several."""
+    bits = 4 * (factor - 2 if symbol >= 0.016 else factor)  # in a block; long symbols carry two fewer
+
+    def symbols(length: int) -> float:
+        return preamble + 12.25 + rate * max(math.ceil((8 * length - 4 * factor + 44) / bits), 0)
+
+    full, rest = divmod(size, _LARGEST)
+    return round(symbol * (full * symbols(_LARGEST) + (symbols(rest) if rest else 0)) * SECOND)
+
+
+class Lora(Air):
+    """The LoRa medium. Each list has an entry for each node."""
+
+    def __init__(self, phy: Phy, nodes: int, seed: int, explain: bool) -> None:
+        self._random, self._explain = Random(key(seed, "back-off")).random, explain
+        self._sensed, self._sensing = phy.floor - _SENSED, round(_SENSING * phy.symbol)
+        self._arrivals = Arrivals(nodes)
+        self._deaf: dict[int, str] = {}  # and why
+        self._was_deaf: dict[int, tuple[int, str]] = {}  # until when, and why
+        self._audible = [0] * nodes  # frames above the floor
+        self._changed = [0] * nodes  # when that number, or its deafness, last changed
+        self._receiving = [0] * nodes
+
+    def backoff(self, tries: int, airtime: int) -> int:
+        return 1 + int(self._random() * airtime) if tries else 0
+
+    def busy(self, node: int, now: int) -> bool:
+        latest, sensed = now - self._sensing, self._sensed
+        return any(snr >= sensed and each.start <= latest for each, snr in self._arrivals.since(node, now))
+
+    def deafen(self, node: int, now: int, cause: str) -> None:
+        self._count([node], now, 0)
+        self._deaf[node] = cause
+
+    def undeafen(self, node: int, now: int, cause: str) -> None:
+        self._count([node], now, 0)
+        self._was_deaf[node] = now, self._deaf.pop(node)
+
+    def start(self, transmissions: list[Transmission], now: int) -> None:
+        for each in transmissions:
+            self._arrivals.add(each)
+            self._count(each.signal.linked, now, 1)
+            each.state = each.heeds(each.signal.linked)
+
+    def end(self, transmission: Transmission) -> list[int]:
+        signal, start, received = transmission.signal, transmission.start, []
+        self._count(signal.linked, transmission.end, -1)
+        for node in transmission.state:
+            until, cause = self._was_deaf.get(node, (start, ""))
+            if node in self._deaf or until > start:
+                transmission.losses[node] = self._deaf.get(node, cause), {}
+            elif self._captures(transmission, node):
+                received.append(node)
+            elif self._explain:
+                transmission.losses[node] = self._arrivals.collision(transmission, node)
+        return received
+
+    def _captures(self, transmission: Transmission, node: int) -> bool:
+        tolerated = transmission.signal.snr(node) - _CAPTURE + _ROUNDING
+        for other, snr in self._arrivals.since(node, transmission.start):
+            if snr > tolerated and other is not transmission:
+                return False
+        return True
+
+    def _count(self, nodes: list[int], now: int, change: int) -> None:
+        """A node is receiving while it is not deaf and some frame is above its floor."""
+        audible, changed, receiving, deaf = self._audible, self._changed, self._receiving, self._deaf
+        for node in nodes:
+            if audible[node] and node not in deaf:
+                receiving[node] += now - changed[node]
+            audible[node] += change
+            changed[node] = now
+
+    def receiving(self) -> list[int]:
+        return self._receiving

@@ -1,0 +1,326 @@
+"""What the physical radios share: frames last their airtime, overlap, and are handed over when they end.
+
+A tick is a nanosecond. `mac.py` says when a frame starts, and the radio's own `Air` who receives it.
+"""
+
+import functools
+import heapq
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from emulator.node import Addressed, Data, Frame, Message
+from emulator.radio import fates
+from emulator.radio.air import Phy, Signal, Transmission
+from emulator.radio.duty import ChannelUse
+from emulator.radio.hazards import Hazards
+from emulator.radio.interface import Mail, Radio, Reasons, Recorder, Watcher
+from emulator.radio.mac import Mac, Outgoing
+from emulator.radio.spread import ARRIVED
+from emulator.world.clocks import SECOND
+from emulator.world.faults import Outages
+from emulator.world.grid import Grid
+from emulator.world.world import World
+
+_MOVE = 1_000_000  # moving nodes are placed anew each millisecond
+_KEPT = 4_000_000  # the pairs whose signal is kept for their sender's next frame
+
+
+class _Batch:
+    """Frames that have been received, and wait to be handed over together."""
+
+    def __init__(self) -> None:
+        self.mail: Mail = defaultdict(list)
+        self.signals: dict[int, Signal] = {}  # by the identity of the frame
+
+
+class PhysicalRadio(Radio):
+    """A radio in continuous time.
+
+    `preamble` is the grid that frames keep to: all of them if it is the run's own, and else only upkeep.
+    """
+
+    def __init__(
+        self, world: World, grid: Grid, outages: Outages, log: Recorder, phy: Phy, preamble: Grid | None
+    ) -> None:
+        super().__init__(world, grid, outages, log)
+        nodes = len(world.ids)
+        self._preamble, self._airtime = preamble, functools.cache(phy.airtime)
+        self._air = phy.air(phy, nodes, world.seed, log.on)
+        self._mac = Mac(world, phy, self._air, preamble, self._dropped)
+        self._use = ChannelUse(nodes)
+        # The fates that only the log wants have draws of their own, so that its level changes no result.
+        self._hazards, self._log_hazards = Hazards(world, outages), Hazards(world, outages, "logged ")
+        self._ratios = world.links(0).ratios
+        self._signals: dict[int, Signal] = {}
+        self._room = 0 if world.moves else _KEPT
+        self._now = 0
+        self._on_air: dict[int, tuple[Outgoing, Transmission, set[int] | None]] = {}  # by sender
+        self._ends: list[tuple[int, int, int, Transmission]] = []  # time, sender, order
+        self._order = itertools.count()
+        self._batches: dict[int, _Batch] = {}  # by when they are due
+        self._handed: dict[int, Signal] = {}
+        self._off: dict[int, int] = {}  # since when
+        self._sending, self._down = [0] * nodes, [0] * nodes
+        self._data_time = self._control_time = 0
+        self._open = 0  # frames about a message that are waiting or on the air
+        self._last_due: int | None = None  # of the batches that hold a frame about a message
+
+    @property
+    def next_tick(self) -> int | None:
+        tick = self._mac.next_time
+        if self._ends and (tick is None or self._ends[0][0] < tick):
+            tick = self._ends[0][0]
+        if self._batches and (tick is None or min(self._batches) < tick):
+            tick = min(self._batches)
+        return tick
+
+    @property
+    def pending(self) -> bool:
+        return self._open > 0 or (self._last_due is not None and self._last_due > self._now)
+
+    def pending_messages(self) -> set[Message | None]:
+        frames = [each.frame for node in self._mac.senders() for each in self._mac.waiting(node)]
+        frames += [outgoing.frame for outgoing, _, _ in self._on_air.values()]
+        frames += [
+            frame for batch in self._batches.values() for each in batch.mail.values() for frame in each
+        ]
+        return {frame.message for frame in frames}
+
+    # For a node.
+
+    def send_control(self, frame: Frame, sense: bool) -> None:
+        self.send_data(frame, sense, {})
+
+    def send_data(self, frame: Frame, sense: bool, reasons: Reasons) -> None:
+        in_slot = self._preamble is self._grid or (self._preamble is not None and frame.message is None)
+        self._open += frame.message is not None
+        self._mac.submit(Outgoing(frame, self._airtime(frame.size), sense, in_slot, reasons))
+
+    def withdraw(self, frame: Frame) -> bool:
+        return any(
+            each.frame == frame and self._mac.withdraw(each) for each in self._mac.waiting(frame.sender)
+        )
+
+    def watch(self, frame: Frame, watcher: Watcher) -> bool:
+        for outgoing in reversed(self._mac.waiting(frame.sender)):
+            if outgoing.frame == frame:
+                outgoing.watchers += (watcher,)
+                return True
+        return False
+
+    def snr(self, frame: Frame, receiver: int) -> float:
+        return self._handed[id(frame)].snr(receiver)
+
+    def busy(self, node: int) -> bool:
+        return node in self._on_air or self._air.busy(node, self._now)
+
+    def channel_use(self, node: int) -> float:
+        return self._use.share(node, self._now)
+
+    # For the clock.
+
+    def arrive(self, tick: int) -> Mail:
+        self._now, ends = tick, self._ends
+        while ends and ends[0][0] == tick:
+            transmission = heapq.heappop(ends)[3]
+            if not transmission.truncated:
+                self._end(transmission)
+        if not self._batches or (batch := self._batches.pop(tick, None)) is None:
+            return {}
+        self._handed = batch.signals
+        if self._preamble:  # control frames come in the order of their senders, as on the slotted radio
+            for frames in batch.mail.values():
+                if not isinstance(frames[0], Data):
+                    frames.sort(key=attrgetter("sender"))
+        return batch.mail
+
+    def depart(self) -> None:
+        if starting := self._mac.advance(self._now):
+            self._air.start([self._start(each) for each in starting], self._now)
+
+    def switch_off(self, node: int) -> None:
+        if node in self._on_air:
+            transmission = self._on_air[node][1]
+            transmission.end, transmission.truncated = self._now, True
+            self._end(transmission)
+        super().switch_off(node)
+        for outgoing in self._mac.waiting(node):
+            self._mac.remove(outgoing, "crashed")
+        for batch in self._batches.values():
+            batch.mail.pop(node, None)
+        self._air.deafen(node, self._now, "down")
+        self._off.setdefault(node, self._now)
+
+    def switch_on(self, node: int) -> None:
+        self._air.undeafen(node, self._now, "down")
+        self._down[node] += self._now - self._off.pop(node)
+
+    def drain(self) -> Iterator[int]:
+        for node in self._mac.senders():
+            for outgoing in self._mac.waiting(node):
+                self._mac.remove(outgoing, "ended")
+        while self._on_air:
+            yield self._ends[0][0]
+
+    def close(self) -> None:
+        usage = self.usage
+        for node, since in self._off.items():
+            self._down[node] += self._now - since
+        usage.control.airtime, usage.data.airtime = self._control_time / SECOND, self._data_time / SECOND
+        usage.sending, usage.receiving, usage.down = (
+            [each / SECOND for each in times] for times in (self._sending, self._air.receiving(), self._down)
+        )
+
+    # A frame's life.
+
+    def _dropped(self, outgoing: Outgoing, cause: str) -> None:
+        self._open -= outgoing.frame.message is not None
+        self._drop_unsent(outgoing.frame, cause)
+        if cause not in ("withdrawn", "crashed", "ended"):
+            for watcher in outgoing.watchers:  # a frame of a step is known to be lost once that is over
+                watcher(
+                    False,
+                    self._now + 1 if outgoing.deadline is None else max(self._now + 1, outgoing.deadline),
+                )
+
+    def _start(self, outgoing: Outgoing) -> Transmission:
+        frame, now, log = outgoing.frame, self._now, self._log
+        sender, size, data = frame.sender, frame.size, isinstance(frame, Data)
+        signal = whole = self._signals.get(sender) or self._find_signal(sender)
+        if cut := self._outages.cut.get(sender):
+            kept = ~np.isin(signal.nodes, list(cut))
+            linked = [node for node in signal.linked if node not in cut]
+            signal = Signal(signal.nodes[kept], signal.snrs[kept], linked)
+        heeds, listeners = self._listeners(frame), None
+        if log.on:  # every fate is wanted, so who was listening must be remembered apart
+            listeners = set(heeds(signal.nodes.tolist()))
+            heeds = heeds if isinstance(frame, Addressed) else list
+        transmission = Transmission(frame, signal, now, now + outgoing.airtime, heeds)
+        if cut:
+            transmission.losses |= {node: ("cut", {}) for node in whole.linked if node in cut}
+        self._on_air[sender] = outgoing, transmission, listeners
+        heapq.heappush(self._ends, (transmission.end, sender, next(self._order), transmission))
+        self._use.add(now, outgoing.airtime, sender, signal.linked)
+        totals = self.usage.data if data else self.usage.control
+        totals.frames, totals.bytes = totals.frames + 1, totals.bytes + size
+        self.usage.frames[sender] += 1
+        if now < 0:
+            self.usage.note_setup(now, transmission.end)
+        if isinstance(frame, Data):
+            self.spreads.transmit(frame, now, {**outgoing.reasons, "airtime": outgoing.airtime / SECOND})
+        if log.frames:
+            log.record(
+                sender, "sent", frame.message, {**fates.sent(frame), "airtime": outgoing.airtime / SECOND}
+            )
+        return transmission
+
+    def _find_signal(self, sender: int) -> Signal:
+        world = self._world
+        assert world.signals is not None
+        time = max(self._now, 0) // _MOVE * _MOVE / SECOND if world.moves else 0
+        signal = Signal(*world.signals(sender, time), world.links(time).hearers[sender])
+        if self._room > 0:
+            self._signals[sender], self._room = signal, self._room - len(signal.nodes) - 1
+        return signal
+
+    def _listeners(self, frame: Frame) -> Callable[[list[int]], list[int]]:
+        """Picks out the nodes that a frame would wake, as things stand."""
+        if isinstance(frame, Addressed):
+            return lambda nodes: [frame.to] if frame.to in nodes else []
+        if frame.message is None:
+            return list
+        spread = self.spreads[frame.message.id]
+        hold, ignored = spread.hold, spread.ignored
+        if isinstance(frame, Data):
+            return lambda nodes: [node for node in nodes if not ignored[node] or hold[node] < ARRIVED]
+        return lambda nodes: [node for node in nodes if not ignored[node]]
+
+    def _end(self, transmission: Transmission) -> None:
+        frame, sender, now = transmission.frame, transmission.sender, self._now
+        outgoing, _, listeners = self._on_air.pop(sender)
+        received, lasted = self._air.end(transmission), now - transmission.start
+        self._air.undeafen(sender, now, "sending")
+        self._mac.ended(sender, now)
+        self._open -= frame.message is not None
+        self._sending[sender] += lasted
+        if isinstance(frame, Data):
+            self._data_time += lasted
+            self.spreads[frame.message.id].airtime += lasted / SECOND
+        else:
+            self._control_time += lasted
+        if transmission.truncated:
+            transmission.losses |= {node: ("truncated", {}) for node in received}
+            received = []
+        else:
+            for watcher in outgoing.watchers:
+                watcher(True, now)
+        if listeners is None:
+            received = self._spared(self._hazards, outgoing, transmission, received)
+        else:
+            others = [node for node in received if node not in listeners]
+            received = [node for node in received if node in listeners]
+            received = self._spared(self._hazards, outgoing, transmission, received)
+            others = self._spared(self._log_hazards, outgoing, transmission, others)
+            self._record(transmission, received + others)
+        if received:
+            self._hand_over(outgoing, transmission, received)
+
+    def _spared(
+        self, hazards: Hazards, outgoing: Outgoing, transmission: Transmission, nodes: list[int]
+    ) -> list[int]:
+        """Those of the nodes that decoded a frame which faults, clocks and random loss leave."""
+        if not nodes:
+            return nodes
+        frame, start = transmission.frame, transmission.start
+        for cause, spare in (
+            *hazards.faults(start, outgoing.in_slot),
+            *hazards.losses(self._ratios, isinstance(frame, Data), start / SECOND),
+        ):
+            spared = spare(0, frame, nodes)
+            if self._log.on:
+                transmission.losses |= {node: (cause, {}) for node in set(nodes).difference(spared)}
+            nodes = spared
+        return nodes
+
+    def _record(self, transmission: Transmission, received: list[int]) -> None:
+        """Record a frame's fate wherever it arrived, and at each linked node where it did not."""
+        frame, signal, losses, log = transmission.frame, transmission.signal, transmission.losses, self._log
+        fields: dict[str, Any] = {**fates.heard(frame), "start": transmission.start / SECOND}
+        if log.frames:
+            for node in received:
+                log.record(node, "received", frame.message, {**fields, "snr": round(signal.snr(node), 2)})
+        linked = set(signal.linked)
+        if isinstance(frame, Addressed):
+            lost = {} if received else {frame.to: losses.get(frame.to, ("range", {}))}
+        else:
+            lost = {node: loss for node, loss in losses.items() if node in linked or loss[0] == "cut"}
+        for node, (cause, details) in lost.items():
+            if log.frames or self.spreads.on_frontier(frame, node):
+                if node not in linked and cause != "cut":
+                    cause, details = "range", {}
+                elif transmission.truncated and cause in ("weak", "collision"):
+                    cause, details = "truncated", {}
+                snr = {"snr": round(signal.snr(node), 2)} if node in linked else {}
+                log.record(node, "dropped", frame.message, {**fields, "cause": cause, **snr, **details})
+
+    def _hand_over(self, outgoing: Outgoing, transmission: Transmission, nodes: list[int]) -> None:
+        """A slotted scheme gets control frames as their step ends, and data in step 0 of a slot."""
+        frame, due, grid = transmission.frame, self._now, self._grid
+        if outgoing.deadline is not None:
+            due = outgoing.deadline
+        elif outgoing.in_slot and grid.locate(due)[1]:
+            due = grid.next_start(due)
+        batch = self._batches.get(due) or self._batches.setdefault(due, _Batch())
+        batch.signals[id(frame)] = transmission.signal
+        if frame.message is not None and (self._last_due is None or due > self._last_due):
+            self._last_due = due
+        if isinstance(frame, Data):
+            self.spreads.cover(frame, nodes, self._now, batch.mail)
+        else:
+            for node in self._listeners(frame)(nodes):
+                batch.mail[node].append(frame)

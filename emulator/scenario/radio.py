@@ -1,0 +1,152 @@
+"""What the choice of radio means for a scenario: which keys apply, how long a slot is, and what to note."""
+
+from collections.abc import Iterator
+
+import attrs
+
+from emulator.node import ADDRESS, HEADER, Data, Message
+from emulator.radio.duty import HOUR
+from emulator.radio.models import phy_of
+from emulator.scenario.model import Scenario
+from emulator.world.clocks import SECOND, ClockSettings, nanoseconds
+from emulator.world.grid import Grid
+from emulator.world.radio import PathLoss, RadioSettings
+
+Problems = Iterator[tuple[str, str, str]]
+
+_BUDGET = "sensitivity", "gain", "height", "frequency", "nodes"
+_MODULATION = "spreading_factor", "bandwidth", "coding_rate"
+_LORA = "preset", *_MODULATION, "preamble", "duty_cycle"
+_FOREIGN = {
+    "slotted": ("power", *_BUDGET, "draw", *_LORA),
+    "802.15.4": ("collisions", "bitrate", *_LORA),
+    "lora": ("collisions", "bitrate"),
+}
+_MINISLOT = HEADER + ADDRESS  # bytes, as in a coverage reply
+_TALL = 10.0  # metres; the suburban formula was fitted to receivers lower than this
+
+
+def largest_frame(scenario: Scenario) -> int:
+    """The size of a plain data frame with the scenario's largest message."""
+    return Data(0, Message(0, 0, 0, max((each.size for each in scenario.broadcasts), default=0))).size
+
+
+def preamble_grid(scenario: Scenario, slot: int = 0) -> Grid:
+    """A physical radio's slots: long enough for the preamble and a data frame, and at least `slot`."""
+    assert scenario.protocol.cls is not None
+    airtime, rounds = phy_of(scenario.radio).airtime, scenario.protocol.cls.rounds
+    step = scenario.radio.minislots * airtime(_MINISLOT)
+    return Grid.of_nanoseconds(max(slot, 2 * rounds * step + airtime(largest_frame(scenario))), rounds, step)
+
+
+def keeps_slots(scenario: Scenario) -> bool:
+    """Whether messages travel in slots. A user's protocol that was not imported is taken not to."""
+    cls = scenario.protocol.cls
+    return not scenario.radio.physical or (cls is not None and cls.slotted is True)
+
+
+def with_slot(scenario: Scenario, given: float | None) -> Scenario:
+    """The scenario with the `clock.slot` in effect. `given` is the one that it states, if any."""
+    if not scenario.radio.physical:
+        return scenario
+    if keeps_slots(scenario):
+        slot = preamble_grid(scenario, nanoseconds(given or 0)).slot_nanoseconds / SECOND
+    else:
+        slot = given or phy_of(scenario.radio).airtime(largest_frame(scenario)) / SECOND
+    return attrs.evolve(scenario, clock=attrs.evolve(scenario.clock, slot=slot), given_slot=given)
+
+
+def longest_run(scenario: Scenario) -> int:
+    """The slots after which a run is cut short: `limits.slots`, where each lets a node send one frame."""
+    radio, slots = scenario.radio, scenario.limits.slots
+    if not radio.physical:
+        return slots
+    frame = phy_of(radio).airtime(largest_frame(scenario)) / (radio.duty_cycle or 1)
+    return max(slots, round(slots * frame / nanoseconds(scenario.clock.slot)))
+
+
+def radio_problems(scenario: Scenario) -> Problems:
+    """The keys that do not go with the radio or with each other, each with the cause and the fix."""
+    radio, path_loss = scenario.radio, scenario.radio.path_loss or PathLoss()
+    for name in _given(radio, *_FOREIGN[radio.model]):
+        owner = "lora" if name in _LORA else "slotted" if radio.physical else "802.15.4 or lora"
+        cause = f"it means nothing for the {radio.model} radio"
+        yield f"radio.{name}", cause, f"remove it, or set radio.model to {owner}"
+    if radio.physical and path_loss.floor != PathLoss().floor:
+        yield "radio.path_loss.floor", f"the {radio.model} radio has a floor of its own", "remove it"
+    if radio.range is not None and radio.power is not None:
+        fix = "keep one: a range, or a power from which the range follows"
+        yield "radio.power", "radio.range is given too", fix
+    if radio.power is None:
+        for name in [
+            *_given(radio, *_BUDGET),
+            *(["path_loss.model"] if path_loss.model == "suburban" else []),
+        ]:
+            fix = "remove it, or on a physical radio give radio.power instead of radio.range"
+            yield f"radio.{name}", "it serves only in a link budget", fix
+        if radio.range is None and scenario.network.links is None:
+            fix = "add `radio: {range: 25}`, in metres" + (
+                ", or radio.power in dBm" if radio.physical else ""
+            )
+            yield "radio.range", "this key is missing, and links come from positions", fix
+    if path_loss.model == "suburban" and path_loss.exponent != PathLoss().exponent:
+        yield "radio.path_loss.exponent", "the suburban model has no exponent", "remove it"
+    if radio.preset is not None:
+        for name in _given(radio, *_MODULATION):
+            yield f"radio.{name}", f"the preset {radio.preset} sets it", "remove it, or radio.preset"
+    if radio.physical:
+        yield from _frame_problems(scenario)
+
+
+def _given(radio: RadioSettings, *names: str) -> list[str]:
+    """Those of some keys that differ from their default. A stored scenario spells out all the others."""
+    default = RadioSettings()
+    return [name for name in names if getattr(radio, name) != getattr(default, name)]
+
+
+def _frame_problems(scenario: Scenario) -> Problems:
+    radio, phy, size = scenario.radio, phy_of(scenario.radio), largest_frame(scenario)
+    payloads = [each.size for each in scenario.broadcasts] or [0]
+    if phy.largest is not None and size > phy.largest:
+        key = "traffic.size" if scenario.traffic else f"broadcasts.{payloads.index(max(payloads))}.size"
+        cause = f"with its header it makes {size:,} bytes, and a {radio.model} frame holds {phy.largest}"
+        yield key, cause, f"use at most {phy.largest - size + max(payloads)}"
+    if radio.duty_cycle is not None and phy.airtime(size) > radio.duty_cycle * HOUR:
+        cause = f"it allows less in an hour than one frame of {phy.airtime(size) / SECOND:.3g} s"
+        yield "radio.duty_cycle", cause, "write a fraction: 10% is 0.1"
+
+
+def radio_notes(scenario: Scenario) -> Iterator[str]:
+    """What is legal, but does not have the effect that it may seem to."""
+    radio, network, given, slot = scenario.radio, scenario.network, scenario.given_slot, scenario.clock.slot
+    if network.radios and radio.power is None:
+        yield "the file's powers, gains and heights are unused: they need radio.power and a physical radio."
+    if radio.power is not None:
+        yield from _budget_notes(scenario)
+    if given is not None and nanoseconds(slot) > nanoseconds(given):
+        yield (
+            f"clock.slot is lengthened from {given:g} s to {slot:.4g} s, which is what "
+            f"{scenario.protocol.name}'s preamble and one data frame take on {radio.model}."
+        )
+    elif given == ClockSettings().slot and not keeps_slots(scenario):
+        frame = phy_of(radio).airtime(largest_frame(scenario)) / SECOND
+        yield (
+            f"waits count in slots of {given:g} s, as on the slotted radio, but a frame lasts {frame:.3g} s. "
+            "Remove clock.slot to count them in frames."
+        )
+
+
+def _budget_notes(scenario: Scenario) -> Iterator[str]:
+    radio, network = scenario.radio, scenario.network
+    if network.links is not None:
+        yield "the topology was read as a list of links, so radio.power plays no part."
+        return
+    stated = [radio.height, *(each.height for each in (radio.nodes or {}).values())]
+    heights = [each for each in (*stated, *(own.get("height") for own in network.radios.values())) if each]
+    if heights and (radio.path_loss is None or radio.path_loss.model != "suburban"):
+        yield "antenna heights play no part in log-distance loss, only in radio.path_loss.model: suburban."
+    elif heights and max(heights) > _TALL:
+        yield (
+            f"the suburban formula is meant for low receivers. At {max(heights):g} m it credits a node with "
+            "hearing far more than a real one would, so check its links against measurements."
+        )
