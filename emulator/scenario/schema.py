@@ -43,9 +43,12 @@ def _of(kind: Any, bounds: Mapping[str, Any]) -> Schema:
     if kind is Scheme:
         return _protocol()
     if len(options := alternatives(kind)) > 1:
-        models = [each for each in options if attrs.has(each) and "model" in attrs.fields_dict(each)]
-        bare = [{"enum": [attrs.fields(each).model.default for each in models]}] if models else []
-        return {"anyOf": [*bare, *(_of(option, bounds) for option in options)]}
+        schemas = {option: _of(option, bounds) for option in options}
+        if len(models := [each for each in options if attrs.has(each)]) < 2:
+            return {"anyOf": list(schemas.values())}
+        for each in models:  # told apart by `model`, which may also stand alone
+            schemas[each]["required"].append("model")
+        return {"anyOf": [{"enum": [attrs.fields(each).model.default for each in models]}, *schemas.values()]}
     if attrs.has(kind):
         return _section(kind)
     origin, arguments = get_origin(kind), get_args(kind)
@@ -66,7 +69,7 @@ def _section(cls: Any) -> Schema:
         entry = {"description": field.metadata["doc"], **_of(hints(cls)[field.name], field.metadata)}
         if isinstance(field.default, int | float | str):
             entry["default"] = field.default
-        if field.default is attrs.NOTHING or field.name == "model":
+        if field.default is attrs.NOTHING:
             required.append(field.name)
         properties[field.name] = entry
     return {"type": "object", "properties": properties, "additionalProperties": False, "required": required}
