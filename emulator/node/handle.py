@@ -30,6 +30,9 @@ class RadioInfo:
     symbol: float
     """The length of a symbol, in seconds; 0 on the slotted radio."""
 
+    slot: float
+    """`clock.slot` in seconds: the unit of an unslotted protocol's waits."""
+
     airtime: Callable[[int], float]
     """The seconds that a frame of a given `size` takes. On the slotted radio, that is one slot."""
 

@@ -32,7 +32,25 @@ class Protocol:
     max_dimensions: ClassVar[int] = 3
 
     roles: ClassVar[tuple[str, ...]] = ()
-    """The values of `node.role` that it knows. If it names any, a scenario with another is refused."""
+    """The values of `node.role` that it knows. If it names any, a scenario with another is refused.
+
+    These are also the roles that `plan` tries.
+    """
+
+    role_meanings: ClassVar[Mapping[str, str]] = {}
+    """Which of `roles` a role word stands for, or else router, client or mute does. See `role_for`."""
+
+    mute_roles: ClassVar[tuple[str, ...]] = ("mute",)
+    """For `plan`: the roles that never relay."""
+
+    costly_relays: ClassVar[bool] = False
+    """For `plan`: whether a relay is dearer than another node, so that fewer are better."""
+
+    hop_limit_param: ClassVar[str | None] = None
+    """For `plan`: the parameter that limits a message's hops."""
+
+    physical_params: ClassVar[tuple[str, ...]] = ()
+    """The parameters that play no part on the slotted radio. Setting one there gives a note."""
 
     complete: ClassVar[bool] = False
     """Whether it is sure to reach every node of a static, connected, lossless network."""
@@ -56,6 +74,20 @@ class Protocol:
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
         """The few settings of its parameters that `compare` tries on a radio."""
         return [{}]
+
+    @classmethod
+    def role_for(cls, word: str | None, role: str | None, params: Any) -> str | None:
+        """Which of `roles` a node plays, given its `role_word` and its `role`.
+
+        Without `role_meanings`, that is `role`. With them, a node that has none takes the parameter `role`.
+        """
+        if not cls.role_meanings:
+            return role
+        if word is None or role is None:
+            return getattr(params, "role", None)
+        if word in cls.roles:
+            return word
+        return cls.role_meanings.get(word) or cls.role_meanings.get(role, role)
 
     def on_start(self) -> None:
         """The node has been switched on, or restarted."""

@@ -18,11 +18,12 @@ def radio_info(settings: RadioSettings, slot: float) -> RadioInfo:
     """What a protocol may know of its radio. `slot` is `clock.slot`."""
     if not settings.physical:
         floor = (settings.path_loss or PathLoss()).floor
-        return RadioInfo(model=settings.model, floor=floor, symbol=0.0, airtime=lambda _: slot)
+        return RadioInfo(model=settings.model, floor=floor, symbol=0.0, slot=slot, airtime=lambda _: slot)
     phy = phy_of(settings)
     return RadioInfo(
         model=settings.model,
         floor=phy.floor,
         symbol=phy.symbol / SECOND,
+        slot=slot,
         airtime=lambda size: phy.airtime(size) / SECOND,
     )
