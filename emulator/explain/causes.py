@@ -32,6 +32,7 @@ CAUSES = {
     "unrecorded": "a data frame was dropped, and the log does not say why",
     "busy": "a neighbour found the channel busy, and gave up",
     "queue": "a neighbour's queue was full",
+    "duty": "a neighbour's frame was too long for its duty cycle",
     "poll": "a neighbour's poll failed",
     "crash": "a crash",
     "cut": "a cut link",
@@ -56,7 +57,7 @@ _OF_ANY_DROP = {
 }
 _OF_DATA_DROP = {
     **_OF_ANY_DROP,
-    **{cause: cause for cause in ("collision", "locked", "sending", "weak", "queue")},
+    **{cause: cause for cause in ("collision", "locked", "sending", "weak", "queue", "duty")},
     "access": "busy",
 }
 
@@ -129,13 +130,9 @@ class CauseFinder:
     def _unrecorded(self, gap: Gap) -> Cause | None:
         """For a frame that was sent in range, and that the log shows neither to arrive nor to be dropped."""
         sent = [at for hold in gap.holds for at in hold.sent if at in gap.in_range]
-        if not sent:
+        if not sent or (self._recorded and self._world.moves):  # then the radio found it just out of range
             return None
         deed = f"{self._name(gap.holder)} transmitted {self._at(*sent)}"
-        if self._recorded and gap.history.cut_short:
-            return Cause(
-                "limit", f"{deed}, and was still on the air {self._cut_short(gap)}.", gap.holder, sent[-1]
-            )
         text = f"{deed}, but {self._name(gap.node)} did not receive it."
         return Cause("unrecorded", text, gap.holder, sent[-1], "data", settled=False)
 
@@ -168,11 +165,11 @@ class CauseFinder:
             return None
         holder = self._name(gap.holder)
         if hold.lost is None:
-            return Cause("limit", f"{holder} {state} {self._cut_short(gap)}.", gap.holder, history.end)
+            return Cause("limit", f"{holder} {state} {self._cut_short()}.", gap.holder, history.end)
         return Cause("crash", f"{holder} {state} when it crashed {self._at(stop)}.", gap.holder, stop)
 
-    def _cut_short(self, gap: Gap) -> str:
-        return f"when limits.slots cut the run short, after {self.words.time(gap.history.end)}"
+    def _cut_short(self) -> str:
+        return f"when limits.slots cut the run short, after {self.words.time(self._run.limit)}"
 
     # The holder never tried with the node in range.
 
