@@ -8,6 +8,7 @@ from emulator.radio.causes import CAUSES
 from emulator.runs.events import Event
 from emulator.runs.moments import Moment
 from emulator.runs.stored import StoredRun
+from emulator.text import counted
 from emulator.world.world import World
 
 
@@ -69,7 +70,7 @@ class DropWords:
             case "truncated":
                 return f"{sender} crashed in the middle of the {frame}"
             case "collision":
-                verb = "was drowned by" if (drop.margin or 0) > 0 else "collided with"
+                verb = "was drowned by" if (drop.margin or 0) >= 0.05 else "collided with"
                 return f"at {receiver} the {frame} {verb} {self._others(drop)}"
             case "locked":
                 return f"{receiver} missed the {frame}, as it was already receiving {self._others(drop)}"
@@ -107,16 +108,10 @@ class DropWords:
         """The frames in the way, as in "one from node c, 3 dB stronger"."""
         if not drop.peers:
             return "another frame"
-        senders = [
-            self._words.name(peer) + (" itself" if peer == drop.sender else "")
-            for peer in dict.fromkeys(drop.peers)
-        ]
-        several = len(drop.peers) > 1
-        text = f"{'others' if several else 'one'} from {listed(senders, 4)}"
+        senders = [self._words.name(peer) + (" itself" if peer == drop.sender else "") for peer in drop.peers]
         if drop.margin is None:
-            return text
+            return f"{'others' if len(senders) > 1 else 'one'} from {listed(dict.fromkeys(senders))}"
         size = f"{round(abs(drop.margin), 1):g}"
-        strength = (
-            "just as strong" if size == "0" else f"{size} dB {'stronger' if drop.margin > 0 else 'weaker'}"
-        )
-        return f"{text}, {'the first of them ' if several else ''}{strength}"
+        strength = f"{size} dB {'stronger' if drop.margin > 0 else 'weaker'}"
+        text = f"one from {senders[0]}, {'just as strong' if size == '0' else strength}"
+        return f"{text}, and {counted(len(senders) - 1, 'other')}" if len(senders) > 1 else text

@@ -158,7 +158,7 @@ def _note(run: StoredRun, faults: Faults, history: History, event: Event) -> Non
     elif hold := history.holding(node, at):
         if name == "transmitted":
             hold.sent += (at,)
-            if hold.due and (hold.due == UNSTATED or hold.due.slot <= at.slot):
+            if hold.due and (hold.due == UNSTATED or hold.due <= at):
                 hold.due = None
         else:
             _note_decision(run, hold, event, at)

@@ -20,6 +20,6 @@ class Declared:
         return cls(
             poll_frames=[getattr(frame, "__name__", str(frame)) for frame in protocol.poll_frames],
             relays_on_request=bool(protocol.relays_on_request),
-            slotted=getattr(protocol, "slotted", True) is True,
+            slotted=protocol.slotted is True,
             sets_up=protocol.setup_slots > 0,
         )

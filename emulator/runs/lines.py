@@ -75,10 +75,11 @@ def _dropped(rest: Event) -> str:
     why = CAUSES.get(cause, cause).replace("the receiver", "this node")
     if rest.pop("unsent", 0):
         return f"never sent {_frame(rest)}{_addressee(rest)}: {why}"
-    if "peers" in rest:
-        why += f", from {shown(rest.pop('peers'))}"
-    if isinstance(margin := rest.pop("margin", None), int | float):
-        why += f", {abs(margin):.1f} dB {'weaker' if margin < 0 else 'stronger'}"
+    if peers := rest.pop("peers", None):
+        others = list(map(shown, peers))
+        if (margin := rest.pop("margin", None)) is not None:
+            others[0] += f" ({abs(margin):.1f} dB {'weaker' if margin < 0 else 'stronger'})"
+        why += f", from {', '.join(others)}"
     return f"dropped {_frame(rest)} from {sender}{_signal(rest)}: {why}"
 
 
