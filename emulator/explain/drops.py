@@ -9,6 +9,7 @@ from emulator.runs.events import Event
 from emulator.runs.moments import Moment
 from emulator.runs.stored import StoredRun
 from emulator.text import counted
+from emulator.world.clocks import nanoseconds
 from emulator.world.world import World
 
 
@@ -17,6 +18,7 @@ class Drop(NamedTuple):
 
     at: Moment
     step: int
+    start: float  # of the frame, in seconds
     sender: int
     receiver: int | None  # for a frame that never left, its addressee if it had one
     frame: str  # its class
@@ -30,10 +32,11 @@ class Drop(NamedTuple):
     @classmethod
     def of(cls, run: StoredRun, event: Event) -> "Drop":
         """Read one from the log."""
-        ranks, unsent = run.ranks, bool(event.get("unsent"))
+        ranks, unsent, at = run.ranks, bool(event.get("unsent")), run.moment(event)
         return cls(
-            run.moment(event),
+            at,
             event.get("step", 0),
+            event.get("start", at.time),
             ranks[event["by"]],
             ranks.get(str(event.get("to", ""))) if unsent else ranks[event["node"]],
             event["frame"],
@@ -62,7 +65,7 @@ class DropWords:
             case "down" | "cut":
                 return self.fault(drop.cause, drop.sender, drop.receiver, drop.at) + consequence
             case "desync":
-                return self._clocks(drop.sender, drop.receiver, drop.at) + consequence
+                return self._clocks(drop.sender, drop.receiver, drop) + consequence
             case "range":
                 return f"the {frame} did not reach {receiver}, which cannot hear it"
             case "sending":
@@ -97,11 +100,11 @@ class DropWords:
             since = self._faults.since(at, sender, receiver)
         return f"{text} (since {self._words.time(since)})" if since else text
 
-    def _clocks(self, a: int, b: int, at: Moment) -> str:
+    def _clocks(self, a: int, b: int, drop: Drop) -> str:
         clocks, name = self._world.clocks, self._words.name
-        start = at.slot * clocks.slot
+        start = nanoseconds(drop.start)
         gap = abs(clocks.error(a, start) - clocks.error(b, start))
-        figures = f"{gap / 1e6:g} ms in slot {at.slot}, against {clocks.guard / 1e6:g} ms"
+        figures = f"{gap / 1e6:g} ms in slot {drop.at.slot}, against {clocks.guard / 1e6:g} ms"
         return f"the clocks of {name(a)} and {name(b)} differed by more than the guard time ({figures})"
 
     def _others(self, drop: Drop) -> str:

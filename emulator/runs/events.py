@@ -154,6 +154,7 @@ def _is_drop(event: Event, ranks: Mapping[str, int]) -> bool:
         type(event["cause"]) is str
         and all(peer in ranks for peer in event.get("peers", ()))
         and type(event.get("margin")) in _FIGURE
+        and type(event.get("start", 0.0)) is float
         and type(event.get("snr")) in _FIGURE
     )
 

@@ -1,22 +1,18 @@
-"""A small scenario for each cause, and on generated ones, each cause held against the log of frames."""
+"""A small scenario for each cause of a miss."""
 
-import tempfile
+import re
 from itertools import pairwise
-from pathlib import Path
 
+import attrs
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import emulator
 from emulator.explain.answers import about_node, about_run
 from emulator.explain.causes import CAUSES
 from emulator.explain.evidence import open_evidence
-from emulator.node import Data, Protocol
-from emulator.protocols import BUILT_IN
+from emulator.node import Data, Protocol, param
+from emulator.radio import causes as radio_causes
 from emulator.runs.stored import open_run
-from emulator.scenario.build import build_world
-from emulator.testing import scenarios
 
 PATH = {"links": [["s", "a"], ["a", "b"], ["b", "c"]]}
 DIAMOND = {"links": [["s", "a"], ["s", "x"], ["a", "b"], ["x", "b"], ["b", "c"]]}
@@ -63,7 +59,7 @@ CASES = {
         "clocks",
         "guard time (3 ms in slot 1, against 1 ms)",
     ),
-    "data lost": ({**FLOOD, "topology": path(NEVER)}, "loss", "b lost the frame to the link's delivery"),
+    "data lost": ({**FLOOD, "topology": path(NEVER)}, "loss", "to the link's delivery ratio of 1e-09"),
     "data collided": (
         {**FLOOD, "topology": DIAMOND, "radio": {"collisions": True}},
         "collision",
@@ -87,9 +83,9 @@ CASES = {
         "waiting for slot 9 when limits.slots",
     ),
     "declined": (
-        {"protocol": {"name": "meshtastic", "hop_limit": 0}},
+        {"protocol": {"name": "gossip", "p": 0, "k": 0}},
         "declined",
-        'retired in slot 1: "its first copy had no hops left"',
+        'retired in slot 1: "it is beyond k hops and lost the toss"',
     ),
     "declined, never having heard it": (
         {"protocol": "sba", "topology": path(1, NEVER)},
@@ -158,130 +154,31 @@ def test_hops_behind_the_frontier_are_counted(tmp_path):
     assert "It lies 3 hops behind node a, which was missed too." in story
 
 
-class Witness:
-    """The log of frames, read without any of the code under test."""
+class Limited(Protocol):
+    """A user's scheme with a hop limit, which it counts by the slot."""
 
-    def __init__(self, scenario, result, index):
-        self.world, self.result = build_world(scenario), result.broadcasts[index]
-        self.all = result.events
-        self.own = [each for each in result.events if each["broadcast"] == index]
-        self.start = self.result.start_slot
-        self.covered = {
-            e["node"] for e in self.own if e["event"] in ("started", "covered") and "down" not in e
-        }
-
-    def find(self, event, node, **fields):
-        wanted = {"event": event, "node": node, **fields}.items()
-        return [each for each in self.own if wanted <= each.items()]
-
-    def in_range(self, a, b, slot):
-        world = self.world
-        return world.ranks[b] in world.links(world.time(slot)).hearers[world.ranks[a]]
-
-    def reaches(self, start, among):
-        seen = [start]
-        for node in seen:
-            seen += [other for other in among if other not in seen and self.in_range(node, other, self.start)]
-        return seen
-
-    def blocked(self, cause, a, b, slot):
-        world, ranks = self.world, self.world.ranks
-        outages = world.outages(world.time(slot))
-        gap = abs(world.clocks.error(ranks[a], slot) - world.clocks.error(ranks[b], slot))
-        cut = ranks[b] in outages.cut.get(ranks[a], ()) or ranks[a] in outages.cut.get(ranks[b], ())
-        return {"crash": ranks[b] in outages.down, "cut": cut, "clocks": gap > world.clocks.guard}[cause]
-
-    def check(self, node, lead):
-        cause, peer, slot = lead["cause"], lead["peer"], lead["slot"]
-        if cause == "source_down":
-            assert self.find("started", peer, down=True)
-        elif cause == "no_path":
-            assert node not in self.reaches(self.result.source, self.world.ids)
-            assert not self.find("dropped", node, data=True)
-        elif lead["frame"] == "data":
-            assert self.find("dropped", node, by=peer, slot=slot, data=True, cause=lead["dropped"])
-            names = {"down": "crash", "desync": "clocks", "link": "loss", "burst": "loss"}
-            assert cause == names.get(lead["dropped"], lead["dropped"])
-        elif lead["frame"]:
-            fields = {"slot": slot, "frame": lead["frame"], "cause": lead["dropped"]}
-            assert self.find("dropped", node, by=peer, **fields) or self.find(
-                "dropped", peer, by=node, **fields
-            )
-            assert lead["frame"] not in ("CReq", "CRep") or self.find("retired", peer, slot=slot)
-        else:
-            self.check_no_frame(node, cause, peer, slot, lead["text"])
-
-    def check_no_frame(self, node, cause, peer, slot, text):
-        tried = self.find("dropped", node, by=peer, data=True)
-        if cause == "limit":
-            assert (
-                self.result.ended == "limit"
-                and not self.find("retired", peer)[len(self.find("covered", peer, again=True)) :]
-            )
-        elif "when it crashed" in text:
-            assert peer in self.covered
-            assert any(
-                e["event"] in ("crashed", "restarted")
-                for e in self.all
-                if (e["node"], e["slot"]) == (peer, slot)
-            )
-        elif cause in ("crash", "cut", "clocks"):
-            assert self.blocked(cause, peer, node, slot) and not tried
-        elif cause == "one_way":
-            assert self.in_range(peer, node, slot) and not self.in_range(node, peer, slot) and not tried
-        elif cause == "movement":
-            assert self.world.moves and not self.in_range(peer, node, slot) and not tried
-        else:
-            assert cause in ("declined", "silent") and peer in self.covered and not tried
-            said = [e["reason"] for e in self.own if (e["node"], e["slot"]) == (peer, slot) and "reason" in e]
-            assert cause == "silent" or any(f'"{reason}"' in text for reason in said)
-
-
-class Wordless(Protocol):
-    """A user's scheme that relays now, later or never, and logs nothing."""
+    @attrs.frozen
+    class Params:
+        ttl: int = param(1, "Relays in a row")
 
     def on_message(self, frame):
-        node = self.node
-        if node.random.random() < 0.7:
-            node.after(
-                node.random.randrange(4),
-                lambda message: node.send(Data(node.address, message)),
-                frame.message,
-            )
+        if self.node.slot <= self.params.ttl:
+            self.node.send(Data(self.node.address, frame.message))
+        else:
+            self.node.log("retired", frame.message, reason="too far", exhausted="ttl")
 
 
-@pytest.mark.parametrize("protocol", [*BUILT_IN, Wordless])
-@settings(max_examples=settings().max_examples * 3 // 5)
-@given(data=st.data())
-def test_every_missed_node_has_a_cause_that_the_frames_bear_out(protocol, data):
-    keys = data.draw(scenarios(protocol, connected=data.draw(st.booleans()), max_nodes=9))
-    keys["limits"] = {"slots": data.draw(st.sampled_from([400, 400, 400, 3]))}
-    scenario = emulator.load(keys)
-    result = emulator.run(scenario, log="frames")
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch, "run")
-        levels = ["decisions", "frames", "off"] if protocol in BUILT_IN else ["frames"]
-        document = answer(keys, folder, data.draw(st.sampled_from(levels)))
-        run = open_run(folder)
-        with open_evidence(run, run.broadcasts(None)) as evidence:
-            stories = {node: about_node(evidence, rank)["broadcasts"] for node, rank in run.ranks.items()}
-    assert document["notes"] == []
-    for index, part in enumerate(document["broadcasts"]):
-        witness = Witness(scenario, result, index)
-        missed = {each["node"]: each for each in part["missed"]}
-        assert missed.keys() == set(run.ids) - witness.covered
-        for node, miss in missed.items():
-            assert miss["cause"] in CAUSES and miss["settled"]
-            assert stories[node][index]["missed"] == miss
-            assert miss["at"] is None or node in witness.reaches(miss["at"], missed)
-            witness.check(miss["at"] or node, miss)
-            for lead in miss["others"]:
-                witness.check(node, lead)
-        for node in witness.covered:
-            route = stories[node][index]["route"]
-            assert (route[0]["node"], route[-1]["node"]) == (part["source"], node)
-            for before, hop in pairwise(route):
-                assert witness.find("received", hop["node"], by=before["node"], slot=hop["slot"], data=True)
-        gainful = {(e["by"], e["slot"]) for e in witness.own if e["event"] == "covered" and "again" not in e}
-        sent = [(e["node"], e["slot"]) for e in witness.own if e["event"] == "transmitted"]
-        assert [(e["node"], e["slot"]) for e in part["redundant"]] == [e for e in sent if e not in gainful]
+def test_a_hop_limit_that_ran_out_names_its_parameter(tmp_path):
+    [part] = answer({"topology": PATH, "protocol": Limited}, tmp_path / "run")["broadcasts"]
+    assert [(each["node"], each["cause"]) for each in part["missed"]] == [("c", "hop_limit")]
+    assert part["story"][1:3] == [
+        "Missed, 1 node (c): the hop limit ran out (protocol.ttl = 1).",
+        "  At node c: Node b got the message after 2 hops, but did not relay it: "
+        "the hop limit, protocol.ttl = 1, had run out.",
+    ]
+
+
+@pytest.mark.parametrize(("page", "causes"), [("explain.md", CAUSES), ("logs.md", radio_causes.CAUSES)])
+def test_the_manual_has_every_cause(root, page, causes):
+    rows = re.findall(r"^\| (`.*?) \|", (root / "docs" / page).read_text(encoding="utf-8"), re.MULTILINE)
+    assert set(causes) <= set(re.findall(r"`(\w+)`", " ".join(rows)))

@@ -36,6 +36,15 @@ class Blurt(Protocol):
         self.node.send_now(Data(self.node.address, message))
 
 
+class Long(Data):
+    size = 200
+
+
+class Padded(Blurt):
+    def on_broadcast(self, message):
+        self.node.send(Long(self.node.address, message))
+
+
 CASES = {
     "drowned": (
         {"topology": HIDDEN, "radio": LORA},
@@ -78,12 +87,17 @@ CASES = {
         "never went on the air: the channel was busy",
     ),
     "queue full": (
-        {"topology": PAIR, "radio": LORA, "broadcasts": [{"at": 0.001}] + [{}] * 17},
+        {"topology": PAIR, "radio": LORA, "broadcasts": [{"at": 0.002}, {"at": 0.001}] + [{}] * 16},
         "queue",
-        "at 1 ms the frame never went on the air: the sender's queue was full.",
+        "at 2 ms the frame never went on the air: the sender's queue was full.",
     ),
     "duty cycle": (
-        {"topology": PAIR, "radio": {**LORA, "duty_cycle": 0.0002}},
+        {
+            "topology": PAIR,
+            "radio": {**LORA, "duty_cycle": 0.0002},
+            "protocol": Padded,
+            "broadcasts": [{"size": 0}],
+        },
         "duty",
         "radio.duty_cycle",
     ),
@@ -101,7 +115,7 @@ def test_each_cause_in_words(told, case):
 
 def test_a_frame_that_never_left_is_in_its_senders_story(told):
     text = told(CASES["channel busy"][0], "s", "--broadcast", 0)
-    assert re.search(r"At [\d.]+ ms the frame never went on the air: .*\nIt never transmitted", text)
+    assert re.search(r"At [\d.]+ ms the frame never went on the air: .*\n  It never transmitted", text)
 
 
 def test_a_node_covered_from_just_beyond_range_is_told_so(told):
