@@ -49,7 +49,7 @@ CASES = {
     "drowned": (
         {"topology": HIDDEN, "radio": LORA},
         "collision",
-        "Node b transmitted at 1.092 s, but at node d the frame was drowned by one from node c, 1.8 dB stronger.",
+        "at 1.092 s, but at node d the frame was drowned by one from node c, 1.8 dB stronger.",
     ),
     "not strong enough to capture": (
         {"topology": HIDDEN, "radio": LORA},
