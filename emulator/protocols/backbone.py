@@ -2,8 +2,9 @@
 
 import attrs
 
-from emulator.node import Data, Message, Protocol
-from emulator.protocols.waits import AT_ONCE, defer, window_param
+from emulator.node import Data, Message, Protocol, RadioInfo
+from emulator.protocols.link_quality import SAFE_MARGIN, margin_param
+from emulator.protocols.waits import AT_ONCE, Trials, defer, relay_windows, window_param
 
 LEADER = 0
 """The address of the node that starts the building."""
@@ -18,8 +19,17 @@ class BackboneProtocol(Protocol):
     @attrs.frozen
     class Params:
         window: int = window_param(AT_ONCE)
+        link_margin: float = margin_param()
 
+    slotted = "setup"
     complete = True
+
+    @classmethod
+    def trials(cls, radio: RadioInfo) -> Trials:
+        margins = (0.0, SAFE_MARGIN) if radio.model == "802.15.4" else (0.0,)
+        return [
+            {"window": each, "link_margin": margin} for each in relay_windows(radio) for margin in margins
+        ]
 
     def membership(self) -> tuple[bool, str]:
         """Whether the node is on the backbone, and the reason for the log."""

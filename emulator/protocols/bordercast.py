@@ -19,6 +19,7 @@ class Bordercast(HelloProtocol[ListHello]):
     class Params(HelloParams):
         window: int = window_param(LISTENING)
 
+    slotted = False
     setup_intervals = 2
 
     def __init__(self, node: Node, params: Params) -> None:

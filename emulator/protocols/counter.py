@@ -2,8 +2,8 @@
 
 import attrs
 
-from emulator.node import Data, Message, Node, Protocol, param
-from emulator.protocols.waits import LISTENING, defer, window_param
+from emulator.node import Data, Message, Node, Protocol, RadioInfo, param
+from emulator.protocols.waits import LISTENING, Trials, defer, window_param
 
 
 class Counter(Protocol):
@@ -19,6 +19,12 @@ class Counter(Protocol):
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)
         self.heard: dict[Message, list[int]] = {}  # the senders of each message that it may yet relay
+
+    @classmethod
+    def trials(cls, radio: RadioInfo) -> Trials:
+        thresholds, windows = (2, 3, 4), (8, 32) if radio.model == "lora" else (16, LISTENING)
+        wary = {"threshold": 6, "window": windows[0]}  # for a sparse or lossy network
+        return [*({"threshold": each, "window": window} for each in thresholds for window in windows), wary]
 
     def on_broadcast(self, message: Message) -> None:
         self.node.ignore(message)

@@ -27,6 +27,7 @@ class EdgeForwarding(LocatedProtocol):
     class Params(HelloParams):
         window: int = window_param(JITTER)
 
+    slotted = False
     max_dimensions = 2
     complete = True
 

@@ -2,8 +2,8 @@
 
 import attrs
 
-from emulator.node import Data, Message, Protocol
-from emulator.protocols.waits import AT_ONCE, defer, window_param
+from emulator.node import Data, Message, Protocol, RadioInfo
+from emulator.protocols.waits import AT_ONCE, Trials, defer, relay_windows, window_param
 
 
 class Flooding(Protocol):
@@ -15,6 +15,10 @@ class Flooding(Protocol):
 
     slotted = False
     complete = True
+
+    @classmethod
+    def trials(cls, radio: RadioInfo) -> Trials:
+        return [{"window": window} for window in relay_windows(radio)]
 
     def on_broadcast(self, message: Message) -> None:
         self.node.ignore(message)

@@ -18,6 +18,7 @@ import attrs
 
 from emulator.node import ADDRESS, HEADER, Frame, Node
 from emulator.protocols.backbone import LEADER, MAX_NODES, BackboneProtocol
+from emulator.protocols.link_quality import from_good_links
 
 Colour = Literal["white", "red", "blue", "grey", "black"]
 
@@ -86,7 +87,7 @@ class Funke(BackboneProtocol):
 
     def on_control(self, frames: Sequence[Frame]) -> None:
         node = self.node
-        for frame in frames:
+        for frame in from_good_links(node, frames, self.params):
             if type(frame) is Apply:
                 self.beaten |= frame.sender < node.address
             elif type(frame) is Confirm:

@@ -2,8 +2,8 @@
 
 import attrs
 
-from emulator.node import Data, Message, Protocol, param
-from emulator.protocols.waits import AT_ONCE, defer, window_param
+from emulator.node import Data, Message, Protocol, RadioInfo, param
+from emulator.protocols.waits import AT_ONCE, JITTER, Trials, defer, window_param
 
 MAX_HOPS = 255  # the count is one byte, and stops there
 
@@ -27,6 +27,14 @@ class Gossip(Protocol):
         p: float = param(0.65, "Chance that a node beyond k hops relays", low=0, high=1)
         k: int = param(4, "Nodes up to this many hops from the source always relay", low=0, high=MAX_HOPS - 1)
         window: int = window_param(AT_ONCE)
+
+    slotted = False
+
+    @classmethod
+    def trials(cls, radio: RadioInfo) -> Trials:
+        windows = (AT_ONCE, JITTER) if radio.model == "slotted" else (4, 32)
+        chances = [(0.25, 1), (0.4, 1), (0.65, 1), (0.65, 4)]
+        return [{"p": p, "k": k, "window": window} for p, k in chances for window in windows]
 
     def on_broadcast(self, message: Message) -> None:
         self.node.ignore(message)

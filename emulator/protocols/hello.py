@@ -2,18 +2,32 @@
 
 A node sends one HELLO in each interval, counted from its start. So on a lossless network its k-th HELLO
 reflects every neighbour's (k-1)-th, and a scheme's tables converge in a known number of intervals. Set-up
-is that many intervals, and ends at time 0.
+is that many intervals, and ends at time 0. On a physical radio HELLOs collide, so it lasts a little longer.
 """
 
 from collections.abc import Iterable, Mapping, Sequence, Set
+from functools import partial
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 import attrs
 
-from emulator.node import ADDRESS, HEADER, Frame, Node, Protocol, param
+from emulator.node import ADDRESS, HEADER, Frame, Node, Protocol, RadioInfo, param
+from emulator.protocols.link_quality import SAFE_MARGIN, from_good_links, is_physical, margin_param
+from emulator.protocols.waits import Trials
 
 LENGTH = 2
 """Bytes that give the length of a list."""
+
+DEFAULT_INTERVAL = 2.0
+"""OLSR's seconds between HELLOs."""
+
+SPARE_INTERVALS = 2
+"""Added to set-up on a physical radio, so that each neighbour has had three chances, as in steady running."""
+
+TYPICAL_SIZE = 64
+"""Bytes in a HELLO, for judging the load that HELLOs put on a channel."""
+
+_SECOND = 10**9
 
 
 def list_size(addresses: Set[int]) -> int:
@@ -36,9 +50,12 @@ class ListHello(Frame):
 class HelloParams:
     """The parameters of every scheme that keeps a neighbour table."""
 
-    hello_interval: float = param(2.0, "Mean seconds between a node's HELLOs", low=1e-6, high=1e6)
+    hello_interval: float = param(
+        DEFAULT_INTERVAL, "Mean seconds between a node's HELLOs", low=1e-6, high=1e6
+    )
     # Two of a node's HELLOs can be 1.25 intervals apart, so one interval would drop live neighbours.
     hold_intervals: int = param(3, "Intervals for which a neighbour's last HELLO is kept", low=2, high=10**6)
+    link_margin: float = margin_param()
 
 
 Hello = TypeVar("Hello", bound=Frame)
@@ -56,10 +73,28 @@ class HelloProtocol(Protocol, Generic[Hello]):
 
     def __init__(self, node: Node, params: Any) -> None:
         super().__init__(node, params)
-        self._interval = node.slots(params.hello_interval)
+        # Times here are in nanoseconds if HELLOs go out in continuous time, and otherwise in slots.
+        self._continuous = is_physical(node) and not self.slotted
+        if self._continuous:
+            self._interval = round(max(params.hello_interval, node.radio.airtime(HEADER)) * _SECOND)
+        else:
+            self._interval = node.slots(params.hello_interval)
         self._hellos: dict[int, Frame] = {}
         self._heard_at: dict[int, int] = {}
         self._jitter = self._draw_jitter()
+        self._queued = False  # whether its last HELLO is still waiting for the channel
+
+    @classmethod
+    def trials(cls, radio: RadioInfo) -> Trials:
+        """Two windows, with HELLOs at the radio's usual rate and at a tenth of it."""
+        usual, window = usual_interval(radio), attrs.fields_dict(cls.Params).get("window")
+        margin = {"link_margin": SAFE_MARGIN} if radio.model == "802.15.4" else {}
+        windows = (
+            [{"window": each} for each in (window.default // 4 or 1, window.default)] if window else [{}]
+        )
+        rare = [{**each, "hello_interval": 10 * usual} for each in windows]
+        trials = [*({**each, "hello_interval": usual} for each in windows), *rare]
+        return [each | margin for each in trials] + (rare if margin else [])
 
     def hello(self) -> Hello:
         """Build the node's next HELLO."""
@@ -67,31 +102,61 @@ class HelloProtocol(Protocol, Generic[Hello]):
 
     def neighbours(self) -> dict[int, Hello]:
         """The neighbour table: the last HELLO of each node heard within the hold time."""
-        oldest = self.node.slot - self.params.hold_intervals * self._interval
-        for address in [address for address, slot in self._heard_at.items() if slot < oldest]:
+        oldest = self._time() - self.params.hold_intervals * self._interval
+        for address in [address for address, time in self._heard_at.items() if time < oldest]:
             del self._hellos[address], self._heard_at[address]
         return cast("dict[int, Hello]", self._hellos)
 
     def on_start(self) -> None:
         node, interval = self.node, self._interval
+        intervals = self.setup_intervals + (SPARE_INTERVALS if is_physical(node) else 0)
+        setup = node.slots(intervals * interval / _SECOND) if self._continuous else intervals * interval
         restarted = node.slot > -self.setup_slots // 2
-        idle = 0 if restarted else self.setup_slots - self.setup_intervals * interval
-        phase = node.random.randrange(interval - interval // 4)
-        node.upkeep(idle + phase + self._jitter, self._send_hello)
+        idle = 0 if restarted else self.setup_slots - setup
+        if self._continuous:
+            node.upkeep(idle, partial(self._wait, node.random.randrange(interval)))
+        else:
+            phase = node.random.randrange(interval - interval // 4)
+            node.upkeep(idle + phase + self._jitter, self._send_hello)
 
     def on_control(self, frames: Sequence[Frame]) -> None:
-        slot = self.node.slot
-        for frame in frames:
-            self._hellos[frame.sender], self._heard_at[frame.sender] = frame, slot
+        time = self._time()
+        for frame in from_good_links(self.node, frames, self.params):
+            self._hellos[frame.sender], self._heard_at[frame.sender] = frame, time
+
+    def _time(self) -> int:
+        return self.node.now if self._continuous else self.node.slot
+
+    def _wait(self, gap: int) -> None:
+        """Set the timer for the next HELLO."""
+        if self._continuous:
+            self.node.upkeep_seconds(gap / _SECOND, self._send_hello)
+        else:
+            self.node.upkeep(gap, self._send_hello)
 
     def _send_hello(self) -> None:
-        self.node.send(self.hello())
+        if not self._queued:  # or on a saturated channel HELLOs would fill the queue, and shut data out
+            hello = self.hello()
+            self.node.send(hello)
+            if self._continuous:
+                self._queued = True
+                self.node.when_done(hello, self._hello_done)
         last, self._jitter = self._jitter, self._draw_jitter()
-        self.node.upkeep(self._interval - last + self._jitter, self._send_hello)
+        self._wait(self._interval - last + self._jitter)
+
+    def _hello_done(self, sent: bool) -> None:
+        self._queued = False
 
     def _draw_jitter(self) -> int:
         """A new delay for each HELLO, so that two nodes do not collide for ever."""
         return self.node.random.randrange(self._interval // 4 + 1)
+
+
+def usual_interval(radio: RadioInfo) -> float:
+    """The `hello_interval` that loads a radio's channel as the default loads that of 802.15.4."""
+    if radio.model != "lora":
+        return DEFAULT_INTERVAL
+    return float(f"{800 * radio.airtime(TYPICAL_SIZE):.2g}")
 
 
 def greedy_cover(targets: Set[int], reach: Mapping[int, Set[int]], preference: Iterable[int]) -> set[int]:

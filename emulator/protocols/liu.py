@@ -26,6 +26,7 @@ class Liu(LocatedProtocol):
     class Params(HelloParams):
         window: int = window_param(JITTER)
 
+    slotted = False
     max_dimensions = 2
     complete = True
 

@@ -42,6 +42,7 @@ class Mpr(HelloProtocol[MprHello]):
     class Params(HelloParams):
         window: int = window_param(JITTER)
 
+    slotted = False
     setup_intervals = 4
     complete = True
 

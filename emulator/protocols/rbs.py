@@ -22,6 +22,7 @@ class Rbs(LocatedProtocol):
     class Params(HelloParams):
         window: int = window_param(LISTENING)
 
+    slotted = False
     complete = True
 
     def __init__(self, node: Node, params: Params) -> None:

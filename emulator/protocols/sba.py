@@ -22,6 +22,7 @@ class Sba(HelloProtocol[ListHello]):
     class Params(HelloParams):
         window: int = window_param(LISTENING)
 
+    slotted = False
     setup_intervals = 2
     complete = True
 

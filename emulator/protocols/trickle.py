@@ -2,8 +2,8 @@
 
 import attrs
 
-from emulator.node import Data, Message, Node, Protocol, param
-from emulator.protocols.waits import LISTENING, MAX_WINDOW
+from emulator.node import Data, Message, Node, Protocol, RadioInfo, param
+from emulator.protocols.waits import LISTENING, MAX_WINDOW, Trials
 
 
 @attrs.define
@@ -25,9 +25,17 @@ class Trickle(Protocol):
         doublings: int = param(0, "How often the interval doubles: Imax is imin × 2^this", low=0, high=16)
         intervals: int = param(3, "Intervals after which the timer stops", low=1, high=1000)
 
+    slotted = False
+
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)
         self.timers: dict[Message, Timer] = {}
+
+    @classmethod
+    def trials(cls, radio: RadioInfo) -> Trials:
+        lengths = (8, 32) if radio.model == "lora" else (16, LISTENING)
+        efforts = [(1, 1), (2, 1), (1, 3), (2, 3)]
+        return [{"k": k, "intervals": count, "imin": imin} for k, count in efforts for imin in lengths]
 
     def on_broadcast(self, message: Message) -> None:
         self.node.send(Data(self.node.address, message), reason="it is the source")

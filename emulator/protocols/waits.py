@@ -1,8 +1,11 @@
 """The random wait before a relay. Waits are whole slots, so the window trades delay against transmissions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
-from emulator.node import Message, Node, param
+from emulator.node import Message, Node, RadioInfo, param
+
+Trials = Sequence[Mapping[str, object]]
+"""Settings of a scheme's parameters, for `compare` to try."""
 
 MAX_WINDOW = 10_000
 
@@ -19,6 +22,11 @@ LISTENING = 64
 def window_param(default: int) -> int:
     """Declare a scheme's `window` parameter."""
     return param(default, "A relay waits a random number of slots below this", low=1, high=MAX_WINDOW)
+
+
+def relay_windows(radio: RadioInfo) -> tuple[int, ...]:
+    """The windows worth trying for a scheme that waits only to avoid collisions."""
+    return (AT_ONCE, 4, JITTER) if radio.model == "slotted" else (AT_ONCE, 4, JITTER, LISTENING)
 
 
 def defer(

@@ -19,6 +19,7 @@ import attrs
 
 from emulator.node import ADDRESS, HEADER, Addressed, Frame, Node
 from emulator.protocols.backbone import LEADER, MAX_NODES, BackboneProtocol
+from emulator.protocols.link_quality import from_good_links
 
 Colour = Literal["white", "grey", "black"]
 
@@ -103,7 +104,7 @@ class Wan(BackboneProtocol):
             node.upkeep(3 * PHASE + 1, self.appoint)
 
     def on_control(self, frames: Sequence[Frame]) -> None:
-        for frame in frames:
+        for frame in from_good_links(self.node, frames, self.params):
             match frame:
                 case Level():
                     self.receive_level(frame)

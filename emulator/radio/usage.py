@@ -26,6 +26,7 @@ class Usage:
         self.receiving: list[float] = []  # like the next, only on a physical radio
         self.down: list[float] = []
         self.setup: tuple[int, int] | None = None  # from the first frame before time 0 to the last, in ticks
+        self.longest_pause: int | None = None  # a longer silence is no part of that span
 
     @property
     def offered(self) -> int:
@@ -35,4 +36,6 @@ class Usage:
     def note_setup(self, start: int, end: int) -> None:
         """Stretch the span of set-up over a frame that starts before time 0."""
         first, last = self.setup or (start, end)
+        if self.longest_pause is not None and start - last > self.longest_pause:
+            first += start - last
         self.setup = first, min(max(last, end), 0)

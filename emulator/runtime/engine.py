@@ -24,6 +24,7 @@ from emulator.scenario.structure import structure, unstructure
 from emulator.world.grid import Grid
 from emulator.world.world import World
 
+_SETUP_PAUSE = 16  # slots
 _GC_THRESHOLD = 500_000
 
 
@@ -86,7 +87,7 @@ def _assemble(scenario: Scenario, world: World, level: Level, write: Callable[[b
         grid, preamble = Grid.of_nanoseconds(slot), preamble_grid(scenario) if scheme.slotted else None
     agenda, outages = Agenda(grid), world.outages()
     log = Log(level, write, world.ids, agenda)
-    return Context(
+    context = Context(
         world=world,
         agenda=agenda,
         preamble=preamble,
@@ -103,6 +104,10 @@ def _assemble(scenario: Scenario, world: World, level: Level, write: Callable[[b
         nodes=nodes,
         max_frames=max(1000, 10 * nodes) * len(scenario.broadcasts),
     )
+    if preamble and scheme.slotted == "setup":
+        # Such a scheme may time its phases for the largest network, and idle between them.
+        context.radio.usage.longest_pause = preamble.tick(_SETUP_PAUSE)
+    return context
 
 
 @contextlib.contextmanager

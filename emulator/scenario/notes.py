@@ -3,10 +3,14 @@
 from collections.abc import Iterator
 
 from emulator.formats.text import GUESSED
-from emulator.protocols.hello import HelloParams
+from emulator.protocols.hello import TYPICAL_SIZE, HelloParams, usual_interval
+from emulator.radio.models import radio_info
 from emulator.scenario.model import Scenario
 from emulator.scenario.protocol_checks import HOOKS, uncalled_hooks
 from emulator.scenario.radio import radio_notes
+
+_NEIGHBOURS = 20  # that share a channel, at a guess: no network has been built yet
+_CROWDED = 0.2  # of the channel's time
 
 
 def scenario_notes(scenario: Scenario) -> Iterator[str]:
@@ -28,13 +32,28 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
     for name in uncalled_hooks(scenario.protocol.cls) if scenario.protocol.cls else ():
         yield f"{scenario.protocol.name} has {name}, which is never called. The hooks are {', '.join(HOOKS)}."
     if isinstance(params, HelloParams):
-        hold = params.hello_interval * params.hold_intervals
-        lossy = radio.loss_of(data=False)
-        lossy_links = any(ratio < 1 for ratio in (network.links or {}).values())
-        unsettled = lossy or lossy_links or radio.burst or scenario.mobility or network.tracks
-        if unsettled and min(each.at for each in scenario.broadcasts) < hold:
-            start = f"traffic.start: {hold:g}" if scenario.traffic else f"broadcasts: [{{at: {hold:g}}}]"
+        yield from _hello_notes(scenario, params)
+
+
+def _hello_notes(scenario: Scenario, params: HelloParams) -> Iterator[str]:
+    """What would make a scheme with neighbour tables look worse than it is."""
+    network, radio, interval = scenario.network, scenario.radio, params.hello_interval
+    if radio.physical:
+        info = radio_info(radio, scenario.clock.slot)
+        airtime = info.airtime(TYPICAL_SIZE)
+        if airtime / interval * min(len(network.ids), _NEIGHBOURS) > _CROWDED:
             yield (
-                f"under loss or movement, neighbour tables are not yet typical before {hold:g} s. "
-                f"For a fair comparison of schemes with HELLOs, start then: {start}."
+                f"a HELLO lasts about {airtime:.2g} s on this radio, so one every {interval:g} s from each "
+                f"node can crowd out the messages. Try protocol.hello_interval: {usual_interval(info):g}."
             )
+    hold = interval * params.hold_intervals
+    lossy_links = any(ratio < 1 for ratio in (network.links or {}).values())
+    lossy = radio.loss_of(data=False) or lossy_links or radio.burst
+    # On a physical radio, set-up is long enough to allow for loss.
+    unsettled = (lossy and not radio.physical) or scenario.mobility or network.tracks
+    if unsettled and min(each.at for each in scenario.broadcasts) < hold:
+        start = f"traffic.start: {hold:g}" if scenario.traffic else f"broadcasts: [{{at: {hold:g}}}]"
+        yield (
+            f"under loss or movement, neighbour tables are not yet typical before {hold:g} s. "
+            f"For a fair comparison of schemes with HELLOs, start then: {start}."
+        )
