@@ -3,7 +3,9 @@
 import contextlib
 import os
 import shlex
+import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TextIO
@@ -22,6 +24,18 @@ def _safe(text: str) -> str:
 def say(text: str = "") -> None:
     """Print a result. Pass an id through `printable` first, or a line break in it will pass for ours."""
     print(_safe(text))
+
+
+def say_paragraph(text: str) -> None:
+    """Print running text. It is wrapped only on a terminal, so that a pipe gets one statement a line."""
+    text = printable(text)
+    if sys.stdout.isatty():
+        hanging = " " * (len(text) - len(text.lstrip(" ")) + 2)
+        width = min(shutil.get_terminal_size().columns, 110)
+        text = textwrap.fill(
+            text, width, subsequent_indent=hanging, break_on_hyphens=False, break_long_words=False
+        )
+    say(text)
 
 
 def warn(text: str) -> None:

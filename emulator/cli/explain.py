@@ -1,14 +1,11 @@
 """`tssemu explain`."""
 
-import shutil
-import sys
-import textwrap
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from emulator.cli.console import command_line, say, say_json, say_table, warn
+from emulator.cli.console import command_line, say, say_json, say_paragraph, say_table, warn
 from emulator.cli.logs import Broadcast, RunFolder
 from emulator.cli.options import Json
 
@@ -79,10 +76,10 @@ def _print(run: "StoredRun", answer: dict[str, Any]) -> None:
             origin = f"from {words.label(run.ranks[part['source']])} {words.at(run.start(part['broadcast']))}"
             say(("\n" if number else "") + f"Broadcast {part['broadcast']}, {origin}")
         for sentence in part["story"]:
-            _paragraph(f"  {sentence}" if several else sentence)
+            say_paragraph(f"  {sentence}" if several else sentence)
     for note in answer["notes"]:
         say()
-        _paragraph(note)
+        say_paragraph(note)
 
 
 def _print_totals(evidence: "Evidence", node: int | None) -> None:
@@ -90,23 +87,12 @@ def _print_totals(evidence: "Evidence", node: int | None) -> None:
 
     totals = sum_up(evidence, node)
     for sentence in headline(evidence, totals):
-        _paragraph(sentence)
+        say_paragraph(sentence)
     if rows := table(evidence.words, totals):
         say()
         say_table(rows, header=True)
         say()
     for sentence in *examples(evidence.words, totals), *evidence.notes():
-        _paragraph(sentence)
+        say_paragraph(sentence)
     whom = "[NODE]" if node is None else "NODE"
     say(f"\nFor one message: {command_line('explain', evidence.run.folder)} {whom} --broadcast N")
-
-
-def _paragraph(text: str) -> None:
-    """Wrapped only on a terminal, so that a file or a pipe gets one statement a line."""
-    if sys.stdout.isatty():
-        hanging = " " * (len(text) - len(text.lstrip(" ")) + 2)
-        width = min(shutil.get_terminal_size().columns, 110)
-        text = textwrap.fill(
-            text, width, subsequent_indent=hanging, break_on_hyphens=False, break_long_words=False
-        )
-    say(text)

@@ -59,8 +59,8 @@ def run(
 
 
 def _last_transmission(broadcast: "BroadcastResult", result: "Result") -> float:
-    slots = (broadcast.start_slot + each.slot for each in broadcast.transmitters[-1:])
-    return max(slots, default=0) * result.slot_seconds
+    last = broadcast.transmitters[-1] if broadcast.transmitters else None
+    return broadcast.start + getattr(last, "time", last.slot * result.slot_seconds) if last else 0
 
 
 def _progress(bar: ProgressBar, nodes: int, messages: int) -> "Progress":

@@ -19,8 +19,11 @@ SCENARIO = "scenario.yaml"
 INPUTS = "inputs"
 
 
-def bundle(scenario: Scenario) -> dict[str, bytes]:
-    """The stored form: `scenario.yaml`, with every default filled in and no sweep, and its `inputs/`."""
+def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
+    """The stored form: `scenario.yaml`, with every default filled in and no sweep, and its `inputs/`.
+
+    With `brief`, it is for a user to edit, and leaves out each section that the scenario did not give.
+    """
     left_out = ("sweep", "broadcasts" if scenario.traffic else "traffic")
     stored = [name for name in attrs.fields_dict(Settings) if name not in left_out]
     keys = {name: unstructure(getattr(scenario, name)) for name in stored if name != "protocol"}
@@ -47,6 +50,10 @@ def bundle(scenario: Scenario) -> dict[str, bytes]:
     keys["faults"] = [_given(fault) for fault in keys["faults"]]
     for link in topology["links"] or ():
         del link[2 if link[2:] == [1, None] else 3 if link[3] is None else 4 :]
+    if brief and isinstance(given := scenario.origin.tree.value, dict):
+        stored = [
+            name for name in stored if name == "protocol" or (name in given and given[name].value is not None)
+        ]
     text = yaml.dump(
         {name: keys[name] for name in stored},
         Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper),

@@ -28,6 +28,8 @@ def describe_scheme(name: str) -> dict[str, Any]:
         "summary": (inspect.getdoc(cls) or "").partition("\n")[0],
         "needs": [need for need, needed in needs.items() if needed],
         "guarantee": "complete" if cls.complete else "none",
+        "slotted": cls.slotted,
+        "roles": list(cls.roles),
         "rounds": cls.rounds,
         "parameters": [
             {

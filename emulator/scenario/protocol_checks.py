@@ -27,7 +27,9 @@ def class_problem(cls: Any) -> tuple[str, str] | None:
         return f"has rounds = {cls.rounds!r}", f"use a whole number from 1 to {MAX_ROUNDS}"
     if not isinstance(cls.setup_slots, int) or cls.setup_slots < 0:
         return f"has setup_slots = {cls.setup_slots!r}", "use a whole number, 0 or more"
-    return _init_problem(cls) or _params_problem(cls.Params) or _hooks_problem(cls)
+    if cls.slotted not in (True, False, "setup"):
+        return f"has slotted = {cls.slotted!r}", 'use True, False or "setup"'
+    return _init_problem(cls) or _params_problem(cls) or _hooks_problem(cls)
 
 
 def uncalled_hooks(cls: type[Protocol]) -> list[str]:
@@ -53,7 +55,8 @@ def _init_problem(cls: Any) -> tuple[str, str] | None:
     return None
 
 
-def _params_problem(params: Any) -> tuple[str, str] | None:
+def _params_problem(cls: Any) -> tuple[str, str] | None:
+    params = cls.Params
     if "__attrs_attrs__" not in vars(params) or "name" in attrs.fields_dict(params):
         return "has Params that cannot be read", "decorate it with @attrs.frozen, and call no field `name`"
     try:
@@ -62,6 +65,8 @@ def _params_problem(params: Any) -> tuple[str, str] | None:
         return f"has Params that cannot be read: {error}", "import that type at the top of the file"
     if unannotated:
         return f"gives no type for {min(unannotated)}", "annotate it, as in `p: float = param(...)`"
+    if (name := cls.hop_limit_param) is not None and name not in attrs.fields_dict(params):
+        return f"has hop_limit_param = {name!r}, which is not among its Params", "name one of them"
     return None
 
 

@@ -8,4 +8,6 @@ def test_each_scheme_is_listed_with_parameters_needs_and_guarantee(tssemu):
     assert list(listed) == list(BUILT_IN)
     assert "positions" in listed["rbs"]["needs"] and not listed["tss"]["needs"]
     assert (listed["tss"]["guarantee"], listed["gossip"]["guarantee"]) == ("complete", "none")
-    assert "p = 0.65" in tssemu("protocols").stdout
+    assert (listed["tss"]["slotted"], listed["flooding"]["slotted"]) == (True, False)
+    shown = tssemu("protocols").stdout
+    assert "p = 0.65" in shown and " unslotted\n" in shown

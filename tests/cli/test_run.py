@@ -191,6 +191,19 @@ def test_many_messages_are_summed_up(tssemu):
     assert rows["busiest node"].startswith(f"c: {len(sources)} frames") and "control, in all" in rows
 
 
+def test_a_physical_radio_is_reported_in_seconds_and_joules(tssemu):
+    Path("s.yaml").write_text(
+        "{topology: {links: [[a, b]]}, radio: {model: lora}, protocol: flooding, broadcasts: [{size: 41}]}"
+    )
+    shown = tssemu("run", "s.yaml", "--out", "out").stdout
+    summary = json.loads(Path("out/summary.json").read_text())
+    assert "slot" not in shown and f"{summary['broadcasts'][0]['delay']:.3f} s" in shown
+    assert "112 bytes, 1.36 s on air" in shown and "control        0 frames" in shown
+    assert f"{summary['energy']:.3f} J to send and receive; idle listening" in shown
+    flooded = tssemu("run", "s.yaml", "--set", f"broadcasts=[{'{}, ' * 30}]").stdout
+    assert re.search(r"never sent +\d+ frames: \d+ queue", flooded)
+
+
 def test_a_data_file_stands_in_for_a_scenario(tssemu):
     Path("nodes.csv").write_text("id,x,y\na,0,0\nb,10,0\nc,99,0\n")
     assert "--set radio.range=25" in tssemu("run", "nodes.csv").stderr

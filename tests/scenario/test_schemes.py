@@ -63,6 +63,12 @@ def test_parameters_are_checked_like_the_built_in_ones(load, params, words):
         ("mine.py:Mine", ("self.node.send(", "yield ("), "async or yields"),
         ("mine.py:Mine", ("def on_message", "def on_receive"), "on_receive, but no on_message"),
         ("mine.py:Mine", ("def on_message", "def on_mesage"), "did you mean 'on_message'"),
+        ("mine.py:Mine", ("    def on_m", "    slotted = 'no'\n    def on_m"), "slotted = 'no'"),
+        (
+            "mine.py:Mine",
+            ("    def on_m", "    hop_limit_param = 'ttl'\n    def on_m"),
+            "not among its Params",
+        ),
         (
             "mine.py:Mine",
             ("    def on_m", "    def __init__(self): pass\n    def on_m"),
