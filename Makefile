@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 EXAMPLES ?= 2500
 
-.PHONY: demo test test-long test-install lint bench paper paper-quick
+.PHONY: demo test test-long test-install lint bench reference paper paper-quick
 
 demo: .venv/.base
 	$(BIN)/tssemu run scenarios/uniform.yaml
@@ -26,6 +26,9 @@ lint: .venv/.dev
 
 bench: .venv/.dev
 	$(BIN)/python tests/bench/speed.py
+
+reference: .venv/.base
+	$(BIN)/python tests/reference/check.py $(if $(INTEL),--intel $(INTEL))
 
 paper: .venv/.base
 	$(BIN)/python scenarios/paper/reproduce.py --out results/paper
