@@ -48,6 +48,7 @@ class Mac:
         self._duty: dict[int, DutyCycle] = defaultdict(lambda: DutyCycle(allowance or 0))
         self._early: dict[int, list[Outgoing]] = defaultdict(list)  # not yet queued: they wait for a moment
         self._queues: dict[int, list[Outgoing]] = defaultdict(list)
+        self._latest: dict[int, Outgoing] = {}
         self._sending: set[int] = set()
         self._ready: dict[int, int] = {}  # when a node can sense again after its last frame
         self._unplanned: list[Outgoing] = []  # the early frames of this tick
@@ -62,6 +63,7 @@ class Mac:
 
     def submit(self, outgoing: Outgoing) -> None:
         """Take a frame from its node. Chance is left for `advance`, since nodes run in any order."""
+        self._latest[outgoing.frame.sender] = outgoing
         if self._allowance is not None and outgoing.airtime > self._allowance:
             self._discard(outgoing, "duty")
         elif outgoing.in_slot:
@@ -73,6 +75,13 @@ class Mac:
     def waiting(self, node: int) -> list[Outgoing]:
         """A node's frames that are not on the air, the oldest first."""
         return self._queues.get(node, []) + self._early.get(node, [])
+
+    def find(self, frame: Frame) -> Outgoing | None:
+        """The last equal frame that its sender submitted, if that is still waiting."""
+        latest = self._latest.get(frame.sender)
+        if latest is not None and (latest.frame is frame or latest.frame == frame):
+            return None if latest.awaits == _NOTHING else latest
+        return next((each for each in reversed(self.waiting(frame.sender)) if each.frame == frame), None)
 
     def senders(self) -> list[int]:
         """The nodes that may have frames waiting."""

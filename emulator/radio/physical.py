@@ -107,11 +107,9 @@ class PhysicalRadio(Radio):
         )
 
     def watch(self, frame: Frame, watcher: Watcher) -> bool:
-        for outgoing in reversed(self._mac.waiting(frame.sender)):
-            if outgoing.frame == frame:
-                outgoing.watchers += (watcher,)
-                return True
-        return False
+        if outgoing := self._mac.find(frame):
+            outgoing.watchers += (watcher,)
+        return outgoing is not None
 
     def snr(self, frame: Frame, receiver: int) -> float:
         return self._handed[id(frame)].snr(receiver)

@@ -104,6 +104,5 @@ def report(scale, intel):
         pairs = zip(together(senders, trials)[1], shares, strict=True)
         print(f"  {name:28}" + " and ".join(f"{ours:.2f} ({theirs:.2f})" for ours, theirs in pairs))
     sent, arrived = together(CIRCLE, math.ceil(trials / 4))
-    print(
-        f"  {'ten on a circle of 5 m':28}{sum(arrived):.1f} ({CIRCLE_DELIVERED}) of {sent:.1f} ({CIRCLE_SENT}) sent"
-    )
+    figures = f"{sum(arrived):.1f} ({CIRCLE_DELIVERED}) of {sent:.1f} ({CIRCLE_SENT}) sent"
+    print(f"  {'ten on a circle of 5 m':28}{figures}")
