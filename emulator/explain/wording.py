@@ -74,9 +74,10 @@ def times(count: int) -> str:
 
 
 def title(run: StoredRun) -> str:
-    """A run in one line: its scheme, size and seed."""
+    """A run in one line: its scheme, size, radio and seed."""
     scheme = run.summary["protocol"]
     if run.parameters:
         settings = f" ({', '.join(f'{name} = {value}' for name, value in run.parameters.items())})"
         scheme += settings if len(settings) <= 60 else ""
-    return printable(f"{scheme} on {counted(len(run.ids), 'node')}, seed {run.summary['seed']}")
+    radio = f", radio {run.summary['radio']}" if run.physical else ""
+    return printable(f"{scheme} on {counted(len(run.ids), 'node')}{radio}, seed {run.summary['seed']}")
