@@ -33,12 +33,12 @@ _LINE = {"arrowstyle": "-", "color": INK, "linewidth": 0.7, "shrinkA": 0}
 
 
 class Drawing:
-    """A network's nodes and links in one slot, on a figure. Get one from `drawing`."""
+    """A network's nodes and links at one time, on a figure. Get one from `drawing`."""
 
-    def __init__(self, figure: "Figure", world: World, slot: int) -> None:
+    def __init__(self, figure: "Figure", world: World, time: float) -> None:
         self.figure, self.axes = figure, figure.subplots()
-        self.world, self.points = world, places(world, slot)
-        self._slot = slot
+        self.world, self.points = world, places(world, time)
+        self._time = time
         self._radii = np.zeros(len(self.points))  # of the largest mark on each node, in points
         self._legend: list[Any] = []
         self.diameter = _diameter(self.points)
@@ -49,10 +49,10 @@ class Drawing:
         from matplotlib.collections import LineCollection
         from matplotlib.lines import Line2D
 
-        links = pairs(self.world, self._slot) if len(self.points) <= MOST_LINKS else []
+        links = pairs(self.world, self._time) if len(self.points) <= MOST_LINKS else []
         if not 0 < len(links) <= MOST_LINKS:
             return
-        strengths = link_strengths(self.world, self._slot, links)
+        strengths = link_strengths(self.world, self._time, links)
         width = min(max(14 / math.sqrt(len(links)), 0.25), 1.1)
         lines = LineCollection(
             list(self.points[np.array(links)]),
@@ -111,7 +111,8 @@ class Drawing:
 
         ids, axes, font = self.world.ids, self.axes, FontProperties(size=_LABEL_SIZE)
         first = dict.fromkeys(important[:FEW])
-        order = first | dict.fromkeys(range(len(ids)) if len(ids) <= MOST_LABELLED else ())
+        most = MOST_LABELLED if names or not all(map(str.isdecimal, ids)) else FEW  # bare numbers say little
+        order = first | dict.fromkeys(range(len(ids)) if len(ids) <= most else ())
         texts = {node: shortened(names.get(ids[node], ids[node])) for node in order}
         labels = []
         for node, text in texts.items():
@@ -145,7 +146,7 @@ class Drawing:
 
 
 @contextlib.contextmanager
-def drawing(world: World, slot: int) -> Iterator[Drawing]:
+def drawing(world: World, time: float) -> Iterator[Drawing]:
     """An empty figure in the network's shape. Within the block, no text is read as mathematics."""
     from matplotlib import style
     from matplotlib.figure import Figure
@@ -153,7 +154,7 @@ def drawing(world: World, slot: int) -> Iterator[Drawing]:
     with style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
         figure = Figure(layout="constrained", dpi=170)
-        result = Drawing(figure, world, slot)
+        result = Drawing(figure, world, time)
         width, height = np.ptp(result.points, axis=0)
         figure.set_size_inches(8, 1.6 + 6.4 * min(max(height / (width or 1), 0.25), 1))
         yield result

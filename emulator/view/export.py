@@ -36,9 +36,10 @@ def export(
     out = out or run.folder / REPLAY
     kind = check_target(out, force, "view", PAGES | PICTURES)
     indices = choose_broadcasts(run, broadcast) if kind == "html" else run.broadcasts(broadcast)[:1]
-    with open_evidence(run, indices, rerun=rerun, announce=announce) as evidence:
+    in_time = sorted(indices, key=run.start)  # movement is cheapest to follow forwards
+    with open_evidence(run, in_time, rerun=rerun, announce=announce) as evidence:
         if kind == "html":
-            data = page_data(evidence)
+            data = page_data(evidence, indices, chosen=broadcast is not None)
             content, notes = page(data), data["notes"]
         else:
             content, notes = still(evidence, kind), []

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from emulator.radio.models import radio_info
 from emulator.world.streams import Floats
 from emulator.world.world import World
 
@@ -15,32 +16,46 @@ _ITERATIONS = 150
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
-def places(world: World, slot: int) -> Floats:
-    """Each node's x and y in a slot: in metres where there are positions, otherwise about a unit to a hop."""
-    positions = world.positions(world.time(slot))
+def places(world: World, time: float) -> Floats:
+    """Each node's x and y at a time: in metres where there are positions, otherwise about a unit to a hop."""
+    positions = world.positions(time)
     if positions is None:
         return _lay_out(world)
     return np.column_stack([positions, np.zeros(len(positions))])[:, :2]
 
 
-def pairs(world: World, slot: int) -> list[tuple[int, int]]:
+def pairs(world: World, time: float) -> list[tuple[int, int]]:
     """Each pair of which at least one hears the other, faults aside."""
-    hearers = world.links(world.time(slot)).hearers
+    hearers = world.links(time).hearers
     return sorted({(min(a, b), max(a, b)) for a in range(len(world.ids)) for b in hearers[a]})
 
 
-def link_strengths(world: World, slot: int, links: list[tuple[int, int]]) -> Floats:
-    """From 0 to 1 for each of some `pairs`: its delivery ratio, or its signal's margin over the floor.
+def link_strengths(world: World, time: float, links: list[tuple[int, int]]) -> Floats:
+    """From 0 to 1 for each of some `pairs`: its delivery ratio, or less if its signal is near the floor.
 
     A link that goes both ways is as strong as its weaker way. On a plain disk, all links are strong.
     """
-    now, path_loss = world.links(world.time(slot)), world.radio.path_loss
-    if world.propagation and path_loss and now.positions is not None:
-        margins = np.array([world.propagation.snr(now.positions, a, b) for a, b in links]) - path_loss.floor
-        strengths: Floats = np.clip(margins / STRONG, 0, 1)
-        return strengths
-    ratios = now.ratios
-    return np.array([min(ratios.get(a, {}).get(b, 1), ratios.get(b, {}).get(a, 1)) for a, b in links], float)
+    now = world.links(time)
+    ways = [*links, *((b, a) for a, b in links)]
+    hearers = {sender: set(now.hearers[sender]) for sender in {sender for sender, _ in ways}}
+    heard = np.array([receiver in hearers[sender] for sender, receiver in ways], dtype=bool)
+    ratios = np.array([now.ratios.get(sender, {}).get(receiver, 1) for sender, receiver in ways], dtype=float)
+    each_way = np.minimum(ratios, np.maximum(_margins(world, time, ways) / STRONG, 0))
+    strengths: Floats = np.where(heard, each_way, 1).reshape(2, -1).min(axis=0)
+    return strengths
+
+
+def _margins(world: World, time: float, ways: list[tuple[int, int]]) -> Floats:
+    """How far each sender's signal is above the floor at its receiver, in dB."""
+    propagation, positions = world.propagation, world.positions(time)
+    if propagation and positions is not None and (world.radio.physical or world.radio.path_loss):
+        a, b = np.array(ways, dtype=np.intp).reshape(-1, 2).T
+        return propagation.snrs(a, b, np.linalg.norm(positions[a] - positions[b], axis=1)) - propagation.floor
+    if world.signals:  # over listed links
+        floor = radio_info(world.radio, world.time(1)).floor
+        snrs = {a: dict(zip(*world.signals(a, time), strict=True)) for a in {a for a, _ in ways}}
+        return np.array([snrs[a].get(b, floor) - floor for a, b in ways])
+    return np.full(len(ways), STRONG)
 
 
 def spacing(points: Floats) -> float:

@@ -6,11 +6,28 @@ import orjson
 
 from emulator.view.report import Markup, asset, document
 
-_SCRIPTS = "marks.js", "timeline.js", "map.js", "charts.js", "replay.js"
+_SCRIPTS = [
+    f"{name}.js"
+    for name in (
+        "text",
+        "marks",
+        "labels",
+        "broadcast",
+        "map",
+        "gestures",
+        "air",
+        "charts",
+        "legend",
+        "whole_run",
+        "replay",
+    )
+]
 
 
 def page(data: dict[str, Any]) -> bytes:
     """The HTML of a page that replays `replay.page_data`."""
-    text = orjson.dumps(data).decode().replace("<", "\\u003c")  # so that no text can end its element
+    text = (
+        orjson.dumps(data, option=orjson.OPT_NON_STR_KEYS).decode().replace("<", "\\u003c")
+    )  # so that no text can end its element
     body = Markup(f'{asset("replay.html")}<script id="data" type="application/json">{text}</script>')
     return document(data["title"], body, command="view", styles=["replay.css"], scripts=_SCRIPTS)

@@ -1,204 +1,192 @@
-"""The data of the replay page. Nodes are ranks, and slots count from time 0."""
+"""The data of the replay page. Nodes are ranks. A time is a slot, or on a physical radio seconds."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from operator import itemgetter
+from collections.abc import Sequence
+from itertools import accumulate, chain
 from typing import Any
-
-import numpy as np
 
 from emulator.errors import InputError
 from emulator.explain.answers import overview
 from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
 from emulator.explain.story import tell
+from emulator.explain.totals import is_many
 from emulator.explain.wording import title
-from emulator.runs.events import FAULT_EVENTS, FRAME_EVENTS, WAITING, Event, Query, read
-from emulator.runs.lines import describe
+from emulator.runs.events import FAULT_EVENTS, WAITING, Event
 from emulator.runs.stored import StoredRun
-from emulator.text import counted, printable
-from emulator.view.layout import pairs, places
-from emulator.world.world import World
+from emulator.text import printable
+from emulator.view.excerpt import STILL, Excerpt, page_time
+from emulator.view.figures import broadcast_figures, delay, whole_run
+from emulator.view.nodes import nodes_by_role
+from emulator.view.page_map import map_data
 
 MAX_NODES = 20_000
-MAX_DECISIONS = 500_000
-MAX_STORIES = 40_000  # nodes × broadcasts; past it, later broadcasts are left out
-MAX_LINES = 150_000  # of log; past it, frames are left out, and then the middle of each long log
-MAX_LINKS = 40_000  # past it, none is drawn
-MAX_POINTS = 600_000  # positions of moving nodes; past it, they are interpolated
-GRID = 10_000  # positions are whole numbers up to this
-
-_STILL = "draw a still picture, with --out tree.png"
+MAX_STORIES = 40_000  # nodes × broadcasts; past it, broadcasts are left out
+MAX_CHARACTERS = 12_000_000  # in all the stories; likewise
 
 
-def choose_broadcasts(run: StoredRun, index: int | None) -> range:
-    """The broadcasts that go on the page: the one that the user named, or as many as it can hold."""
+def choose_broadcasts(run: StoredRun, index: int | None) -> Sequence[int]:
+    """The broadcasts for the page: the one that the user named, or as many as it can hold.
+
+    Of many, the worst come first: those that covered the fewest nodes, and among equals the slowest.
+    """
     if len(run.ids) > MAX_NODES:
         cause = f"it has {len(run.ids):,} nodes, past the page's limit of {MAX_NODES:,}"
-        raise InputError(str(run.folder), cause, _STILL)
-    return run.broadcasts(index)[: MAX_STORIES // len(run.ids)]
+        raise InputError(str(run.folder), cause, STILL)
+    indices: Sequence[int] = run.broadcasts(index)
+    if is_many(run):
+        results = run.summary["broadcasts"]
+        indices = sorted(indices, key=lambda n: (results[n]["covered"], -(delay(run, results[n]) or 0)))
+    return indices[: MAX_STORIES // len(run.ids)]
 
 
-def page_data(evidence: Evidence) -> dict[str, Any]:
-    """All that the page's scripts read. Faults are stored once, however many broadcasts they bear on."""
+def page_data(evidence: Evidence, order: Sequence[int], *, chosen: bool) -> dict[str, Any]:
+    """All that the page's scripts read, for as many of the evidence's broadcasts, in `order`, as fit.
+
+    With `chosen`, the user named the broadcast, and the page opens on it.
+    """
     run, notes = evidence.run, list[str]()
-    events = _decisions(evidence)
+    excerpt = Excerpt(evidence, order, notes)
     evidence.settle()
-    by_node, by_broadcast = defaultdict(list), defaultdict(list)
-    for event in events:
-        by_node[run.ranks[event["node"]], event["broadcast"]].append(event)
-        by_broadcast[event["broadcast"]].append(event)
-    faults = [each for each in by_broadcast[None] if each["event"] in FAULT_EVENTS]
-    parts = []
-    for history in evidence.histories:
-        order = [*history.holds, *evidence.misses(history)]  # movement is cheapest to follow forwards
-        stories = {
-            node: tell(
-                evidence, history, node, by_node[node, history.index] + _during(history, by_node[node, None])
-            )
-            for node in order
+    stories = _stories(evidence, excerpt)
+    frames, logs = excerpt.frames(), excerpt.logs()
+    faults = [event for event in excerpt.decisions[None] if event["event"] in FAULT_EVENTS]
+    times: dict[int, set[float]] = defaultdict(set)
+    for start, end, _, index, control, *_ in frames:
+        if not control:
+            times[index].update((start, end))
+    parts = [
+        {
+            **_course(evidence, excerpt, history, times[history.index], faults),
+            **_outcome(evidence, history),
+            "stories": stories[history.index],
+            "logs": logs[history.index],
         }
-        part = _timeline(run, history, by_broadcast[history.index], _during(history, faults))
-        part["overview"] = list(overview(evidence, history))
-        part["stories"] = [stories[node] for node in sorted(stories)]
-        parts.append(part)
-    if len(parts) < (total := len(run.broadcasts(None))):
-        notes.append(
-            f"This page has {len(parts):,} of the {total:,} broadcasts; --broadcast N draws any one."
-        )
+        for history in excerpt.histories
+    ]
+    total, worst_first = len(run.broadcasts(None)), is_many(run) and not chosen
+    if len(parts) < total:
+        which = f"{'the worst ' if worst_first else ''}{len(parts):,} of the {total:,} broadcasts"
+        notes.insert(0, f"This page has {which}; --broadcast N draws any one.")
+    stops = sorted({time for part in parts for time in part["stops"]})
     return {
         "title": title(run),
-        "ids": list(map(printable, run.ids)),
-        "seconds": run.scenario.clock.slot,
-        "u": run.parameters.get("u") if run.declared.poll_frames else None,
-        "map": _map(evidence.world, sorted({slot for part in parts for slot in part["stops"]}), notes),
-        "faults": [[e["slot"], e["event"], run.ranks[e["node"]], _peer(run, e)] for e in faults],
+        **_nodes(run),
+        "physical": run.physical,
+        "slotSeconds": run.slot_seconds,
+        "u": _sequence_size(run),
+        "map": map_data(evidence.world, stops, run.physical, notes),
+        "faults": [[excerpt.time(event), event["event"], *_struck(run, event)] for event in faults],
+        "frames": frames,
+        "collisions": _collisions_logged(evidence),
         "broadcasts": parts,
-        "logs": _logs(evidence, events, notes),
+        "logs": logs[None],
+        "run": {**whole_run(evidence, excerpt.histories), "worstFirst": worst_first},
         "notes": notes + evidence.notes(),
     }
 
 
-def _during(history: History, events: list[Event]) -> list[Event]:
-    """Of events in the order of the log, those from a broadcast's start to the slot after its end."""
-    slot = itemgetter("slot")
-    return events[
-        bisect_left(events, history.start.slot, key=slot) : bisect_right(
-            events, history.end.slot + 1, key=slot
-        )
-    ]
+def _nodes(run: StoredRun) -> dict[str, Any]:
+    """Their ids, and by rank the names, the other words that a search may find, and the roles."""
+    network, aliases = run.scenario.network, defaultdict(list)
+    for word, node in *network.aliases.items(), *((name, node) for node, name in network.names.items()):
+        if word != run.label(node):
+            aliases[run.ranks[node]].append(printable(word))
+    return {
+        "ids": list(map(printable, run.ids)),
+        "names": {run.ranks[node]: printable(run.label(node)) for node in network.names},
+        "aliases": aliases,
+        "roles": [[printable(role), nodes] for role, nodes in nodes_by_role(run.scenario).items()],
+    }
 
 
-def _peer(run: StoredRun, fault: Event) -> int | None:
-    return run.ranks[fault["peer"]] if fault["event"] in ("cut", "healed") else None
+def _sequence_size(run: StoredRun) -> int | None:
+    """The u of a scheme that follows a time sequence."""
+    u = run.parameters.get("u")
+    return u if run.declared.poll_frames and type(u) is int else None
 
 
-def _read(evidence: Evidence, without: frozenset[str], most: int) -> list[Event] | None:
-    """The events of the broadcasts shown, and of none, unless there are more than `most`."""
-    wanted, events = {None, *(history.index for history in evidence.histories)}, []
-    for event in read(evidence.log, evidence.run.ranks, Query(without=without)):
-        if event["broadcast"] in wanted:
-            events.append(event)
-            if len(events) > most:
-                return None
-    return events
+def _struck(run: StoredRun, fault: Event) -> list[int]:
+    ends = (fault["node"], fault["peer"]) if fault["event"] in ("cut", "healed") else (fault["node"],)
+    return [run.ranks[node] for node in ends]
 
 
-def _decisions(evidence: Evidence) -> list[Event]:
-    events = _read(evidence, FRAME_EVENTS, MAX_DECISIONS)
-    if events is None:
-        cause = f"its log is past the page's limit of {MAX_DECISIONS:,} decisions"
-        fix = "choose one broadcast with --broadcast, or " * (len(evidence.histories) > 1) + _STILL
-        raise InputError(str(evidence.run.folder), cause, fix)
-    return events
+def _collisions_logged(evidence: Evidence) -> str | None:
+    """Where the log records collisions, in words that follow "3 collided"; None if it records none."""
+    run = evidence.run
+    if not run.physical and not run.scenario.radio.collisions:
+        return None
+    if run.level == "frames":
+        return ""
+    return " at a node that lacked the message" if run.logs_drops or evidence.log != run.events else None
 
 
-def _timeline(run: StoredRun, history: History, events: list[Event], faults: list[Event]) -> dict[str, Any]:
-    """Each change of a node's state, and the slots worth stopping at. The last stop shows the outcome."""
-    changes = []
-    for event in events:
+def _stories(evidence: Evidence, excerpt: Excerpt) -> dict[int, list[list[str]]]:
+    """By broadcast, each node's story. Broadcasts whose stories do not fit are taken out of the excerpt."""
+    run, stories = evidence.run, {}
+    for history in sorted(excerpt.histories, key=lambda each: each.start):  # movement is followed forwards
+        events = defaultdict(list)
+        for event in excerpt.decisions[history.index]:
+            events[run.ranks[event["node"]]].append(event)
+        in_time = [*history.holds, *evidence.misses(history)]
+        told = {node: tell(evidence, history, node, events[node]) for node in in_time}
+        stories[history.index] = [told[node] for node in sorted(told)]
+    sizes = (sum(map(len, chain(*stories[history.index]))) for history in excerpt.histories)
+    excerpt.keep(max(bisect_right(list(accumulate(sizes)), MAX_CHARACTERS), 1))
+    return stories
+
+
+def _course(
+    evidence: Evidence, excerpt: Excerpt, history: History, frame_times: set[float], faults: list[Event]
+) -> dict[str, Any]:
+    """How a broadcast went: the faults at its start, each change of a state, and the times to stop at."""
+    run, changes = evidence.run, list[list[Any]]()
+    start = page_time(run, history.start)
+    times = {start, page_time(run, history.end), *frame_times}
+    for event in excerpt.decisions[history.index]:
+        times.add(time := excerpt.time(event))
         if state := _state(event):
             by = [run.ranks[event["by"]]] if event["event"] == "covered" else []
-            changes.append([event["slot"], run.ranks[event["node"]], state, *by])
-    slots = {
-        each["slot"] for each in faults + events if history.start.slot <= each["slot"] <= history.end.slot
+            changes.append([time, run.ranks[event["node"]], state, *by])
+    for drop in chain(*history.unsent.values()):
+        if drop.data and drop.cause not in ("withdrawn", "crashed"):
+            times.add(time := page_time(run, drop.at))
+            changes.append([time, drop.sender, "unsent"])
+    end = max(times)
+    first, last = bisect_left(faults, start, key=excerpt.time), bisect_right(faults, end, key=excerpt.time)
+    times.update(map(excerpt.time, faults[first:last]))
+    out = [what for what in evidence.faults.changes if evidence.faults.since(history.start, *what)]
+    return {
+        "start": start,
+        "startSlot": history.start.slot,
+        "end": end,
+        "stops": sorted(time for time in times if time >= start),
+        "changes": changes,
+        "down": [what[0] for what in out if len(what) == 1],
+        "cut": [what for what in out if len(what) == 2],
     }
+
+
+def _outcome(evidence: Evidence, history: History) -> dict[str, Any]:
+    run, result = evidence.run, evidence.run.summary["broadcasts"][history.index]
     return {
         "index": history.index,
         "source": history.source,
-        "start": history.start.slot,
-        "stops": sorted({history.start.slot, *slots, history.end.slot + 1}),
-        "changes": changes,
         "cutShort": history.cut_short,
+        "covered": result["covered"],
+        "transmissions": result["transmissions"],
+        "delay": delay(run, result),
+        "figures": broadcast_figures(run, result),
+        "overview": list(overview(evidence, history)),
     }
 
 
 def _state(event: Event) -> str | None:
+    """The state, of those in `assets/marks.js`, that an event puts its node in."""
     name = event["event"]
     if name in WAITING:
         return "covered" if name == "yielded" and "for_slot" not in event else "scheduled"
     if name == "started":
         return None if event.get("down") else "covered"
     return name if name in ("covered", "transmitted", "retired") else None
-
-
-def _map(world: World, stops: list[int], notes: list[str]) -> dict[str, Any]:
-    most = max(MAX_POINTS // len(world.ids), 2)
-    slots = stops[:1]
-    if world.moves:
-        slots = [stops[n] for n in np.linspace(0, len(stops) - 1, min(most, len(stops))).round().astype(int)]
-    frames = np.array([places(world, slot) for slot in slots])
-    frames -= frames.min(axis=(0, 1))
-    scale = GRID / (float(frames.max()) or 1.0)
-    positions = world.positions(0)
-    flat = positions is not None and positions.shape[1] < 3
-    if positions is None:
-        notes.append("The scenario gives no positions, so nodes are laid out by their distance in hops.")
-    elif not flat:
-        notes.append("The network has three dimensions, and is seen from above.")
-    disk = world.propagation.nominal if flat and world.propagation and not world.radio.path_loss else None
-    links = pairs(world, slots[0])
-    if len(links) > MAX_LINKS:
-        notes.append(f"Links are not drawn: there are {len(links):,}, past the limit of {MAX_LINKS:,}.")
-    exact = len(slots) == len(stops)
-    if world.moves and not (disk and exact):
-        notes.append(
-            "Links are not drawn" + ("." if exact else f", and movement is sampled at {most:,} slots.")
-        )
-    drawn = len(links) <= MAX_LINKS and (not world.moves or bool(disk and exact))
-    hearers = world.links(0).hearers
-    listed = links if drawn and not world.moves else []
-    return {
-        "slots": slots,
-        "frames": (frames * scale).round().astype(int).reshape(len(slots), -1).tolist(),
-        "size": (frames.max(axis=(0, 1)) * scale).tolist(),
-        "metre": None if positions is None else scale,
-        "range": disk and disk * scale,
-        "linksByRange": drawn and world.moves,
-        "links": [node for pair in listed for node in pair],
-        "oneWay": [
-            arc
-            for a, b in (listed if world.propagation is None else ())
-            for arc in ((a, b), (b, a))
-            if arc[0] not in hearers[arc[1]]
-        ],
-    }
-
-
-def _logs(evidence: Evidence, decisions: list[Event], notes: list[str]) -> list[list[tuple[Any, ...]]]:
-    """For each node: slot, broadcast and text. Lines left out are one line with no slot."""
-    run, events = evidence.run, decisions
-    if run.level == "frames":
-        events = _read(evidence, frozenset(), MAX_LINES) or decisions
-        if events is decisions:
-            notes.append("The nodes' logs here leave out frames, which are too many; `tssemu logs` has them.")
-    logs: list[list[tuple[Any, ...]]] = [[] for _ in run.ids]
-    for event in events:
-        logs[run.ranks[event["node"]]].append((event["slot"], event["broadcast"], describe(event, run)))
-    half = MAX_LINES // len(logs) // 2
-    for log in logs if len(events) > MAX_LINES else ():
-        if (more := len(log) - 2 * half) > 1:
-            log[half : len(log) - half] = [
-                (None, None, f"{counted(more, 'more line')}, which `tssemu logs` has")
-            ]
-    return logs

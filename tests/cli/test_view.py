@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 import emulator
-from emulator.view import replay
+from emulator.view.page_map import GRID
 
 ODD = "</text><script>$\\frac$&"
 KEYS = {"topology": {"links": [["s", ODD], [ODD, "b"], ["far", "away"]]}, "faults": [{"crash": "away"}]}
@@ -25,6 +25,10 @@ def store(keys=KEYS, log="decisions"):
 def page_data():
     text = Path("run/replay.html").read_text(encoding="utf-8")
     return json.loads(re.search(r'type="application/json">(.*?)</script>', text)[1])
+
+
+def longest_log(data):
+    return max(len(log) for part in data["broadcasts"] for log in part["logs"].values())
 
 
 @pytest.mark.parametrize("name", ["out/page.html", "tree.png", "tree.SVG"])
@@ -51,7 +55,7 @@ def test_the_still_shows_the_tree_and_keeps_ids_as_text(tssemu):
     store(log="off")
     tssemu("view", "run", "--out", "tree.svg")
     texts = {each.text for each in ElementTree.parse("tree.svg").iter("{http://www.w3.org/2000/svg}text")}
-    assert {f"{ODD[:19]}…", "3 covered with 2 transmissions", "missed", "down at the end"} <= texts
+    assert {ODD, "3 covered with 2 transmissions", "missed", "down at the end"} <= texts
 
 
 @pytest.mark.parametrize(
@@ -61,13 +65,13 @@ def test_the_still_shows_the_tree_and_keeps_ids_as_text(tssemu):
 def test_networks_with_no_extent_are_drawn(tssemu, topology):
     store({"topology": topology, "radio": {"range": 5}})
     assert tssemu("view", "run", "--out", "tree.svg").exit_code == tssemu("view", "run").exit_code == 0
-    assert all(0 <= value <= replay.GRID for value in page_data()["map"]["frames"][0])
+    assert all(0 <= value <= GRID for value in page_data()["map"]["positions"][0])
 
 
-@pytest.mark.parametrize("limit", ["MAX_NODES", "MAX_DECISIONS"])
+@pytest.mark.parametrize("limit", ["replay.MAX_NODES", "excerpt.MAX_DECISIONS"])
 def test_past_a_hard_limit_it_offers_the_still(tssemu, monkeypatch, limit):
     store()
-    monkeypatch.setattr(replay, limit, 4)
+    monkeypatch.setattr(f"emulator.view.{limit}", 4)
     outcome = tssemu("view", "run")
     assert outcome.exit_code == 2 and "limit of 4" in outcome.stderr and "tree.png" in outcome.stderr
     assert not Path("run/replay.html").exists()
@@ -76,16 +80,17 @@ def test_past_a_hard_limit_it_offers_the_still(tssemu, monkeypatch, limit):
 @pytest.mark.parametrize(
     ("limit", "note", "holds"),
     [
-        ("MAX_STORIES", "2 of the 3 broadcasts", lambda data: len(data["broadcasts"]) == 2),
-        ("MAX_LINES", "leave out frames", lambda data: max(map(len, data["logs"])) == 3),
-        ("MAX_LINKS", "Links are not drawn", lambda data: not data["map"]["linksByRange"]),
-        ("MAX_POINTS", "movement is sampled", lambda data: len(data["map"]["frames"]) == 2),
+        ("replay.MAX_STORIES", "2 of the 3 broadcasts", lambda data: len(data["broadcasts"]) == 2),
+        ("replay.MAX_CHARACTERS", "1 of the 3 broadcasts", lambda data: len(data["broadcasts"]) == 1),
+        ("excerpt.MAX_LINES", "leave out frames", lambda data: longest_log(data) == 3),
+        ("page_map.MAX_LINKS", "Links are not drawn", lambda data: not data["map"]["linksByRange"]),
+        ("page_map.MAX_POINTS", "movement is sampled", lambda data: len(data["map"]["positions"]) == 2),
     ],
 )
 def test_past_a_soft_limit_it_says_what_is_left_out(tssemu, monkeypatch, limit, note, holds):
     store({**MOVING, "broadcasts": [{}, {"at": 1}, {"at": 2}]}, "frames")
     assert note not in tssemu("view", "run").stdout and not holds(page_data())
-    monkeypatch.setattr(replay, limit, 24)
+    monkeypatch.setattr(f"emulator.view.{limit}", 24)
     assert note in tssemu("view", "run").stdout and holds(page_data())
     assert any(note in each for each in page_data()["notes"])
 
@@ -107,3 +112,28 @@ def test_a_broadcast_costs_no_more_for_the_faults_before_it(tssemu):
     tssemu("view", "run")
     sizes = [len(json.dumps(part)) for part in page_data()["broadcasts"]]
     assert max(sizes) < 1.2 * min(sizes)
+
+
+def test_broadcasts_past_the_limit_on_decisions_are_left_out_the_best_first(tssemu, monkeypatch):
+    sources = ["s", "far", "b"] * 7
+    store(
+        {
+            **KEYS,
+            "protocol": "flooding",
+            "broadcasts": [{"at": n, "source": x} for n, x in enumerate(sources)],
+        }
+    )
+    monkeypatch.setattr(
+        "emulator.view.excerpt.MAX_DECISIONS", 15
+    )  # a fault, and two events for each from `far`
+    assert "the worst 7 of the 21 broadcasts" in tssemu("view", "run").stdout
+    assert [part["index"] for part in page_data()["broadcasts"]] == list(range(1, 21, 3))
+    assert {frame[3] for frame in page_data()["frames"]} == set(range(1, 21, 3))
+
+
+def test_the_still_of_a_physical_radio_is_in_seconds(tssemu):
+    store({**KEYS, "radio": {"model": "lora"}, "protocol": "flooding"})
+    tssemu("view", "run", "--out", "tree.svg")
+    text = " ".join(ElementTree.parse("tree.svg").getroot().itertext())
+    delay = json.loads(Path("run/summary.json").read_text())["broadcasts"][0]["delay"]
+    assert f"delay {round(delay, 3)} s" in text and "was covered (s)" in text and "slot" not in text

@@ -1,5 +1,8 @@
 """The replay page in real Chromium. Every test also fails on a console error, a dialog or a request."""
 
+import random
+
+import attrs
 import pytest
 
 import emulator
@@ -10,9 +13,9 @@ from emulator.view.export import export
 
 @pytest.fixture
 def show(visit, tmp_path):
-    def show(scenario):
-        emulator.run(emulator.load(scenario), log="decisions", out=tmp_path / "run")
-        return visit(export(open_run(tmp_path / "run")).path)
+    def show(scenario, broadcast=None):
+        emulator.run(emulator.load(scenario), log="decisions", out=tmp_path / "run", force=True)
+        return visit(export(open_run(tmp_path / "run"), broadcast=broadcast).path)
 
     return show
 
@@ -29,13 +32,17 @@ def spot(page, node):
     return {"x": x, "y": y}
 
 
-def colour(page, node):
-    read = """({x, y}) => {
+def pixel(page, canvas, position):
+    read = """([canvas, {x, y}]) => {
         const pen = new OffscreenCanvas(1, 1).getContext('2d');
-        pen.drawImage(map.canvas, -Math.floor(x), -Math.floor(y));
+        pen.drawImage($(canvas), -Math.floor(x), -Math.floor(y));
         return [...pen.getImageData(0, 0, 1, 1).data.slice(0, 3)];
     }"""
-    return "#" + bytes(page.evaluate(read, spot(page, node))).hex()
+    return "#" + bytes(page.evaluate(read, [canvas, position])).hex()
+
+
+def colour(page, node):
+    return pixel(page, "map", spot(page, node))
 
 
 def search(page, text):
@@ -115,6 +122,7 @@ def test_movement_faults_and_a_second_broadcast_on_a_narrow_screen(show):
     assert page.is_hidden("#sequence")
     page.keyboard.press("End")
     assert states(page) == {"transmitted": 2, "down": 1, "missed": 1}
+    assert "covered" not in page.inner_text("#legend") and page.inner_text("#share").startswith("2 of 4")
     before = page.evaluate("map.points")
     page.select_option("#broadcast", index=1)
     assert states(page) == {"transmitting": 1, "uncovered": 3}
@@ -142,3 +150,151 @@ def test_a_report_keeps_text_as_text_and_fits_a_phone_in_the_dark(visit, tmp_pat
     assert page.locator("td.number").all_inner_texts() == ["99.5% ± 0.1", "12 ms"]
     assert page.evaluate("document.documentElement.scrollWidth") <= 340
     assert page.evaluate("getComputedStyle(document.body).backgroundColor") == "rgb(14, 19, 25)"
+
+
+def test_many_broadcasts_open_on_the_whole_run_with_the_worst_first(show):
+    scenario = {
+        "topology": {"links": [["a", "b"], ["b", "c"], ["c", "d"]], "roles": {"b": "router"}},
+        "protocol": "flooding",
+        "broadcasts": [{"at": n} for n in range(24)],
+        "faults": [
+            {"at": 4.5, "crash": "d"},
+            {"at": 6.5, "crash": "c"},
+            {"at": 7.5, "restart": "c"},
+            {"at": 7.5, "restart": "d"},
+        ],
+    }
+    page = show(scenario)
+    assert page.is_hidden("#controls") and "router\n1" in page.inner_text("#symbols")
+    assert "Broadcasts\n24\nMean coverage\n95.8%\nReached every node\n87.5%" in page.inner_text("#figures")
+    assert "100.0% (4): a crash." in page.inner_text("#causes")
+    assert page.locator("#choices button").all_inner_texts()[:4] == ["7", "5", "6", "0"]
+    page.click("#map", position=spot(page, "d"))
+    assert "Broadcasts received\n87.5%" in page.inner_text("#load")
+    page.click("#choices tr")
+    assert states(page) == {"transmitting": 1, "covered": 1, "down": 2}  # from faults before it began
+    assert "never got the message" in page.inner_text("#story")
+    page.click("#whole")
+    assert page.is_visible("#figures")
+
+    page = show(scenario, broadcast=20)
+    assert page.inner_text("#slot").startswith("Slot 2,000 ")
+
+
+def test_the_search_takes_a_name_or_a_unique_part_and_an_exact_id_wins(visit, tmp_path):
+    ids = ["!ab12", "!ab123", "!cd34", "tower"]
+    emulator.run(emulator.load({"topology": {"links": [ids[:2], ids[1:3], ids[2:]]}}), out=tmp_path / "run")
+    run = open_run(tmp_path / "run")
+    network = attrs.evolve(run.scenario.network, names={"!ab12": "Old Mill", "!cd34": "tower"})
+    page = visit(export(attrs.evolve(run, scenario=attrs.evolve(run.scenario, network=network))).path)
+    for typed, name in (
+        ("!ab12", "Old Mill"),
+        ("B123", "!ab123"),
+        ("mill", "Old Mill"),
+        ("tower", "tower"),
+        ("cd", "tower (!cd34)"),
+    ):
+        search(page, typed)
+        assert page.inner_text("#name").startswith(f"Node {name}: ")
+    search(page, "ab1")
+    assert page.inner_text("#unknown") == "2 nodes match: Old Mill (!ab12) and !ab123"
+
+
+LABELS = """() => {
+    const pen = map.canvas.getContext('2d'), boxes = map.labels.map(({ x, y, text }) => {
+        const half = pen.measureText(text).width / 2;
+        return [x - half, y - 6, x + half, y + 6];
+    });
+    const r = map.radius, nodes = map.x.map((x, n) => [x - r, map.y[n] - r, x + r, map.y[n] + r]);
+    const meet = (a, b) => a !== b && a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+    const outside = ([left, , right]) => left < 0 || right > map.canvas.clientWidth;
+    const bad = boxes.filter((a) => outside(a) || [...boxes, ...nodes].some((b) => meet(a, b)));
+    return { named: map.labels.map(({ node }) => node), bad };
+}"""
+
+
+def test_a_clustered_mesh_with_long_names_is_legible_wide_and_narrow_light_and_dark(show):
+    chance = random.Random(2)
+    positions = {
+        f"Community garden rooftop repeater {n}": [
+            chance.gauss(n % 3 * 900, 70),
+            chance.gauss(n % 2 * 600, 70),
+        ]
+        for n in range(48)
+    }
+    page = show({"topology": {"positions": positions}, "radio": {"range": 1000}})
+    for width, height in (390, 760), (1366, 768):
+        page.set_viewport_size({"width": width, "height": height})
+        page.wait_for_function("map.canvas.width === map.canvas.clientWidth")
+        labels = page.evaluate(LABELS)
+        assert labels["bad"] == [] and 2 < len(labels["named"]) < 48
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.evaluate("map.canvas.clientHeight") > 380
+
+    search(page, "repeater 47")
+    hidden = "[$('node'), $('story')].map((e) => e.scrollHeight - e.clientHeight)"
+    assert (
+        page.evaluate(hidden) == [0, 0] and page.evaluate("$('story').getBoundingClientRect().bottom") < 768
+    )
+    for _ in range(5):
+        page.keyboard.press("+")
+    zoomed = page.evaluate(LABELS)
+    assert zoomed["bad"] == [] and set(zoomed["named"]) - {47, *labels["named"]}
+
+    page.keyboard.press("0")
+    page.emulate_media(color_scheme="dark")
+    page.wait_for_function("colour('hot') === '#ff8a3d'")
+    assert colour(page, next(iter(positions))) == "#ff8a3d"
+
+
+@pytest.mark.parametrize(
+    ("model", "airtime"), [("slotted", None), ("802.15.4", 0.002176), ("lora", 0.641024)]
+)
+def test_the_timeline_has_each_frame_and_marks_those_that_collided(show, model, airtime):
+    radio = {"model": model, "range": 25} | ({"collisions": True} if model == "slotted" else {})
+    page = show(
+        {
+            "seed": 1,
+            "topology": {"positions": {"west": [0], "middle": [20], "east": [40]}},
+            "radio": radio,
+            "protocol": "flooding",
+            "broadcasts": [{"source": "west", "size": 40}, {"source": "east", "size": 40}],
+        }
+    )
+    assert page.evaluate("air.nodes") == [0, 2]
+    assert page.inner_text("#airnote").startswith("1 transmission · 1 (×) collided")
+    left, width = page.evaluate("air.bar(broadcast.sent[0])")
+    bar = {"x": left + width / 3, "y": 38}
+    assert pixel(page, "air", bar) == "#c8102e"
+    page.click("#air", position=bar)
+    assert page.inner_text("#airnote").endswith("It collided at middle, with frames from east.")
+    assert page.inner_text("#name") == "Node west: transmitting"
+    assert page.inner_text("#happening").endswith("covering 0 nodes. There was a collision at 1 node.")
+    if airtime:
+        assert page.evaluate("now - broadcast.sent[0].start") == pytest.approx(airtime)
+        assert "slot" not in page.inner_text("main").lower()
+        page.select_option("#speed", "x10")
+        page.click("#play")
+        page.wait_for_selector("#slot:text-is('End')")
+        assert states(page) == {"transmitted": 1, "missed": 2}
+        page.click("#whole")
+        assert "Mean energy" in page.inner_text("#figures") and "Energy" in page.inner_text("#load")
+
+
+def test_a_node_whose_frame_never_left_is_not_shown_as_waiting(show):
+    radio, burst = {"model": "lora"}, [{"source": "a"}] * 19  # more than its queue holds
+    page = show(
+        {"topology": {"links": [["a", "b"]]}, "radio": radio, "protocol": "flooding", "broadcasts": burst}, 18
+    )
+    page.keyboard.press("End")
+    assert states(page) == {"unsent": 1, "missed": 1}
+
+
+def test_a_folder_of_the_first_format_opens(visit, root, tmp_path):
+    run = open_run(root / "tests/samples/run-1")
+    page = visit(export(run, tmp_path / "old.html", rerun=False).path)
+    page.keyboard.press("End")
+    result = run.summary["broadcasts"][0]
+    assert page.inner_text("#share") == f"{result['covered']} of 8, {result['transmissions']} transmissions"
+    page.click("#whole")
+    assert "Mean airtime" in page.inner_text("#figures") and page.inner_text("#measure") == "Transmissions"

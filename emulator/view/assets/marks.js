@@ -1,8 +1,13 @@
-"use strict";
-// How each state is drawn. No two share a shape, so colour is never the only cue.
+// Drawing on a canvas, and the mark of each state. No two states share a shape, so colour is never the only cue.
 
-const INK = "#15202b", MUTED = "#566575", RULE = "#dbe1e8", BLUE = "#14467a", HOT = "#d5500a", RED = "#c8102e";
 const FONT = "12px system-ui, sans-serif";
+
+// A colour is named by its CSS variable, so that the canvases follow light and dark mode.
+const palette = new Map();
+function colour(name) {
+  if (!palette.has(name)) palette.set(name, getComputedStyle(document.body).getPropertyValue(`--${name}`) || name);
+  return palette.get(name);
+}
 
 function circle(pen, x, y, r) {
   pen.moveTo(x + r, y);
@@ -32,35 +37,57 @@ function target(pen, x, y, r) {
   segment(pen, x - r * 0.6, y, x + r * 0.6, y);
 }
 
-// In the order of the legend.
+// In the order of the legend. A node is in one state at a time, so "covered" is only those that have done no more.
 const MARKS = {
-  uncovered: { fill: "white", stroke: "#7a8897", width: 1.2, path: (pen, x, y, r) => circle(pen, x, y, r * 0.9) },
-  covered: { fill: "#3d9bd6", path: circle },
-  scheduled: { fill: "#f2b230", stroke: "#7a5200", width: 0.8, path: (pen, x, y, r) => polygon(pen, x, y, 4, [r * 1.25]) },
-  transmitting: { fill: HOT, stroke: "white", width: 1, path: (pen, x, y, r) => polygon(pen, x, y, 10, [r * 2.1, r * 0.95]) },
-  transmitted: { fill: BLUE, path: (pen, x, y, r) => pen.rect(x - r, y - r, 2 * r, 2 * r) },
-  retired: { fill: "#8496a9", path: (pen, x, y, r) => circle(pen, x, y, r * 0.58) },
-  down: { stroke: INK, width: 2, path: (pen, x, y, r) => cross(pen, x, y, r * 0.9) },
-  missed: { fill: "white", stroke: RED, width: 1.7, path: target },
+  covered: { label: "only received", fill: "held", path: circle },
+  scheduled: { fill: "waiting", stroke: "#7a5200", width: 0.8, path: (pen, x, y, r) => polygon(pen, x, y, 4, [r * 1.25]) },
+  transmitting: { fill: "hot", stroke: "card", path: (pen, x, y, r) => polygon(pen, x, y, 10, [r * 2.1, r * 0.95]) },
+  transmitted: { fill: "accent", path: (pen, x, y, r) => pen.rect(x - r, y - r, 2 * r, 2 * r) },
+  retired: { fill: "grey", path: (pen, x, y, r) => circle(pen, x, y, r * 0.7) },
+  unsent: { label: "failed to send", fill: "red", path: (pen, x, y, r) => polygon(pen, x, y, 3, [r * 1.35]) },
+  uncovered: { fill: "card", stroke: "grey", width: 1.4, path: (pen, x, y, r) => circle(pen, x, y, r * 0.9) },
+  missed: { fill: "card", stroke: "red", width: 1.7, path: target },
+  down: { stroke: "ink", width: 2, path: (pen, x, y, r) => cross(pen, x, y, r * 0.9) },
 };
 
+// These go round a node, whatever its state.
+const around = (r) => r * 1.35 + 1.5;
+const SOURCE = { stroke: "hot", width: 1.6, path: (pen, x, y, r) => pen.rect(x - around(r), y - around(r), 2 * around(r), 2 * around(r)) };
+const COLLIDED = { stroke: "red", width: 1.3, path: (pen, x, y, r) => polygon(pen, x, y, 16, [around(r) + 2.5, around(r) - 0.5]) };
+const CUT = { stroke: "red", width: 1.6, dash: [4, 4] };
+
+// The ring of the nth role that has one.
+function roleMark(n) {
+  const dash = [[], [2, 2], [6, 2], [1, 3]][n % 4];
+  return { stroke: `role${n % 3}`, width: 1.5, dash, path: (pen, x, y, r) => circle(pen, x, y, around(r)) };
+}
+
+// From 0 to 1, along viridis.
+function ramp(part) {
+  const stops = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
+  const at = clamp(part, 0, 1) * 4, n = Math.min(Math.floor(at), 3);
+  return `rgb(${stops[n].map((low, k) => Math.round(low + (at - n) * (stops[n + 1][k] - low)))})`;
+}
+
 // One path for many shapes is far quicker than a path each.
-function paint(pen, { fill, stroke, width = 1, dash = [] }, trace) {
+function paint(pen, { fill, stroke, width = 1, dash = [], alpha = 1 }, shapes) {
   pen.beginPath();
-  trace();
+  shapes();
+  pen.globalAlpha = alpha;
   if (fill) {
-    pen.fillStyle = fill;
+    pen.fillStyle = colour(fill);
     pen.fill();
   }
   if (stroke) {
-    Object.assign(pen, { strokeStyle: stroke, lineWidth: width });
+    Object.assign(pen, { strokeStyle: colour(stroke), lineWidth: width });
     pen.setLineDash(dash);
     pen.stroke();
   }
+  pen.globalAlpha = 1;
 }
 
-function write(pen, text, x, y, align = "left", colour = MUTED) {
-  Object.assign(pen, { font: FONT, textAlign: align, textBaseline: "middle", fillStyle: colour });
+function write(pen, text, x, y, align = "left", fill = "muted") {
+  Object.assign(pen, { font: FONT, textAlign: align, textBaseline: "middle", fillStyle: colour(fill) });
   pen.fillText(text, x, y);
 }
 
@@ -71,8 +98,12 @@ function blank(canvas, width = canvas.clientWidth, height = canvas.clientHeight)
   if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
   pen.setTransform(ratio, 0, 0, ratio, 0, 0);
   pen.clearRect(0, 0, width + 1, height + 1);
+  pen.font = FONT;
   return { pen, width, height };
 }
 
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const number = (value) => value.toLocaleString("en");
+// The largest of 1, 2 and 5 times a power of ten that is at most `most`.
+function roundStep(most) {
+  const power = 10 ** Math.floor(Math.log10(most));
+  return power * ([5, 2].find((each) => each * power <= most) ?? 1);
+}

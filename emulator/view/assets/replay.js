@@ -1,63 +1,49 @@
-// The controls and the text. Whatever comes from the run is set as textContent, never as markup.
+// The page's state, and its controls.
 
-const $ = (id) => document.getElementById(id);
-const data = JSON.parse($("data").textContent);
-const map = new NetworkMap($("map"), data, select);
-let timeline, stop = 0, selected = null, timer = null, logLines = [];
+const map = new NetworkMap($("map"), $("zoom"));
+const air = new AirTimeline($("rows"), pickOnAir, describeAir);
+let broadcast = null; // null while the whole run is shown
+let now = 0, selected = null, timer = null, chosenSpeed = null, logLines = [];
 
-function element(tag, text = "", className = "") {
-  return Object.assign(document.createElement(tag), { textContent: text, className });
-}
+const roleOf = (node) => data.roles.find(([, nodes]) => nodes.includes(node))[0];
 
-function some(items, most = 4) {
-  const words = items.length > most + 1 ? [...items.slice(0, most), `${number(items.length - most)} more`] : items;
-  return words.length > 1 ? `${words.slice(0, -1).join(", ")} and ${words.at(-1)}` : words[0];
-}
+const stateWords = (state) => (state === "unsent" ? MARKS.unsent.label : state);
 
-const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
-const nodes = (ranks) => `${ranks.length > 1 ? "Nodes" : "Node"} ${some(ranks.map((node) => data.ids[node]))}`;
-
-function happening({ over, senders, arrivals, faults, slot }) {
-  if (over) return timeline.cutShort ? "The run was cut short here." : "The broadcast is over.";
-  const parts = [];
-  if (senders.length) parts.push(`${nodes(senders)} transmitted, covering ${counted(arrivals.length, "node")}.`);
-  for (const kind of ["crashed", "restarted"]) {
-    const struck = faults.filter((fault) => fault[1] === kind).map((fault) => fault[2]);
-    if (struck.length) parts.push(`${nodes(struck)} ${kind}.`);
-  }
-  for (const kind of ["cut", "healed"]) {
-    const links = faults.filter((fault) => fault[1] === kind).map(([, , a, b]) => `${data.ids[a]} → ${data.ids[b]}`);
-    if (links.length) parts.push(`Links ${kind}: ${some(links)}.`);
-  }
-  for (const state of ["scheduled", "retired"]) {
-    const changed = new Set(timeline.changes.filter((each) => each[0] === slot && each[2] === state).map((each) => each[1]));
-    if (changed.size) parts.push(`${counted(changed.size, "node")} ${state}.`);
-  }
-  return parts.join(" ");
+function clockText({ time, over }) {
+  if (over) return "End";
+  if (!data.physical) return `Slot ${number(time)} (${+(time * data.slotSeconds).toPrecision(10)} s)`;
+  return instant(time) + (broadcast.start ? ` (+${duration(time - broadcast.start)})` : "");
 }
 
 function render() {
-  const moment = timeline.at(stop), { slot } = moment;
-  map.show(moment, selected, timeline.source);
-  drawCoverage($("coverage"), timeline, slot);
-  if (data.u) $("place").textContent = drawTriangle($("triangle"), data.u, timeline, slot - moment.over);
-  $("scrub").value = stop;
-  $("slot").textContent = moment.over ? "End" : `Slot ${number(slot)} (${+(slot * data.seconds).toPrecision(10)} s)`;
-  $("scrub").setAttribute("aria-valuetext", $("slot").textContent);
-  $("happening").textContent = happening(moment);
-  $("share").textContent = `${number(moment.covered)} of ${number(data.ids.length)}, ${counted(moment.transmissions, "transmission")}`;
-  for (const item of $("legend").querySelectorAll("[data-state]")) {
-    const count = moment.states.filter((state) => state === item.dataset.state).length;
-    item.lastChild.textContent = number(count);
+  if (!broadcast) {
+    map.show({ time: data.map.times[0], fills: colourNodes() }, selected);
+    drawHistogram($("histogram"), data.run.histogram);
+    if (selected !== null) $("name").textContent = `Node ${nameOf(selected)}`;
+    return;
   }
-  if (selected !== null) $("name").textContent = `Node ${data.ids[selected]}: ${moment.states[selected]}`;
-  for (const [when, line] of logLines) line.className = when === slot ? "now" : when > slot ? "later" : "";
+  const moment = broadcast.at(now);
+  countStates(moment);
+  map.show(moment, selected);
+  air.show(moment, selected);
+  drawCoverage($("coverage"), broadcast, now);
+  if (data.u) $("place").textContent = drawTriangle($("triangle"), data.u, broadcast, Math.min(now, broadcast.end));
+  $("scrub").value = broadcast.stopAt(now);
+  $("scrub").setAttribute("aria-valuetext", ($("slot").textContent = clockText(moment)));
+  $("status").title = $("happening").textContent = broadcast.describe(moment);
+  $("share").textContent = `${number(moment.covered)} of ${number(data.ids.length)}, ${counted(moment.transmissions, "transmission")}`;
+  if (selected !== null) $("name").textContent = `Node ${nameOf(selected)}: ${stateWords(moment.states[selected])}`;
+  for (const [time, line] of logLines) line.className = time === now ? "now" : time > now ? "later" : "";
 }
 
-function go(to) {
-  stop = clamp(to, 0, timeline.stops.length - 1);
+// Playing and stepping
+
+function go(time) {
+  now = time;
   render();
 }
+
+const timeOf = (stop) => broadcast.stops[clamp(stop, 0, broadcast.stops.length - 1)];
 
 function pause() {
   clearInterval(timer);
@@ -66,96 +52,155 @@ function pause() {
   $("status").setAttribute("aria-live", "polite");
 }
 
+// A speed is a number of steps a second or, after an x, a multiple of real time.
 function play() {
   pause();
-  if (stop === timeline.stops.length - 1) go(0);
+  if (now >= broadcast.last) go(broadcast.start);
   $("play").textContent = "Pause";
   $("status").setAttribute("aria-live", "off");
+  const speed = $("speed").value, inTime = speed.startsWith("x"), from = now, began = performance.now();
   timer = setInterval(() => {
-    go(stop + 1);
-    if (stop === timeline.stops.length - 1) pause();
-  }, 1000 / $("speed").value);
+    const elapsed = (performance.now() - began) / 1000;
+    go(inTime ? Math.min(from + elapsed * speed.slice(1), broadcast.last) : timeOf(broadcast.stopAt(now) + 1));
+    if (now >= broadcast.last) pause();
+  }, inTime ? 33 : 1000 / speed);
 }
 
-function jump(to) {
+function jump(stop) {
   pause();
-  go(to);
+  go(timeOf(stop));
+}
+
+// One that plays a broadcast in some seconds.
+function fittingSpeed({ stops, start, end }) {
+  if (!data.physical) return stops.length > 40 ? 10 : stops.length > 12 ? 3 : 1;
+  return `x${[0.01, 0.1, 1].find((speed) => (end - start) / speed < 30) ?? 10}`;
+}
+
+// Choosing a broadcast, and a node
+
+function choose(part) {
+  pause();
+  broadcast = part && new Broadcast(part);
+  document.body.classList.toggle("whole", !part);
+  $("broadcast").selectedIndex = part ? data.broadcasts.indexOf(part) : data.broadcasts.length;
+  buildLegend(broadcast);
+  if (part) {
+    now = part.start;
+    $("speed").value = chosenSpeed ?? fittingSpeed(part);
+    air.open(broadcast);
+    describeAir();
+    $("scrub").max = broadcast.stops.length - 1;
+    $("overview").replaceChildren(...paragraphs(part.overview));
+    showFigures($("cost"), part.figures);
+  }
+  select(selected);
 }
 
 function select(node) {
   selected = node;
-  $("node").hidden = node === null;
+  $("node").hidden = $("journal").hidden = node === null;
   $("run").hidden = node !== null;
   $("unknown").textContent = "";
-  const log = node === null ? [] : data.logs[node].filter(([, index]) => index === null || index === timeline.index);
-  logLines = log.map(([slot, , text]) => {
-    const line = element("li"), link = element("button", slot ?? "…");
-    if (slot !== null) link.addEventListener("click", () => jump(timeline.stopAt(slot)));
-    line.append(link, element("span", text));
-    return [slot ?? -Infinity, line];
-  });
-  $("log").replaceChildren(log.length ? "" : element("li", "It logged nothing."));
-  for (const [, line] of logLines) $("log").append(line);
-  $("story").replaceChildren(...(timeline.stories[node] ?? []).map((sentence) => element("p", sentence)));
+  logLines = [];
+  if (node !== null) {
+    const load = broadcast && data.run.count === 1 ? nodeFigures(node).map(([label, value]) => `${label.toLowerCase()} ${value}`) : [];
+    $("about").textContent = [data.names[node] && `id ${data.ids[node]}`, roleOf(node), ...load].filter(Boolean).join(" · ");
+    $("story").replaceChildren(...paragraphs(broadcast?.stories[node] ?? []));
+    showFigures($("load"), nodeFigures(node));
+    if (broadcast) showLog(node);
+    document.querySelector("aside").scrollTop = 0;
+  }
   render();
 }
 
-function choose(part) {
-  pause();
-  timeline = new Timeline(data, part);
-  stop = 0;
-  const seen = new Set([...timeline.changes.map((each) => each[2]), ...timeline.at(part.stops.length - 1).states]);
-  for (const state of ["scheduled", "retired", "down", "missed"]) {
-    $("legend").querySelector(`[data-state=${state}]`).hidden = !seen.has(state);
-  }
-  $("scrub").max = timeline.stops.length - 1;
-  $("overview").replaceChildren(...part.overview.map((line) => element("p", line.trim(), line.startsWith(" ") ? "detail" : "")));
-  select(selected);
+function showLog(node) {
+  const { logs, start, end } = broadcast;
+  const general = (data.logs[node] ?? []).filter(([time, , fleeting]) => !fleeting || (time >= start && time <= end));
+  logLines = [...general, ...(logs[node] ?? [])].sort((a, b) => a[0] - b[0]).map(([time, text]) => {
+    const line = element("li"), link = element("button", instant(time));
+    link.addEventListener("click", () => jump(broadcast.stopAt(time)));
+    line.append(link, element("span", text));
+    return [time, line];
+  });
+  $("log").replaceChildren(logLines.length ? "" : element("li", "It logged nothing."));
+  for (const [, line] of logLines) $("log").append(line);
 }
+
+function pickOnAir({ node, time, frame }) {
+  if (frame) jump(broadcast.stopAt(frame.own ? frame.end : frame.start));
+  else if (time !== undefined) jump(broadcast.stopAt(time));
+  if (frame ?? node !== undefined) select(frame?.node ?? node);
+  describeAir(frame);
+}
+
+function describeAir(frame) {
+  const { frames } = broadcast, collided = broadcast.sent.filter(({ lostAt }) => lostAt.length).length;
+  const key = [
+    counted(broadcast.sent.length, "transmission"),
+    data.collisions !== null && `${collided ? `${number(collided)} (×)` : "none"} collided${data.collisions}`,
+    frames.some(({ own, control }) => !own && !control) && "grey: other broadcasts",
+    frames.some(({ control }) => control) && "thin: control frames",
+  ];
+  $("airnote").title = $("airnote").textContent = frame ? describeFrame(frame) : key.filter(Boolean).join(" · ");
+}
+
+function hover(node) {
+  const state = broadcast && stateWords(map.moment.states[node]);
+  $("tip").textContent = node === null ? "" : [nameOf(node), roleOf(node), state].filter(Boolean).join(" · ");
+}
+
+// Searching
 
 function search(event) {
   event.preventDefault();
-  const typed = $("query").value, loose = typed.trim().toLowerCase();
-  const alike = [...data.ids.keys()].filter((node) => data.ids[node].toLowerCase() === loose);
-  const node = data.ids.includes(typed) ? data.ids.indexOf(typed) : alike.length === 1 ? alike[0] : null;
-  if (node !== null) {
-    map.centreOn(node);
-    select(node);
+  const typed = $("query").value, found = findNodes(typed);
+  if (found.length === 1) {
+    map.centreOn(found[0]);
+    select(found[0]);
     $("query").blur();
     $("node").scrollIntoView({ block: "nearest" });
-  } else if (typed) $("unknown").textContent = "No such node";
+  } else if (typed) {
+    const both = (node) => (data.names[node] ? `${shortened(node)} (${data.ids[node]})` : shortened(node));
+    $("unknown").textContent = found.length ? `${counted(found.length, "node")} match: ${some(found.map(both), 3)}` : "No such node";
+  }
 }
 
 function suggest() {
-  const typed = $("query").value.trim().toLowerCase();
-  const names = typed ? data.ids.filter((id) => id.toLowerCase().includes(typed)).slice(0, 12) : [];
-  $("names").replaceChildren(...names.map((id) => new Option(id, id)));
+  const typed = fold($("query").value), holds = (word) => fold(word).includes(typed);
+  const found = typed ? [...data.ids.keys()].filter((node) => holds(data.ids[node]) || holds(nameOf(node))).slice(0, 12) : [];
+  $("names").replaceChildren(...found.map((node) => new Option(nameOf(node), data.ids[node])));
   $("unknown").textContent = "";
 }
 
-function addToLegend(text, draw) {
-  const item = element("li"), icon = element("canvas");
-  draw(blank(icon, 20, 20).pen);
-  item.append(icon, element("span", text));
-  $("legend").append(item);
-  return item;
+// Wiring
+
+function toggleAir() {
+  const hidden = ($("rows").hidden = !$("rows").hidden);
+  $("fold").textContent = hidden ? "Show" : "Hide";
+  $("fold").setAttribute("aria-expanded", !hidden);
+  render();
 }
 
 const ACTIONS = {
-  play: () => (timer ? pause() : play()),
-  back: () => jump(stop - 1),
-  next: () => jump(stop + 1),
-  closer: () => map.magnify(1.5),
+  play: () => broadcast && (timer ? pause() : play()),
+  back: () => broadcast && jump(broadcast.stops.findLastIndex((time) => time < now)),
+  next: () => broadcast && jump(broadcast.stopAt(now) + 1),
+  closer: () => map.magnify(1.5, map.focus()),
   farther: () => map.magnify(1 / 1.5),
   fit: () => map.magnify(0),
+  finer: () => air.magnify(3),
+  coarser: () => air.magnify(1 / 3),
   close: () => select(null),
+  whole: () => choose(null),
+  fold: toggleAir,
 };
 const KEYS = {
   " ": ACTIONS.play,
   ArrowLeft: ACTIONS.back,
   ArrowRight: ACTIONS.next,
-  Home: () => jump(0),
-  End: () => jump(Infinity),
+  Home: () => broadcast && jump(0),
+  End: () => broadcast && jump(Infinity),
   "+": ACTIONS.closer,
   "=": ACTIONS.closer,
   "-": ACTIONS.farther,
@@ -178,30 +223,36 @@ document.addEventListener("keydown", (event) => {
 });
 for (const name of ["pointerdown", "pointermove"]) {
   $("coverage").addEventListener(name, (event) => {
-    if (event.buttons) jump(timeline.stopAt(slotUnder($("coverage"), timeline, event.offsetX)));
+    if (event.buttons) jump(broadcast.stopAt(timeUnder($("coverage"), broadcast, event.offsetX)));
   });
 }
+listenToMap(map, select, hover);
 $("scrub").addEventListener("input", () => jump(+$("scrub").value));
-$("speed").addEventListener("change", () => timer && play());
+$("speed").addEventListener("change", () => {
+  chosenSpeed = $("speed").value;
+  if (timer) play();
+});
+$("measure").addEventListener("change", render);
 $("broadcast").addEventListener("change", () => choose(data.broadcasts[$("broadcast").selectedIndex]));
 $("search").addEventListener("submit", search);
 $("query").addEventListener("input", (event) => (event.inputType === "insertReplacementText" || !event.inputType ? search(event) : suggest()));
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
+  palette.clear();
+  buildLegend(broadcast);
+  render();
+});
 
-for (const [state, mark] of Object.entries(MARKS)) {
-  const item = addToLegend(state, (pen) => paint(pen, mark, () => mark.path(pen, 10, 10, state === "transmitting" ? 4.5 : 5.5)));
-  item.dataset.state = state;
-  item.append(element("b"));
-}
-if (data.faults.some(([, kind]) => kind === "cut")) {
-  addToLegend("cut link", (pen) => paint(pen, { stroke: RED, width: 1.6, dash: [4, 3] }, () => segment(pen, 1, 10, 19, 10)));
-}
-for (const { index, source, start } of data.broadcasts) {
-  $("broadcast").add(new Option(`Broadcast ${index}, from ${data.ids[source].slice(0, 24)} in slot ${number(start)}`));
-}
-$("broadcast").hidden = data.broadcasts.length === 1 && data.broadcasts[0].index === 0;
 $("title").textContent = data.title;
+for (const { index, source, covered } of data.broadcasts) {
+  $("broadcast").add(new Option(`Broadcast ${index}: ${percent(covered / data.ids.length)} covered, from ${shortened(source)}`));
+}
+$("broadcast").add(Object.assign(new Option("Replay a broadcast…"), { hidden: true, disabled: true }));
+$("broadcast").hidden = $("whole").hidden = data.run.count === 1;
 $("sequence").hidden = !data.u;
-$("speed").value = data.broadcasts[0].stops.length > 40 ? 10 : data.broadcasts[0].stops.length > 12 ? 3 : 1;
-$("notes").prepend(...data.notes.map((note) => element("p", note)));
-choose(data.broadcasts[0]);
+for (const [speed, text] of data.physical ? [[0.01, "100× slower"], [0.1, "10× slower"], [1, "real time"], [10, "10× faster"]] : []) {
+  $("speed").add(new Option(text, `x${speed}`));
+}
+$("notes").prepend(...paragraphs(data.notes));
+buildWholeRun(choose);
+choose(data.run.worstFirst ? null : data.broadcasts[0]);
 new ResizeObserver(render).observe($("field"));

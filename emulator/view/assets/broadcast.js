@@ -1,0 +1,97 @@
+// One broadcast, and how things stand at any time in it: on the slotted radio, at the end of a slot.
+
+class Broadcast {
+  constructor(part) {
+    Object.assign(this, part);
+    // One stop more, after the end, shows the outcome.
+    this.last = this.end + (data.physical ? Math.max((this.end - this.start) / 50, 1e-6) : 1);
+    this.stops = [...part.stops, this.last];
+    this.faults = data.faults.filter(([time]) => time >= this.start && time <= this.end);
+    const after = { crashed: "down", restarted: "uncovered" };
+    const outages = this.faults.filter(([, kind]) => kind in after).map(([time, kind, node]) => [time, node, after[kind]]);
+    this.changes = [...outages, ...part.changes].sort((a, b) => a[0] - b[0]); // stable, and a fault comes first
+
+    // All that was on air meanwhile, of any broadcast.
+    this.frames = data.frames
+      .filter(([start, end]) => end >= this.start && start <= this.end)
+      .map(([start, end, node, index, control, lostAt = [], peers = []]) => {
+        const own = index === this.index;
+        return { start, end, node, index, control, own, lostAt: own ? lostAt : [], peers };
+      });
+    this.sent = this.frames.filter((frame) => frame.own && !frame.control);
+
+    this.coverage = []; // [time, nodes covered so far]
+    const seen = new Set();
+    for (const [time, node, state] of this.changes) {
+      if (state !== "covered" || seen.has(node)) continue;
+      seen.add(node);
+      if (this.coverage.at(-1)?.[0] === time) this.coverage.pop();
+      this.coverage.push([time, seen.size]);
+    }
+  }
+
+  // The index of the last stop at or before a time.
+  stopAt(time) {
+    return Math.max(this.stops.findLastIndex((each) => each <= time), 0);
+  }
+
+  at(time) {
+    const over = time >= this.last, states = data.ids.map(() => "uncovered");
+    const parents = new Map(), relayed = new Set(), reached = new Set(), arrivals = [];
+    const onAir = this.sent.filter(({ start, end }) => start <= time && time <= end);
+    const senders = new Map(onAir.map((frame) => [frame.node, frame]));
+    for (const node of this.down) states[node] = "down";
+    for (const [when, node, state, by] of this.changes) {
+      if (senders.get(by)?.end === when) arrivals.push([by, node]); // shown for as long as the frame lasts
+      if (when > time) continue;
+      if (state === "transmitted") relayed.add(node);
+      states[node] = ["retired", "unsent"].includes(state) && relayed.has(node) ? "transmitted" : state;
+      if (state === "covered") reached.add(node);
+      if (by !== undefined && !parents.has(node) && node !== this.source) parents.set(node, by);
+    }
+    for (const node of senders.keys()) if (states[node] !== "down") states[node] = "transmitting";
+    states.forEach((state, node) => {
+      if (over && state === "uncovered" && !reached.has(node)) states[node] = "missed";
+    });
+    const cuts = new Map(this.cut.map((link) => [`${link}`, link]));
+    for (const [when, kind, ...link] of this.faults) {
+      if (when <= time && kind === "cut") cuts.set(`${link}`, link);
+      if (when <= time && kind === "healed") cuts.delete(`${link}`);
+    }
+    return {
+      time, over, states, parents, onAir, arrivals,
+      source: this.source,
+      senders: [...senders.keys()],
+      collided: [...new Set(onAir.flatMap((frame) => frame.lostAt))],
+      cuts: [...cuts.values()],
+      covered: reached.size,
+      transmissions: this.sent.filter(({ start }) => start <= time).length,
+    };
+  }
+
+  // What is happening in a moment that `at` gave, in a sentence or two.
+  describe({ time, over, onAir, arrivals }) {
+    if (over) return this.cutShort ? "The run was cut short here." : "The broadcast is over.";
+    const parts = [], ended = onAir.filter(({ end }) => end === time), going = onAir.filter(({ end }) => end > time);
+    if (ended.length) {
+      const senders = ended.map(({ node }) => node), lostAt = new Set(ended.flatMap((frame) => frame.lostAt));
+      const covered = arrivals.filter(([by]) => senders.includes(by)).length;
+      parts.push(`${nodesNamed(senders)} transmitted, covering ${counted(covered, "node")}.`);
+      if (lostAt.size) parts.push(`There was a collision at ${counted(lostAt.size, "node")}.`);
+    }
+    if (going.length) parts.push(`${nodesNamed(going.map(({ node }) => node), 2)} ${going.length > 1 ? "are" : "is"} on air.`);
+    const faults = (kind) => this.faults.filter((fault) => fault[0] === time && fault[1] === kind);
+    for (const kind of ["crashed", "restarted"]) {
+      if (faults(kind).length) parts.push(`${nodesNamed(faults(kind).map((fault) => fault[2]))} ${kind}.`);
+    }
+    for (const kind of ["cut", "healed"]) {
+      const links = faults(kind).map(([, , a, b]) => `${shortened(a)} → ${shortened(b)}`);
+      if (links.length) parts.push(`Links ${kind}: ${some(links)}.`);
+    }
+    for (const state of ["scheduled", "retired", "unsent"]) {
+      const changed = new Set(this.changes.filter((each) => each[0] === time && each[2] === state).map((each) => each[1]));
+      if (changed.size) parts.push(`${counted(changed.size, "node")} ${MARKS[state].label ?? state}.`);
+    }
+    return parts.join(" ");
+  }
+}

@@ -1,0 +1,33 @@
+// Placing nodes' names on the map, so that none covers another name or a node. labels.py does the same for pictures.
+
+const SIDES = [[1, 0], [-1, 0], [0, 1], [0, -1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+const LABEL_GAP = 2, LINE_LENGTHS = [16, 34, 60, 96, 140], LABEL_HEIGHT = 14;
+
+// A box is its centre and its half sides: { x, y, across, up }. Less than 0 if the two overlap.
+const gapBetween = (a, b) => Math.max(Math.abs(a.x - b.x) - a.across - b.across, Math.abs(a.y - b.y) - a.up - b.up);
+
+// Gives each of `wanted` in turn the first free place on a map of that size, or leaves it out. `marks` holds a box
+// for each node in view, and `taken` any others. A label is nearer to its own node than to any other, unless it is
+// important and stands at the end of a line. One that is not important keeps `clearance` from all else.
+function placeLabels(wanted, marks, taken, [width, height], clearance) {
+  const placed = [], boxes = [...taken], nodes = [...marks.values()];
+  for (const { node, text, length, important } of wanted) {
+    const own = marks.get(node), across = length / 2 + 1, up = LABEL_HEIGHT / 2, margin = important ? 1 : clearance;
+    const places = [LABEL_GAP, ...(important ? LINE_LENGTHS : [])].flatMap((distance) =>
+      SIDES.map(([dx, dy]) => {
+        const gap = (own.across + distance) / Math.hypot(dx, dy);
+        return { x: own.x + dx * (gap + across), y: own.y + dy * (gap + up), across, up, dx, dy, line: distance > LABEL_GAP };
+      }),
+    );
+    const box = places.find((place) => {
+      const inside = place.x >= across && place.x + across <= width && place.y >= up && place.y + up <= height;
+      const fromNodes = place.line ? margin : Math.max(margin, 3.5 * LABEL_GAP);
+      return inside && boxes.every((each) => gapBetween(place, each) >= margin) && nodes.every((each) => each === own || gapBetween(place, each) >= fromNodes);
+    });
+    if (box) {
+      boxes.push(box);
+      placed.push({ ...box, node, text });
+    }
+  }
+  return placed;
+}

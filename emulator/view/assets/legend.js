@@ -1,0 +1,42 @@
+// The key beside the map.
+
+function legendItem(text, mark, count = "") {
+  const item = element("li"), icon = element("canvas"), { pen } = blank(icon, 20, 20);
+  const radius = mark === MARKS.transmitting || mark.stroke && !mark.fill ? 4.3 : 5.5;
+  if (mark.path) paint(pen, mark, () => mark.path(pen, 10, 10, radius));
+  else paint(pen, mark, () => segment(pen, 1, 10, 19, 10));
+  item.append(icon, element("span", text), element("b", count));
+  return item;
+}
+
+// It lists only what the broadcast has. Without one, it lists the roles and the links.
+function buildLegend(broadcast) {
+  const seen = new Set(broadcast && ["uncovered", "transmitting", ...broadcast.changes.map((each) => each[2]), ...broadcast.at(broadcast.last).states]);
+  if (broadcast?.down.length) seen.add("down");
+  $("legend").replaceChildren();
+  for (const [state, mark] of Object.entries(MARKS).filter(([state]) => seen.has(state))) {
+    $("legend").appendChild(legendItem(mark.label ?? state, mark)).dataset.state = state;
+  }
+  const symbols = [];
+  if (broadcast) symbols.push(legendItem("source", SOURCE));
+  if (broadcast?.sent.some(({ lostAt }) => lostAt.length)) symbols.push(legendItem("collision", COLLIDED));
+  for (const [role, nodes] of data.roles.filter(([role]) => role)) {
+    const mark = RINGED.find((each) => each.role === role)?.mark;
+    symbols.push(legendItem(mark ? role : `${role} (no ring)`, mark ?? {}, number(nodes.length)));
+  }
+  if (data.map.strengths.length) {
+    symbols.push(legendItem("strong link", { stroke: "link", width: 2 }), legendItem("weak link", { stroke: "link", width: 2, alpha: 0.35 }));
+  }
+  if (broadcast?.cut.length || broadcast?.faults.some(([, kind]) => kind === "cut")) symbols.push(legendItem("cut link", CUT));
+  $("symbols").replaceChildren(...symbols);
+}
+
+// A state that no node is in has no count, and at the end no line.
+function countStates({ states, over }) {
+  for (const item of $("legend").children) {
+    const count = states.filter((state) => state === item.dataset.state).length;
+    item.lastChild.textContent = count ? number(count) : "";
+    item.className = count ? "" : "none";
+    item.hidden = over && !count;
+  }
+}
