@@ -20,9 +20,9 @@ _DATA_KEY = re.compile(r'(?i)"(?:nodes|links|edges|features|contacts|\w*lat\w*|x
 def read(name: str, data: bytes, options: FileOptions, limits: Limits) -> Network:
     """The network in a file's bytes, or an `InputError`. `name` serves only for messages."""
     # A scenario with no file should not pay for importing the readers.
-    from emulator.formats.detect import read_any
+    from emulator.formats import detect, edition_1
 
-    return read_any(name, data, options, limits)
+    return (edition_1.read if options.edition == 1 else detect.read_any)(name, data, options, limits)
 
 
 def is_data(name: str, data: bytes) -> bool:

@@ -1,11 +1,13 @@
 """Latitude and longitude into metres east and north, on the plane that touches WGS 84 at their centre."""
 
 import math
+import statistics
 from collections.abc import Sequence
 
 from emulator.formats.reading import Place, Reading
 
 REACH = 500_000.0  # metres from the centre; there, distances on the plane are short by at most 0.31 %
+_OUTLIER = 50_000.0, 20  # metres from the middle of the nodes, and times their median distance from it
 _RADIUS = 6_378_137.0
 _ECCENTRICITY_SQUARED = 0.00669437999014
 
@@ -26,6 +28,51 @@ def like_degrees(points: Sequence[Sequence[float]]) -> bool:
     return fine and near <= 90 and far <= 180 and 0 < spread < min(3, far / 5)
 
 
+def outliers(points: Sequence[Sequence[float]]) -> list[tuple[int, float]]:
+    """The points, in metres, that lie far from all the rest: each one's index, and how far."""
+    distances, bound = _from_middle(points, points)
+    return [(index, metres) for index, metres in enumerate(distances) if metres > bound]
+
+
+def false_fixes(points: Sequence[Sequence[float]]) -> dict[int, str]:
+    """The indices of the (lat, lon) that cannot be where their nodes are, each with the reason.
+
+    A device with no fix reports 0, so a 0 that is far from the other nodes is no position.
+    """
+    if not all(on_earth(*point[:2]) for point in points):
+        return {}  # for `project` to refuse
+    if len(points) > 1 and not any(value for point in points for value in point[:2]):
+        return dict.fromkeys(range(len(points)), "with no position")
+    spots = [_cartesian(point[0], point[1]) for point in points]
+    sound = [spot for spot, point in zip(spots, points, strict=True) if point[0] and point[1]]
+    distances, bound = _from_middle(
+        spots, sound or [s for s, p in zip(spots, points, strict=True) if any(p[:2])] or spots
+    )
+    faults = {}
+    for index, ((lat, lon, *_), metres) in enumerate(zip(points, distances, strict=True)):
+        if not lat and not lon and (metres > REACH or (metres > bound and len(sound) > 1)):
+            faults[index] = "with no position"
+        elif not (lat and lon) and metres > bound and 2 * len(sound) > len(points):
+            faults[index] = "with a latitude or longitude of 0 that is far from the others"
+    rest = [index for index in range(len(points)) if index not in faults]
+    centre = (
+        [math.fsum(spots[index][axis] for index in rest) / len(rest) for axis in range(3)] if rest else ()
+    )
+    beyond = [index for index in rest if distances[index] > REACH]
+    if 5 * len(beyond) <= len(rest) and any(math.dist(spots[index], centre) > REACH for index in beyond):
+        faults |= dict.fromkeys(beyond, f"more than {REACH / 1000:g} km from the others")
+    return faults
+
+
+def _from_middle(
+    points: Sequence[Sequence[float]], typical: Sequence[Sequence[float]]
+) -> tuple[list[float], float]:
+    """Each point's distance from the middle of the typical ones, and the distance that makes an outlier."""
+    middle = [statistics.median(axis) for axis in zip(*typical, strict=True)]
+    spread = statistics.median(math.dist(point, middle) for point in typical)
+    return [math.dist(point, middle) for point in points], max(_OUTLIER[0], _OUTLIER[1] * spread)
+
+
 def project(
     reading: Reading, points: Sequence[Sequence[float]], places: Sequence[Place]
 ) -> list[list[float]]:
@@ -33,7 +80,8 @@ def project(
     for (lat, lon, *_), place in zip(points, places, strict=True):
         if not on_earth(lat, lon):
             cause = f"latitude {lat:g} and longitude {lon:g} are not on Earth"
-            raise reading.error(place, cause, "check their order; topology.columns says which is which")
+            fix = "check their order, which topology.columns can give; for metres, it can name x and y"
+            raise reading.error(place, cause, fix)
     spots = [_cartesian(point[0], point[1]) for point in points]
     x, y, z = centre = [math.fsum(axis) / len(spots) for axis in zip(*spots, strict=True)]
     distance, farthest = max((math.dist(spot, centre), i) for i, spot in enumerate(spots))

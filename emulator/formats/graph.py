@@ -1,4 +1,4 @@
-"""What the JSON and GraphML readers share: links with named attributes, and positions for the map."""
+"""What the readers of graphs share: links with named attributes, and positions for the map."""
 
 import math
 from collections.abc import Mapping
@@ -9,9 +9,29 @@ from emulator.formats import geo
 from emulator.formats.network import Network
 from emulator.formats.reading import Place, Reading, quote
 from emulator.formats.tables.columns import chosen
+from emulator.formats.tables.details import record_radio
+from emulator.formats.tables.headings import looser_meanings
 from emulator.limits import METRES
 
+RATIOS = "pdr", "prr", "ratio", "delivery_ratio"
+_TUNNELS = {"vpn", "tunnel", "fastd", "l2tp", "tunneldigger", "wireguard", "openvpn", "gre", "mesh-vpn"}
+_NAMES = "friendlyname", "long_name", "longname", "hostname", "name", "label"
 _PLANES = (("lat", "lon"), ("lat", "lng"), ("latitude", "longitude"), ("x", "y"))
+
+
+def skips_tunnel(reading: Reading, attributes: Mapping[str, Any], place: Place) -> bool:
+    """Whether a link with these attributes is a VPN tunnel, and so to be left out."""
+    kinds = {
+        str(attributes.get(key)).lower() for key in ("type", "link_type", "link type", "linktype", "kind")
+    }
+    flags = {str(attributes.get(key)).lower() for key in ("vpn", "is_vpn")}
+    if reading.edition_1 or not (kinds & _TUNNELS or flags & {"true", "1", "yes"}):
+        return False
+    if reading.options.vpn:
+        reading.tally("VPN tunnels kept as if they were radio links", place, warn=True)
+    else:
+        reading.tally("VPN tunnels left out, which topology.vpn would keep", place, warn=True)
+    return not reading.options.vpn
 
 
 class Graph:
@@ -19,38 +39,50 @@ class Graph:
 
     def __init__(self, reading: Reading, format: str) -> None:
         self._reading, self._format = reading, format
-        self._ratio = chosen(reading, ("ratio",)).get("ratio", "").lower()
+        self._ratio = chosen(reading, ("ratio", "id")).get("ratio", "").lower()
         self._spots: dict[int, tuple[str, float, float]] = {}
         self._both_ways: list[tuple[int, int, float]] = []
         self._listed = 0
+        self._declared = False  # whether the file lists nodes
         self._rated: dict[str, int] = {}
 
     def node(self, node: str, attributes: Mapping[str, Any], place: Place) -> None:
         """Add a node that the file lists."""
-        if node in self._reading.ranks:
+        if self._reading.spelt(node) in self._reading.ranks:
             self._reading.tally("repeated nodes merged", place)
-        rank = self._reading.node(node, place)
+        rank, self._declared = self._reading.node(node, place), True
         if isinstance(role := attributes.get("role"), str):
             self._reading.role(node, role, place)
+        texts = {key: value.strip() for key, value in attributes.items() if isinstance(value, str)}
+        name = next((texts[key] for key in _NAMES if texts.get(key)), "")
+        self._reading.call(node, name, [texts.get(key, "") for key in ("node_id", "mac")])
+        for key, text in texts.items():
+            for figure in looser_meanings(key).keys() & {"power", "gain", "height"}:
+                record_radio(self._reading, node, figure, key, text, place)
         for first, second in _PLANES:
-            a, b = _length(attributes.get(first)), _length(attributes.get(second))
+            a, b = _number(attributes.get(first)), _number(attributes.get(second))
             if a is not None and b is not None:
                 self._spots.setdefault(rank, ("x" if first == "x" else "lat", a, b))
                 break
 
     def end(self, node: str, place: Place) -> int:
         """The rank of a node that a link names."""
-        if node not in self._reading.ranks:
-            self._reading.tally("nodes added because a link names them", place)
+        if self._reading.spelt(node) not in self._reading.ranks:
+            self._reading.tally("nodes added because a link names them", place, warn=self._declared)
         return self._reading.node(node, place)
 
     def link(self, a: int, b: int, attributes: Mapping[str, Any], directed: bool, place: Place) -> None:
         """Add a link, with the ratios that its attributes give."""
+        if skips_tunnel(self._reading, attributes, place):
+            return
         self._listed += 1
-        names = (self._ratio,) if self._ratio else ("pdr", "prr", "ratio", "delivery_ratio")
+        names = (self._ratio,) if self._ratio else RATIOS
         forward = self._share(attributes, names if self._ratio else ("source_tq", *names), place)
         back = None if self._ratio else self._share(attributes, ("target_tq",), place)
         self._reading.link(a, b, 1.0 if forward is None else forward, place)
+        snr = _number(attributes.get("snr")) if forward is None else None
+        if snr is not None:
+            self._reading.snrs[a, b] = snr
         if not (directed if self._reading.options.directed is None else self._reading.options.directed):
             if back is not None and a != b:
                 self._reading.link(b, a, back, place)
@@ -65,12 +97,16 @@ class Graph:
         for a, b, ratio in self._both_ways:
             if (a, b) not in listed:
                 reading.links[a, b] = max(ratio, reading.links.get((a, b), 0.0))
+                if (b, a) in reading.snrs:
+                    reading.snrs[a, b] = reading.snrs[b, a]
         if self._ratio not in ("", "none") and not self._rated:
             cause = f"no link in {reading.name} has the attribute {quote(self._ratio)}"
             raise InputError("topology.columns.ratio", cause, "check its spelling")
         for name, count in self._rated.items():
             reading.note(f"delivery ratios from {quote(name)}: {count:,} of {self._listed:,} links")
-        if not self._rated:
+        if reading.snrs:
+            reading.note("SNRs from 'snr', in dB; only a physical radio uses them")
+        elif not self._rated:
             reading.note("every link delivers: a cost or weight is no ratio, unless topology.columns says so")
         if one_way := sum(pair[::-1] not in reading.links for pair in reading.links):
             reading.note(f"links that run one way: {one_way:,}")
@@ -104,7 +140,7 @@ class Graph:
         return points
 
 
-def _length(value: object) -> float | None:
+def _number(value: object) -> float | None:
     try:
         number = float(value) if isinstance(value, str) else math.nan
     except ValueError:

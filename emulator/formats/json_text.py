@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from emulator.formats.reading import Reading, quote
+from emulator.formats.text import numbered
 from emulator.limits import NESTING
 
 # An unclosed string runs to the end of its line, which keeps the search linear.
@@ -13,6 +14,26 @@ _STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
 _NOT_BRACKETS = re.compile(rf'{_STRING}|[^"\[\]{{}}]+')
 _LIBERTIES = re.compile(rf"({_STRING})|(?://|#)[^\n]*|/\*(?s:.*?)(?:\*/|\Z)")
 _LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
+
+
+class Number(str):
+    """A number, as it was typed."""
+
+    __slots__ = ()
+
+
+def parse_all(reading: Reading, text: str) -> Any:
+    """A JSON document; or, where each line is one, as in a log, the list of them."""
+    first, _, rest = text.lstrip().partition("\n")
+    if not (first.startswith("{") and first.rstrip().endswith("}") and rest.lstrip().startswith("{")):
+        return parse(reading, text)
+    documents = []
+    for number, line in numbered(text):
+        try:
+            documents += [_load(reading, line)] if line.strip() else []
+        except json.JSONDecodeError:
+            raise reading.error(number, "this line is not valid JSON", "correct or remove it") from None
+    return documents
 
 
 def parse(reading: Reading, text: str) -> Any:
@@ -44,4 +65,6 @@ def _load(reading: Reading, text: str) -> Any:
     steps = (1 if bracket in "[{" else -1 for bracket in _NOT_BRACKETS.sub("", text))
     if any(depth > NESTING for depth in accumulate(steps)):
         raise reading.error(None, f"the JSON is nested deeper than the limit of {NESTING} levels")
-    return json.loads(text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=mapping)
+    return json.loads(
+        text, parse_int=Number, parse_float=Number, parse_constant=str, object_pairs_hook=mapping
+    )

@@ -28,6 +28,7 @@ class Network:
     # id: any of "power" (dBm), "gain" (dBi) and "height" (of the antenna above the ground, in metres)
     radios: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict)
     entries: Mapping[str, float] = attrs.field(factory=dict)  # id: the time until which it is away, in s
+    range: float | None = None  # in metres, where the file states the range of its radios
     format: str = "inline"
     notes: Sequence[str] = ()  # how the file was understood: columns, units, what was skipped
     warnings: Sequence[str] = ()  # those of the notes that change what the network is

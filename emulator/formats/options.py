@@ -7,8 +7,10 @@ import attrs
 from emulator.params import param
 
 Format = Literal[
-    "positions", "meshtasticator", "edges", "netjson", "meshnet", "k7", "graphml", "ns2", "bonnmotion"
-]
+    "positions", "meshtastic", "meshtasticator", "json", "geojson", "kml", "gpx", "cooja",
+    "edges", "matrix", "netjson", "meshnet", "zigbee2mqtt", "neighbours", "k7", "graphml",
+    "tracks", "ns2", "bonnmotion",
+]  # fmt: skip
 
 
 @attrs.frozen(kw_only=True)
@@ -25,13 +27,17 @@ class FileOptions:
     columns: dict[str, str] | None = param(
         None,
         "The column, by name or number from 1, or none, for any of: "
-        "id, x, y, z, lat, lon, alt, role, source, target, ratio",
+        "id, name, x, y, z, lat, lon, alt, latlon, lonlat, time, role, power, gain, height, "
+        "source, target, ratio, snr",
     )
     units: Literal["m", "km", "cm", "mm", "ft"] | None = param(
         None, "The unit of a table's lengths; metres unless the header says otherwise"
     )
     directed: bool | None = param(None, "Whether a link in the file runs only from its source to its target")
     dimensions: int | None = param(None, "Coordinates in each waypoint of a BonnMotion trace", low=2, high=3)
+    sheet: str | None = param(None, "The sheet of a workbook, by name or number from 1")
+    vpn: bool | None = param(None, "Keep the links that are VPN tunnels, as if they were radio links")
+    enter_late: bool | None = param(None, "Keep each node of a trace away until it first moves")
     edition: int | None = param(
         None, "1 reads the file as version 0.1 did, faults included, for that version's runs", low=1, high=1
     )

@@ -2,26 +2,20 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from emulator.errors import InputError
 from emulator.formats.network import Network
 from emulator.formats.options import FileOptions
+from emulator.formats.roles import GENERAL, role_word
 from emulator.limits import ID_LENGTH, METRES, SECONDS, Limits
 
 Place = int | str  # a line's number, or a path such as "links[3]"
 _SHOWN = 5  # places named in a note
 _GARBLED = re.compile("[^ -~]{3}|\ufffd")  # Western names seldom have three accents in a row
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-_ROLES = {
-    "router": "router",
-    "repeater": "router",
-    "routerclient": "router",
-    "routerlate": "router",
-    "client": "client",
-    "mute": "mute",
-    "clientmute": "mute",
-}
+_EDITION_1_ROLES = "router", "repeater", "router_client", "router_late", "client", "mute", "client_mute"
 
 
 def quote(text: str) -> str:
@@ -29,17 +23,35 @@ def quote(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def some(items: Sequence[str], most: int = 8) -> str:
+    """The first of a list, for a message."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def at(place: Place) -> str:
+    """A place, as a message names it."""
+    return f"line {place}" if isinstance(place, int) else place
+
+
 class Reading:
-    """One file being read. Nothing is left out without a call to `note` or `tally`."""
+    """One file being read. Nothing is left out without a call to `note`, `warn` or `tally`."""
 
     def __init__(self, name: str, options: FileOptions, limits: Limits) -> None:
         self.name, self.options, self.limits = name, options, limits
         self.ranks: dict[str, int] = {}
         self.links: dict[tuple[int, int], float] = {}
-        self.roles: dict[str, str] = {}
+        self.snrs: dict[tuple[int, int], float] = {}
+        self.radios: dict[str, dict[str, float]] = {}
+        self.entries: dict[str, float] = {}
+        self.edition_1 = options.edition == 1  # see formats/edition_1.py
         self.guessed = False  # whether the encoding is a guess
         self._pairs = 0
+        self._roles: dict[str, str] = {}
+        self._names: dict[str, str] = {}
+        self._aliases: dict[str, str | None] = {}  # None, where two nodes claim one
+        self._spellings: dict[str, str] = {}
         self._notes: list[str] = []
+        self._warnings: set[str] = set()  # of notes, and of what is tallied
         self._counts: dict[str, int] = {}
         self._places: dict[str, list[Place]] = {}
 
@@ -50,17 +62,31 @@ class Reading:
 
     def note(self, text: str) -> None:
         """Record how the file was understood."""
-        self._notes.append(text)
+        if text not in self._notes:
+            self._notes.append(text)
 
-    def tally(self, what: str, place: Place) -> None:
-        """Count one case of `what`. All of its cases make one note."""
+    def warn(self, text: str) -> None:
+        """Record something that changes what the network is. Every command prints it."""
+        self.note(text)
+        self._warnings.add(text)
+
+    def tally(self, what: str, place: Place, *, warn: bool = False) -> None:
+        """Count one case of `what`. All of its cases make one note, or one warning."""
+        if warn:
+            self._warnings.add(what)
         self._counts[what] = count = self._counts.get(what, 0) + 1
         if count <= _SHOWN:
             self._places.setdefault(what, []).append(place)
 
+    def spelt(self, node: str) -> str:
+        """An id as it was first spelt. An accent may be one character or two, and looks the same."""
+        if node.isascii() or self.edition_1:
+            return node
+        return self._spellings.setdefault(unicodedata.normalize("NFC", node), node)
+
     def node(self, node: str, place: Place) -> int:
         """The rank of this id, which is added if it is new."""
-        rank = self.ranks.get(node)
+        rank = self.ranks.get(node := self.spelt(node))
         if rank is None:
             if not node:
                 raise self.error(place, "a node has no id", "give it one")
@@ -84,10 +110,20 @@ class Reading:
 
     def role(self, node: str, role: str, place: Place) -> None:
         """Record a node's role."""
-        if known := _ROLES.get("".join(filter(str.isalpha, role.lower()))):
-            self.roles[node] = known
+        word = role_word(role)
+        if word and (word in _EDITION_1_ROLES or not self.edition_1):
+            self._roles[self.spelt(node)] = word
         elif role:
-            self.tally("roles left out, being none of router, client and mute", place)
+            self.tally("roles left out, being no role of a known firmware", place)
+
+    def call(self, node: str, name: str, others: Sequence[str] = ()) -> None:
+        """Record the name to show for a node, and other ids that a user may know it by."""
+        node, name = self.spelt(node), _CONTROL.sub(" ", name[:ID_LENGTH]).strip()
+        if name and name != node:
+            self._names[node] = name
+        for other in others:
+            if other not in ("", node, name) and len(other) <= ID_LENGTH and not _CONTROL.search(other):
+                self._aliases[other] = node if self._aliases.get(other, node) == node else None
 
     def link(self, sender: int, receiver: int, ratio: float, place: Place) -> None:
         """Record one direction. Of parallel links the best is kept; a ratio of 0 is kept until the end."""
@@ -113,6 +149,8 @@ class Reading:
         """Give each link that was listed only one way its other direction."""
         for (sender, receiver), ratio in list(self.links.items()):
             self.links.setdefault((receiver, sender), ratio)
+        for (sender, receiver), snr in list(self.snrs.items()):
+            self.snrs.setdefault((receiver, sender), snr)
 
     def number(self, text: str, what: str, place: Place) -> float:
         """The finite number that this text spells."""
@@ -160,17 +198,39 @@ class Reading:
         links = {pair: ratio for pair, ratio in self.links.items() if ratio > 0}
         if len(links) < len(self.links):
             self.note(f"directions left out for a delivery ratio of 0: {len(self.links) - len(links):,}")
+        if linked:
+            self._check_links(bool(links))
         for what, count in self._counts.items():
             places = self._places[what]
             unit = ("lines " if count > 1 else "line ") if isinstance(places[0], int) else ""
             more = ", ..." if count > _SHOWN else ""
-            self.note(f"{what}: {count:,} ({unit}{', '.join(map(str, places))}{more})")
+            record = self.warn if what in self._warnings else self.note
+            record(f"{what}: {count:,} ({unit}{', '.join(map(str, places))}{more})")
         return Network(
             ids=tuple(self.ranks),
             positions=positions,
             links=links if linked else None,
             tracks=tracks,
-            roles=self.roles,
+            roles={node: GENERAL[word] for node, word in self._roles.items()},
+            role_words=self._roles,
+            names=self._names,
+            aliases={
+                other: node for other, node in self._aliases.items() if node and other not in self.ranks
+            },
+            snrs={pair: snr for pair, snr in self.snrs.items() if pair in links},
+            radios=self.radios,
+            entries=self.entries,
             format=format,
             notes=tuple(self._notes),
+            warnings=tuple(note for note in self._notes if note in self._warnings),
         )
+
+    def _check_links(self, any_link: bool) -> None:
+        """Warn of what is legal in a list of links, but seldom meant."""
+        if not any_link:
+            self.warn("the file gives no links, so no node hears another")
+        first: dict[str, str] = {}
+        alike = [(a, b) for b in self.ranks if (a := first.setdefault(b.lower(), b)) != b]
+        if alike:
+            pairs = some([f"{quote(a)} and {quote(b)}" for a, b in alike], 4)
+            self.warn(f"ids that differ only in letter case are different nodes: {pairs}")

@@ -103,7 +103,6 @@ def test_directions(read, refusal):
         ("a b\nb c\nc, d\nd e\ne f\n", "f:3: 'c, d' does not look like two ids"),
         ("1 2 5\n2 3 7\n", "topology.format"),
         ("12 3\n5 9\n17 6\n3 14\n9 2\n6 11\n", "topology.format"),
-        ("0,1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0\n", "topology.format"),
         ("1.0 2.0\n1.0 3.0\n2.0 3.0\n3.0 4.0\n", "topology.format"),
         ("a -> b\nb -> c\n", "topology.directed"),
         ("Mesh links\na b\nb c\n", "topology.header"),
@@ -126,7 +125,7 @@ def test_netjson_costs_are_no_ratios_and_down_is_no_link(read, samples):
 
 
 def test_meshnet_has_a_ratio_for_each_direction_and_latitude_in_x(read, samples):
-    network = read(samples / "meshnet.json")
+    network = read(samples / "meshnet.json", vpn=True)
     assert network.ids == ("75", "76", "77")
     assert named(network) == {("75", "76"): 0.9, ("76", "75"): 0.5} | both_ways(("76", "77"))
     first, second, _ = network.positions
@@ -152,7 +151,7 @@ def test_untidy_json_is_read_and_the_untidiness_noted(read):
         ('{"links": [{"source": "a", "target": "\\ud800"}]}', "control character"),
         ('{"links": [{"source": "a", "target": "b", "source_tq": 255}]}', "not between 0 and 1"),
         ('{"links": [{"source": "a", "target": "b", "source_tq": NaN}]}', "not a finite number"),
-        ('{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": 0, "target": 1}]}', "no link names"),
+        ('{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": 5, "target": 6}]}', "no link names"),
         ('{"links": [], "links": []}', "twice"),
         ('{"links": []}', "no nodes"),
         ('{"links": 5}', "a JSON list was expected"),

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from emulator.errors import InputError
+from emulator.formats.entries import record_entries
 from emulator.formats.network import Network
 from emulator.formats.reading import Reading
 
@@ -14,7 +15,38 @@ _WORD = re.compile(r"\S+")
 
 
 def looks_like(lines: Sequence[str]) -> bool:
-    """Whether these lines, none a comment, are waypoints rather than the rows of a table."""
+    """Whether these lines, none a comment, show the signs of waypoints, and not of a table's rows."""
+    if not could_be(lines):
+        return False
+    rows = [line.split() for line in lines]
+    widths, starts = {len(row) for row in rows}, {row[0] for row in rows}
+    if len(rows) == 1 or max(widths) <= 4:
+        return True
+    if len(widths) > 1:  # so are the lists of a node's neighbours, but they make no whole waypoints
+        fitting = max(sum(len(row) % step == 0 or len(row) > 80 for row in rows) for step in (3, 4))
+        return len(starts) == 1 or fitting > 0.9 * len(rows)
+    try:
+        table = [[float(word) for word in row[:60]] for row in rows]
+    except ValueError:
+        return len(starts) == 1  # for the reader to name the slip
+    if max(widths) == 6 and all(row[2] <= row[3] and row[0] != row[1] and row[4] >= 1 for row in table):
+        # So is a contact trace, in whole numbers: node, node, start, end, count, gap.
+        contacts = all(word.isdigit() for row in rows for word in row)
+        if contacts and (len(starts) > 1 or len({row[1] for row in rows}) < len(rows)):
+            return False
+    return len(starts) == 1 or any(_moves(table, step) for step in (3, 4))
+
+
+def _moves(table: Sequence[Sequence[float]], step: int) -> bool:
+    """Whether, in waypoints of this many numbers, time rises and the nodes stay in one area."""
+    if any(b <= a for row in table for a, b in pairwise(row[::step])) or len(table[0]) < 2 * step:
+        return False
+    spans = [max(abs(row[index]) for row in table) for index in range(2 * step)]
+    return all(spans[axis] <= 20 * spans[axis + step] <= 400 * spans[axis] for axis in (1, 2))
+
+
+def could_be(lines: Sequence[str]) -> bool:
+    """Whether these lines, none a comment, are numbers, and enough of them for waypoints."""
     rows = [line.split(None, 12) for line in lines]
     if not rows or not all(re.fullmatch(r"[-+.\deE]+", word) for word in rows[0][:12]):
         return False
@@ -56,6 +88,7 @@ def read(reading: Reading, lines: Iterator[tuple[int, str]]) -> Network:
     reading.note(
         f"waypoints are {'t x y z'[: 2 * step - 1]}, in seconds and metres; nodes are numbered from 0"
     )
+    record_entries(reading, [track[0][0] for track in tracks])
     return reading.network("bonnmotion", tracks=tracks)
 
 

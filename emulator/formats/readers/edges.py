@@ -1,35 +1,40 @@
-"""An edge list: two ids a row, and maybe a delivery ratio."""
+"""An edge list: two ids a row, and maybe a delivery ratio or an SNR."""
 
 import re
+import statistics
 from itertools import chain
 
+from emulator.formats.graph import RATIOS, skips_tunnel
 from emulator.formats.network import Network
-from emulator.formats.reading import Reading, quote
+from emulator.formats.reading import Place, Reading, quote
 from emulator.formats.tables import numbers
-from emulator.formats.tables.guess import WHOLE
+from emulator.formats.tables.cells import WHOLE, floats, shape
+from emulator.formats.tables.columns import Columns
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
-ROLES = ("source", "target", "ratio")
+MEANINGS = "source", "target", "ratio", "snr"
+_ATTRIBUTE = re.compile(r"'([^']+)': (?:np\.\w+\()?'?([^,'})]*)")
 
 
-def read(reading: Reading, table: Table) -> Network:
+def read(reading: Reading, table: Table, format: str = "edges") -> Network:
     """The links that a table lists."""
-    columns = table.columns(ROLES)
-    source, target, ratio = (columns.one(role) for role in ROLES)
-    spare = (i for i in range(5) if i not in (source, target, ratio))
-    source = next(spare) if source is None else source
-    if target is None:
-        target = next(spare)
-        if _arrows(reading, table, target):
-            target = next(spare)
-    columns.describe({"source": source, "target": target} | ({} if ratio is None else {"ratio": ratio}))
-    if ratio is None and table.width > max(2, target + 1):
-        reading.note(
-            "every link delivers; to use a column as delivery ratios, set topology.columns: {ratio: 3}"
-        )
-    mark = "." if ratio is None else ratio_mark(reading, table, ratio)
+    if not table.header and not reading.edition_1 and table.sample[0].cells[-1].startswith("{"):
+        table = _with_attributes(reading, table)
+    columns = table.columns(MEANINGS)
+    source, target = _ends(reading, table, columns)
+    ratio = columns.one("ratio")
+    snr = next(iter(columns.hinted("snr")), None) if ratio is None else None
+    kind = next(iter(columns.hinted("kind")), None)
+    used = {"source": source, "target": target, "ratio": ratio, "snr": snr}
+    columns.describe({meaning: index for meaning, index in used.items() if index is not None})
+    if ratio is None and snr is None:
+        _note_unused_numbers(reading, table, max(source, target) + 1)
+    if columns.hinted("time") or {"start", "end"} <= {name.lower() for name in table.header}:
+        reading.warn("the rows' times are not replayed: every pair that is listed is linked throughout")
+    mark = next((ratio_mark(reading, table, index) for index in (ratio, snr) if index is not None), ".")
     percent = ratio is not None and "%" in columns.name(ratio)
+    reports: dict[tuple[int, int], list[float]] = {}
 
     def add(row: Row) -> None:
         a, b = row.cell(source), row.cell(target)
@@ -39,7 +44,11 @@ def read(reading: Reading, table: Table) -> Network:
         if table.delimiter == " " and not reading.options.delimiter and ("," in a + b or ";" in a + b):
             fix = "use one delimiter throughout, or set topology.delimiter"
             raise reading.error(row.line, f"{quote(f'{a} {b}')} does not look like two ids", fix)
+        if target < source and columns.hinted("neighbour") == [source]:
+            reading.node(b, row.line)  # the node that reports comes first
         pair = reading.node(a, row.line), reading.node(b, row.line)
+        if kind is not None and skips_tunnel(reading, {columns.name(kind).lower(): row.cell(kind)}, row.line):
+            return
         share = 1.0
         if ratio is not None and row.cell(ratio):
             share = parse_ratio(reading, row.cell(ratio), mark, row.line, percent)
@@ -48,7 +57,13 @@ def read(reading: Reading, table: Table) -> Network:
         if reading.links.get(pair, share) != share:
             cause = f"the link from {quote(a)} to {quote(b)} is listed again with another ratio"
             raise reading.error(row.line, cause, "keep one row for each direction")
-        reading.link(*pair, share, row.line)
+        if snr is None or pair not in reading.links:
+            reading.link(*pair, share, row.line)
+        if (
+            snr is not None
+            and (cell := re.sub("(?i) ?db$", "", row.cell(snr))).lower() not in numbers.MISSING
+        ):
+            reports.setdefault(pair, []).append(numbers.parse(reading, cell, mark, "the SNR", row.line))
 
     if not table.header:
         _check_bare(reading, table, source, target)
@@ -68,8 +83,67 @@ def read(reading: Reading, table: Table) -> Network:
             add(row)
         if _two_counts(table.header):
             _add_unlinked(reading, int(table.header[0]))
+    reading.snrs = {pair: statistics.median(values) for pair, values in reports.items()}
+    if reports:
+        reading.note(
+            "each direction's SNR is the median of its reports, in dB; only a physical radio uses it"
+        )
     _directions(reading)
-    return reading.network("edges", linked=True)
+    return reading.network(format, linked=True)
+
+
+def _ends(reading: Reading, table: Table, columns: Columns) -> tuple[int, int]:
+    """The columns of the sender and the receiver."""
+    source, target = columns.one("source"), columns.one("target")
+    if source is None and target is None and columns.hinted("source") and columns.hinted("target"):
+        source, target = columns.hinted("source")[0], columns.hinted("target")[0]
+    elif target is None and (neighbours := columns.hinted("neighbour")):
+        nodes = [i for i in columns.named("id") if i not in neighbours] if source is None else [source]
+        # A column called `id` beside one called `node` only counts the rows.
+        nodes.sort(key=lambda index: columns.name(index).lower() == "id")
+        if nodes:
+            # A node reports the SNR at which it hears its neighbour, so the neighbour is the sender.
+            heard = columns.hinted("snr") and "source" not in columns.chosen
+            source, target = (neighbours[0], nodes[0]) if heard else (nodes[0], neighbours[0])
+    elif (source is None) != (target is None):
+        source = next(iter(columns.hinted("source")), None) if source is None else source
+        target = next(iter(columns.hinted("target")), None) if target is None else target
+    spare = (i for i in range(5) if i not in (source, target, columns.one("ratio")))
+    source = next(spare) if source is None else source
+    if target is None:
+        target = next(spare)
+        if _arrows(reading, table, target):
+            target = next(spare)
+    return source, target
+
+
+def _with_attributes(reading: Reading, table: Table) -> Table:
+    """An edge list as networkx writes it, with the attributes that matter here as columns."""
+    wanted = {*RATIOS, "snr", "type", "vpn", *(reading.options.columns or {}).values()}
+    header, rows = dict.fromkeys(("source", "target"), 0), []
+    for row in table.rows():
+        attributes = dict(_ATTRIBUTE.findall(" ".join(row.cells[2:])))
+        header |= dict.fromkeys((key for key in attributes if key in wanted or key.lower() in wanted), 0)
+        rows.append(
+            Row(row.line, [row.cell(0), row.cell(1), *(attributes.get(key, "") for key in [*header][2:])])
+        )
+    reading.note("the attributes in braces are read as columns; topology.columns can name one as the ratio")
+    return Table(reading, list(header), rows)
+
+
+def _note_unused_numbers(reading: Reading, table: Table, index: int) -> None:
+    if table.width <= index:
+        return
+    values = floats(table.sample, index) or [0]
+    if max(values) < -20:
+        reading.warn(
+            f"column {index + 1} may be signal levels, but every listed pair is a link, however weak"
+        )
+    elif not table.header and 3 * len({tuple(row.cells[:2]) for row in table.sample}) < 2 * len(set(values)):
+        reading.warn("pairs recur with other numbers, as in a contact trace; each is linked throughout")
+    reading.note(
+        "every link delivers; if a column holds delivery ratios, name it, as in topology.columns: {ratio: 3}"
+    )
 
 
 def ratio_mark(reading: Reading, table: Table, index: int) -> str:
@@ -79,7 +153,7 @@ def ratio_mark(reading: Reading, table: Table, index: int) -> str:
     return "," if any("," in row.cell(index) for row in table.sample) else "."
 
 
-def parse_ratio(reading: Reading, cell: str, mark: str, line: int, percent: bool = False) -> float:
+def parse_ratio(reading: Reading, cell: str, mark: str, line: Place, percent: bool = False) -> float:
     """A delivery ratio, from a share or a percentage."""
     value = numbers.parse(reading, cell.removesuffix("%").rstrip(), mark, "the delivery ratio", line)
     return reading.ratio(round(value / 100, 12) if percent or cell.endswith("%") else value, line)
@@ -100,8 +174,8 @@ def _check_bare(reading: Reading, table: Table, source: int, target: int) -> Non
     ids = {row.cell(index) for row in rest for index in (source, target)}
     ends = {first.cell(source), first.cell(target)}
     if reading.options.header is None and len(rest) > 1 and not ends & ids:
-        shapes = {_shape(row.cell(index)) for row in rest[:1000] for index in (source, target)}
-        unlike = {_shape(node) for node in ends if not node.isdigit()} - shapes
+        shapes = {shape(row.cell(index)) for row in rest[:1000] for index in (source, target)}
+        unlike = {shape(node) for node in ends if not node.isdigit()} - shapes
         if unlike or ends == {"u", "v"}:
             cause = f"{quote(' '.join(first.cells))} could be a heading, or a link apart from all others"
             fix = f"set topology.header to {first.line} if it names the columns, or to 0 if it is a link"
@@ -112,13 +186,6 @@ def _check_bare(reading: Reading, table: Table, source: int, target: int) -> Non
                 cause = f"the row names a third node, {quote(extra)}, as an adjacency list would"
                 fix = "write one link a row, or set topology.columns to {source: 1, target: 2}"
                 raise reading.error(row.line, cause, fix)
-
-
-def _shape(node: str) -> str:
-    """An id's pattern of capitals, words, letters and digits."""
-    for kind, mark in (("[A-Z]+", "A"), ("[a-z]{2,}", "W"), ("[a-z]", "a"), ("[0-9]+", "9")):
-        node = re.sub(kind, mark, node)
-    return node
 
 
 def _two_counts(cells: list[str]) -> bool:

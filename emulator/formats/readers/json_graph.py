@@ -1,75 +1,203 @@
-"""Graphs in JSON: a NetJSON NetworkGraph, or the plain nodes and links of meshnet-lab and Freifunk."""
+"""Graphs in JSON: NetJSON, Freifunk's maps, meshnet-lab, and the node-link forms of networkx and d3."""
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
-from emulator.formats import json_text
 from emulator.formats.graph import Graph
+from emulator.formats.json_text import Number
 from emulator.formats.network import Network
-from emulator.formats.reading import Reading, quote
+from emulator.formats.reading import Reading, quote, some
 
 _SHAPE = 'write {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b"}]}'
+_WRAPPERS = "batadv", "data", "value", "graph", "elements", "payload", "message", "result"
+Objects = list[tuple[str, dict[str, Any]]]
 
 
-def read(reading: Reading, text: str) -> Network:
+def find_graph(document: Any, depth: int = 3) -> dict[str, Any] | None:
+    """The object that holds the links, which may be wrapped in a response. Its keys are in lower case."""
+    if not isinstance(document, dict):
+        return None
+    top = {key.strip().lower(): value for key, value in document.items()}
+    if str(top.get("type")).strip().lower() in ("networkcollection", "networkgraph"):
+        return top
+    # In the reply of a web API, `links` is an object that points to the next page.
+    if any(key in top and not isinstance(top[key], dict) for key in ("links", "edges")):
+        return top
+    inner = (find_graph(top.get(key), depth - 1) for key in _WRAPPERS if depth)
+    return next(filter(None, inner), None)
+
+
+def objects(reading: Reading, top: dict[str, Any], key: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The place and attributes of each node or link in a list. A node may be just an id, a link a pair."""
+    entries = top.get(key)
+    if isinstance(entries, dict) and all(isinstance(each, dict) for each in entries.values()):
+        entries = [{"id": node} | each for node, each in entries.items()]
+    if entries is not None and not isinstance(entries, list):
+        raise reading.error(key, "a JSON list was expected here", _SHAPE)
+    for index, entry in enumerate(entries or ()):
+        if key == "nodes" and isinstance(entry, str):
+            entry = {"id": entry}
+        elif key != "nodes" and isinstance(entry, list) and len(entry) == 2:
+            entry = {"source": entry[0], "target": entry[1]}
+        yield f"{key}[{index}]", _record(reading, entry, f"{key}[{index}]")
+
+
+def read(reading: Reading, document: Any) -> Network:
     """The nodes and links of a JSON graph."""
-    top = _record(reading, json_text.parse(reading, text), None)
+    top = find_graph(document) or {}
     if str(top.get("type")).strip().lower() == "networkcollection":
-        members = _list(reading, top, "collection")
+        members = list(objects(reading, top, "collection"))
         if len(members) != 1:
             raise reading.error(None, f"the collection holds {len(members)} objects", "save one graph alone")
-        top = _record(reading, members[0], "collection[0]")
+        top = members[0][1]
     netjson = str(top.get("type")).strip().lower() == "networkgraph"
     key = "edges" if "edges" in top and "links" not in top else "links"  # networkx writes either
     if key not in top:
         raise reading.error(None, "the JSON has no list of links", _SHAPE)
     graph = Graph(reading, reading.options.format or ("netjson" if netjson else "meshnet"))
-    for i, entry in enumerate(_list(reading, top, "nodes")):
-        place = f"nodes[{i}]"
-        node = _record(reading, {"id": entry} if isinstance(entry, str) else entry, place)
-        graph.node(
-            _id(reading, node, "node_id" if "id" not in node and "node_id" in node else "id", place),
-            node,
-            place,
-        )
-    declared = len(reading.ranks)
-    ends: set[int] = set()
-    for i, entry in enumerate(_list(reading, top, key)):
-        place = f"{key}[{i}]"
-        pair = isinstance(entry, list) and len(entry) == 2
-        link = _record(reading, {"source": entry[0], "target": entry[1]} if pair else entry, place)
-        a, b = (graph.end(_id(reading, link, end, place), place) for end in ("source", "target"))
-        ends.add(min(a, b))
+    nodes, links = list(objects(reading, top, "nodes")), list(objects(reading, top, key))
+    ids = _ids(reading, nodes)
+    ends = [
+        (_end(reading, link, "source", place), _end(reading, link, "target", place)) for place, link in links
+    ]
+    meant = {} if reading.edition_1 else _what_ends_mean(reading, nodes, ids, ends)
+    offline = {} if reading.edition_1 else _offline(reading, nodes, ids)
+    for node, (place, attributes) in zip(ids, nodes, strict=True):
+        if node not in offline:
+            graph.node(meant.get(node, node) if netjson else node, attributes, place)
+    if netjson:
+        for address, node in meant.items():
+            reading.call(node, "", [address])
+    declared, listed = len(reading.ranks), False
+    for pair, (place, link) in zip(ends, links, strict=True):
+        source, target = (meant.get(end, str(end)) for end in pair)
+        if source in offline or target in offline:
+            listed = True
+            continue
+        a, b = graph.end(source, place), graph.end(target, place)
+        listed = listed or min(a, b) < declared
         if str(link.get("status")).strip().lower() == "down":
-            reading.tally("links skipped because they are down", place)
-        else:
-            graph.link(a, b, link, top.get("directed") is True, place)
-    if declared and ends and min(ends) >= declared:
-        fix = "make each source and target a node's id, not its name or its place in the list"
+            reading.tally("links skipped because they are down", place, warn=True)
+            continue
+        if "batadv" in document and isinstance(link.get("tq"), str):  # batman-adv's 255 ÷ quality
+            cost = reading.number(link["tq"], "'tq'", place)
+            link["source_tq"] = repr(1 / cost if cost >= 1 else cost)
+        graph.link(a, b, link, top.get("directed") is True, place)
+    if declared and links and not listed:
+        fix = "make each source and target a node's id, its name, or its place in the list from 0"
         raise reading.error(None, "no link names any of the listed nodes", fix)
     return graph.network()
 
 
-def _record(reading: Reading, value: Any, place: str | None) -> dict[str, Any]:
-    """An object's attributes, with those that NetJSON and meshviewer keep a level or two down."""
+def _record(reading: Reading, value: Any, place: str) -> dict[str, Any]:
+    """An object's attributes, with those that NetJSON, meshviewer and Cytoscape keep a level or two down."""
     if not isinstance(value, dict):
         raise reading.error(place, "a JSON object was expected here", _SHAPE)
     record = {key.strip().lower(): item for key, item in value.items()}
-    for key in ("properties", "location"):
-        if place and isinstance(record.get(key), dict):
+    for key in ("data",) * (record.keys().isdisjoint(("id", "node_id", "source"))) + (
+        "properties",
+        "location",
+    ):
+        if isinstance(record.get(key), dict):
             record = {name.lower(): item for name, item in record[key].items()} | record
     return record
 
 
-def _list(reading: Reading, record: dict[str, Any], key: str) -> list[Any]:
-    value = record.get(key)
-    if value is not None and not isinstance(value, list):
-        raise reading.error(key, "a JSON list was expected here", _SHAPE)
-    return value or []
+def _ids(reading: Reading, nodes: Objects) -> list[str]:
+    """Each node's id. Where none has one, their names serve if all differ, or else their places."""
+    if nodes and not any("id" in node or "node_id" in node for _, node in nodes):
+        for key in "name", "label", "hostname":
+            names = [str(node[key]).strip() for _, node in nodes if isinstance(node.get(key), str)]
+            if len(set(names) - {""}) == len(nodes):
+                return names
+        return [str(index) for index in range(len(nodes))]
+    keys = ("node_id" if "id" not in node and "node_id" in node else "id" for _, node in nodes)
+    return [str(_text(reading, node, key, place)) for key, (place, node) in zip(keys, nodes, strict=True)]
 
 
-def _id(reading: Reading, record: dict[str, Any], key: str, place: str) -> str:
+def _end(reading: Reading, link: dict[str, Any], end: str, place: str) -> str:
+    other = {"source": ("from", "src"), "target": ("to", "dst")}[end]
+    key = next((key for key in (end, *other) if key in link), end)
+    if isinstance(link.get(key), dict):  # d3 puts the node itself there
+        node = _record(reading, link[key], place)
+        return _text(
+            reading, node, next((each for each in ("id", "name", "index") if each in node), "id"), place
+        )
+    return _text(reading, link, key, place)
+
+
+def _text(reading: Reading, record: dict[str, Any], key: str, place: str) -> str:
     value = record.get(key)
     if not isinstance(value, str):
         fault = "is missing" if value is None else "is neither text nor a number"
         raise reading.error(place, f"{quote(key)} {fault}", _SHAPE)
-    return value.strip()
+    return value if isinstance(value, Number) else value.strip()
+
+
+def _what_ends_mean(
+    reading: Reading, nodes: Objects, ids: list[str], ends: list[tuple[str, str]]
+) -> dict[str, str]:
+    """The id that each end of a link stands for, where it is a place in the list, an address or a name."""
+    named, known = [end for pair in ends for end in pair], set(ids)
+    stated = (reading.options.columns or {}).get("id")
+    places = {str(index): node for index, node in enumerate(ids)}
+    fitting = all(isinstance(end, Number) and end in places for end in named)
+    if stated == "none" or (not stated and fitting and not known.issuperset(named)):
+        if not fitting:
+            raise reading.error(
+                None, "not every link names two places in the list of nodes", "remove topology.columns"
+            )
+        if not stated and not known.isdisjoint(named):
+            cause = "the links' numbers could be the nodes' ids, or their places in the list"
+            raise reading.error(
+                None, cause, "set topology.columns to {id: id} for ids, or {id: none} for places"
+            )
+        reading.note("links name nodes by their places in the list, from 0")
+        return places
+    meant = _addresses(reading, nodes, ids)
+    for key in "node_id", "name", "label", "hostname":
+        owners = {
+            (node[key].strip(), each)
+            for (_, node), each in zip(nodes, ids, strict=True)
+            if isinstance(node.get(key), str)
+        }
+        claims = Counter(name for name, _ in owners)
+        unknown = set(named) - known - meant.keys()
+        meant |= {name: each for name, each in sorted(owners) if name in unknown and claims[name] == 1}
+    return meant
+
+
+def _addresses(reading: Reading, nodes: Objects, ids: list[str]) -> dict[str, str]:
+    """NetJSON's `local_addresses`, each with its node. One that several nodes have names none of them."""
+    claims: dict[str, set[str]] = {}
+    for node, (_, attributes) in zip(ids, nodes, strict=True):
+        addresses = attributes.get("local_addresses")
+        if isinstance(addresses, list) and node not in claims:
+            for address in addresses:
+                if isinstance(address, str) and address.strip() != node:
+                    claims.setdefault(address.strip(), set()).add(node)
+    owners = {node for each in claims.values() for node in each}
+    meant = {
+        address: min(each) for address, each in claims.items() if len(each) == 1 and address not in owners
+    }
+    if meant:
+        reading.note(f"local addresses that stand for their nodes: {len(meant):,}")
+    return meant
+
+
+def _offline(reading: Reading, nodes: Objects, ids: list[str]) -> dict[str, str]:
+    """The nodes that a Freifunk map still lists though they are off, each with its name."""
+    offline, online = {}, set()
+    for node, (_, attributes) in zip(ids, nodes, strict=True):
+        flags = attributes.get("flags")
+        if attributes.get("is_online", flags.get("online") if isinstance(flags, dict) else None) is False:
+            offline[node] = quote(str(attributes.get("hostname") or node))
+        else:
+            online.add(node)
+    offline = {node: name for node, name in offline.items() if node not in online}
+    if offline:
+        reading.warn(
+            f"nodes left out, being offline: {len(offline):,} of {len(ids):,}: {some([*offline.values()])}"
+        )
+    return offline

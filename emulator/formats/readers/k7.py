@@ -8,18 +8,20 @@ from typing import Any
 from emulator.errors import InputError
 from emulator.formats import json_text
 from emulator.formats.network import Network
-from emulator.formats.readers.edges import ROLES, parse_ratio, ratio_mark
+from emulator.formats.readers.edges import parse_ratio, ratio_mark
 from emulator.formats.reading import Reading, quote
-from emulator.formats.tables.columns import squeeze
-from emulator.formats.tables.table import Table
+from emulator.formats.tables.headings import squeeze
+from emulator.formats.tables.table import TextTable
+
+_MEANINGS = "source", "target", "ratio"
 
 
 def read(reading: Reading, lines: Iterator[tuple[int, str]]) -> Network:
     """The links of a K7 trace, each with its mean delivery ratio."""
     about, lines = _about(reading, lines)
-    table = Table(reading, lines)
-    columns = table.columns(ROLES)
-    source, target, ratio = (columns.one(role) for role in ROLES)
+    table = TextTable(reading, lines)
+    columns = table.columns(_MEANINGS)
+    source, target, ratio = (columns.one(meaning) for meaning in _MEANINGS)
     if source is None or target is None or ratio is None:
         fix = "add that header, or name the source, target and ratio in topology.columns"
         raise reading.error(None, "a K7 trace needs the columns src, dst and pdr", fix)

@@ -4,9 +4,10 @@ from emulator.errors import InputError
 from emulator.formats import tree
 from emulator.formats.network import Network
 from emulator.formats.reading import Reading, quote
+from emulator.formats.tables.details import record_radio
 
 _SHAPE = "write each node as in 0: {x: 10, y: 20, z: 1}"
-_FLAGS = {"isrouter": "router", "isrepeater": "router", "isclientmute": "mute"}
+_FLAGS = {"isrouter": "router", "isrepeater": "repeater", "isclientmute": "client_mute"}
 _TRUTH = {
     "true": True,
     "yes": True,
@@ -26,24 +27,28 @@ def read(reading: Reading, text: str) -> Network:
     if "nodes" in nodes and "x" not in _mapping(nodes["nodes"]):
         unused = dict.fromkeys(key for key in nodes if key != "nodes")
         nodes = _mapping(nodes["nodes"])
-    points = []
+    points: list[list[float]] = []
     for node, item in nodes.items():
-        reading.node(node, _line(item))
+        if reading.node(node, _line(item)) < len(points):
+            raise InputError(item.where, f"node {quote(node)} is listed twice", "keep one")
         fields = {key.lower(): value for key, value in _mapping(item).items() if value.value is not None}
-        unused |= dict.fromkeys(key for key in _mapping(item) if key.lower() not in (*"xyz", *_FLAGS))
+        unused |= dict.fromkeys(
+            key for key in _mapping(item) if key.lower() not in (*"xyz", *_FLAGS, "antennagain")
+        )
         if "x" not in fields or "y" not in fields:
             raise InputError(item.where, f"node {quote(node)} needs both x and y", _SHAPE)
         points.append([_metres(reading, axis, fields[axis]) for axis in "xyz" if axis in fields])
         roles = [role for flag, role in _FLAGS.items() if flag in fields and _flag(fields[flag])]
-        if len(set(roles)) > 1:
+        if len(roles) > 1 and "client_mute" in roles:
             raise InputError(item.where, f"node {quote(node)} is both a router and mute", "clear one flag")
-        reading.roles[node] = roles[0] if roles else "client"
+        reading.role(node, roles[0] if roles else "client", _line(item))
+        for figure, key in ("gain", "antennagain"), ("height", "z"):  # its z is above the ground
+            if key in fields and isinstance(value := fields[key].value, str):
+                record_radio(reading, node, figure, key, value, _line(item))
     flat = sum(len(point) == 2 for point in points)
     if 0 < flat < len(points):
         reading.note(f"heights left out: z is missing for {flat:,} of the nodes")
-    reading.note(
-        f"{'x and y' if flat else 'x, y and z'} in metres; roles from the flags, a repeater as a router"
-    )
+    reading.note(f"{'x and y' if flat else 'x, y and z'} in metres; roles from the flags")
     if unused:
         reading.note("not used: " + ", ".join(map(quote, list(unused)[:12])))
     return reading.network("meshtasticator", positions=[point[:2] for point in points] if flat else points)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from emulator.formats.entries import record_entries
 from emulator.formats.network import Network
 from emulator.formats.reading import Reading, quote
 from emulator.limits import SECONDS
@@ -51,10 +52,12 @@ def read(reading: Reading, lines: Iterator[tuple[int, str]]) -> Network:
             if starts.setdefault(rank, {}).get(axis, values[0]) != values[0]:
                 reading.tally("starting coordinates that replace an earlier one", number)
             starts[rank][axis] = values[0]
-    tracks = []
+    tracks, firsts = [], []
     for node, rank in reading.ranks.items():
         timed = sorted(orders.get(rank, []), key=lambda order: order.time)
         tracks.append(_track(_start(reading, node, starts.get(rank, {}), timed), timed))
+        firsts.append(timed[0].time if timed else 0.0)
+    record_entries(reading, firsts)
     if any(waypoint[3] for track in tracks for waypoint in track):
         reading.note("X_, Y_ and Z_ in metres; times in seconds")
         return reading.network("ns2", tracks=tracks)
@@ -73,14 +76,16 @@ def _commands(reading: Reading, lines: Iterator[tuple[int, str]]) -> Iterator[tu
 
 
 def _values(reading: Reading, words: list[str], axis: int | None, line: int) -> list[float]:
-    names = ("x", "y", "the speed") if axis is None else ("xyz"[axis],)
+    names: tuple[str, ...] = ("x", "y", "the speed") if axis is None else ("xyz"[axis],)
+    if axis is None and len(words) == 4:  # as BonnMotion writes three dimensions
+        names = "x", "y", "z", "the speed"
     if len(words) != len(names):
         raise reading.error(line, f"expected {', '.join(names)}, but found {quote(' '.join(words))}", _FORMS)
     values = [reading.number(word, name, line) for word, name in zip(words, names, strict=True)]
-    for value, name in zip(values[:2], names, strict=False):
+    for value, name in zip(values[:-1] or values, names, strict=False):
         reading.metres(value, name, line)
-    if axis is None and values[2] < 0:
-        raise reading.error(line, f"the speed {values[2]:g} is negative", "use 0 to stop a node")
+    if axis is None and values[-1] < 0:
+        raise reading.error(line, f"the speed {values[-1]:g} is negative", "use 0 to stop a node")
     return values
 
 
@@ -115,12 +120,15 @@ def _track(start: Waypoint, orders: list[_Order]) -> list[Waypoint]:
                 track.pop()  # X_ and Y_ are set in turn, and make one jump
             if (time, x, y, z) != track[-1]:
                 track.append((time, x, y, z))
-        elif values[2] > 0 and (distance := math.hypot(values[0] - x, values[1] - y)) > 0:
-            end = (time + distance / values[2], values[0], values[1], z)
+            continue
+        height = values[2] if len(values) == 4 else z
+        if values[-1] > 0 and (distance := math.hypot(values[0] - x, values[1] - y, height - z)) > 0:
+            end = (time + distance / values[-1], values[0], values[1], height)
             track.append(end if end[0] <= SECONDS else _between(here, end, SECONDS))
     return track
 
 
 def _between(a: Waypoint, b: Waypoint, time: float) -> Waypoint:
     share = (time - a[0]) / (b[0] - a[0])
-    return time, a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2]), a[3]
+    x, y, z = (start + share * (end - start) for start, end in zip(a[1:], b[1:], strict=True))
+    return time, x, y, z

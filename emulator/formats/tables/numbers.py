@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from emulator.formats.reading import Reading, quote
+from emulator.formats.reading import Place, Reading, at, quote
 
 MISSING = frozenset({"", "-", "?", "na", "n/a", "#n/a", "nan", "none", "null"})
 _SIGNS = str.maketrans("−–－．’\xa0\u202f\u2009", "---.'   ")
@@ -24,12 +24,12 @@ def numeric(cell: str) -> bool:
     return ("°" in cell or "." in cell) and _ANGLE.fullmatch(cell) is not None
 
 
-def decimal_mark(reading: Reading, cells: Iterable[tuple[int, str]], delimiter: str) -> str:
+def decimal_mark(reading: Reading, cells: Iterable[tuple[Place, str]], delimiter: str) -> str:
     """The mark that these cells use. One such as 1,234 proves nothing; one such as 1,5 does."""
     if reading.options.decimal:
         return "," if reading.options.decimal == "comma" else "."
-    proved: dict[str, tuple[int, str]] = {}
-    doubtful: dict[str, tuple[int, str]] = {}
+    proved: dict[str, tuple[Place, str]] = {}
+    doubtful: dict[str, tuple[Place, str]] = {}
     grouped = False
     for line, cell in cells:
         if not (found := _DIGITS.search(cell)):
@@ -44,8 +44,8 @@ def decimal_mark(reading: Reading, cells: Iterable[tuple[int, str]], delimiter: 
     seen = proved if grouped else doubtful | proved
     fix = "set topology.decimal to point or comma; the other mark is then read as separating thousands"
     if len(seen) == 2:
-        (line, cell), (other_line, other) = sorted(seen.values(), reverse=True)
-        cause = f"{quote(cell)} and, on line {other_line}, {quote(other)} use different marks"
+        (line, cell), (other_line, other) = sorted(seen.values(), key=lambda each: each[0], reverse=True)
+        cause = f"{quote(cell)} and, on {at(other_line)}, {quote(other)} use different marks"
         raise reading.error(line, cause, "write every number one way" if len(proved) == 2 else fix)
     mark = next(iter(seen), ".")
     # Semicolons are what a spreadsheet writes where the comma is the decimal mark.
@@ -57,7 +57,7 @@ def decimal_mark(reading: Reading, cells: Iterable[tuple[int, str]], delimiter: 
     return mark
 
 
-def parse(reading: Reading, cell: str, mark: str, what: str, line: int) -> float:
+def parse(reading: Reading, cell: str, mark: str, what: str, line: Place) -> float:
     """The number in a cell. `what` names it in an error."""
     text = cell if cell.isascii() else cell.translate(_SIGNS)
     if _GROUPED[mark].fullmatch(text):
@@ -68,7 +68,7 @@ def parse(reading: Reading, cell: str, mark: str, what: str, line: int) -> float
     return reading.number(text.replace(",", ".") if mark == "," and numeric(text) else text, what, line)
 
 
-def angle(reading: Reading, cell: str, mark: str, what: str, line: int) -> float:
+def angle(reading: Reading, cell: str, mark: str, what: str, line: Place) -> float:
     """Degrees, from 51.34, 51.34° N or 51°20'24"N."""
     text = cell.upper()
     if not _ANGLE.fullmatch(text):

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from emulator.formats.reading import Reading
+from emulator.formats.reading import Place, Reading
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 COMMENT = ("#", "%", "//")
@@ -20,9 +20,9 @@ _TWO_NUMBERS = re.compile(r"\d +[-+]?(?!\d{3}\b)\d")
 
 
 class Row(NamedTuple):
-    """The cells of one row, and the line on which it starts."""
+    """The cells of one row, and the line on which it starts or its path in a document."""
 
-    line: int
+    line: Place
     cells: list[str]  # trimmed; the last is never empty
 
     def cell(self, index: int) -> str:

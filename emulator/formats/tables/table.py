@@ -1,4 +1,4 @@
-"""A delimited table: its title, its header and its rows."""
+"""A table: its header and its rows, and how they are found in delimited text."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,8 +6,10 @@ from itertools import chain, islice
 
 from emulator.errors import InputError
 from emulator.formats.reading import Reading, quote
-from emulator.formats.tables.columns import METRES_IN, Columns, role_of, unit_of
+from emulator.formats.tables.columns import Columns
+from emulator.formats.tables.headings import METRES_IN, looser_meanings, unit_of, usual_meaning
 from emulator.formats.tables.numbers import MISSING, numeric
+from emulator.formats.tables.points import PAIR, WKT, holds_points
 from emulator.formats.tables.rows import COMMENT, DELIMITERS, Row, find_delimiter, split, usual
 
 SAMPLE = 100_000  # rows held for telling formats apart; the rest are read one at a time
@@ -16,15 +18,41 @@ _TITLE_ROWS = 40
 
 
 class Table:
-    """A table being read. `sample` is the first rows below the header."""
+    """A table to read. `sample` is the first rows below the header, or all of them."""
+
+    delimiter = ","
+
+    def __init__(
+        self,
+        reading: Reading,
+        header: list[str],
+        rows: list[Row],
+        id: int | None = None,
+        *,
+        ordered: bool = True,
+    ) -> None:
+        self._reading, self.header, self.sample, self.width = reading, header, rows, len(header)
+        self.id = id  # the column of ids, where the format settles it
+        self.ordered = ordered  # whether the order of the columns can say what they hold
+
+    def columns(self, meanings: Sequence[str]) -> Columns:
+        """The meaning of the columns, for a reader that knows these meanings."""
+        return Columns(self._reading, self.header, self.width, meanings)
+
+    def rows(self) -> Iterator[Row]:
+        """All rows below the header. They can be read only once."""
+        return iter(self.sample)
+
+
+class TextTable(Table):
+    """A table in delimited text, which may have comments, a title and a header."""
 
     def __init__(self, reading: Reading, lines: Iterator[tuple[int, str]]) -> None:
-        self._reading = reading
+        super().__init__(reading, [], [])
         stated = reading.options.header
         head, comments = self._head(lines, stated or 0)
         self.delimiter = self._delimiter(head)
         self._rest = split(reading, chain(head, lines), self.delimiter)
-        self.sample: list[Row] = []
         cells = 0
         for row in islice(self._rest, SAMPLE):
             self.sample.append(row)
@@ -51,12 +79,7 @@ class Table:
         word = next(word for word, mark in DELIMITERS.items() if mark == self.delimiter)
         reading.note(f"delimiter: {word}; " + (f"header on line {header.line}" if header else "no header"))
 
-    def columns(self, roles: Sequence[str]) -> Columns:
-        """The meaning of the columns, for a reader that knows these roles."""
-        return Columns(self._reading, self.header, self.width, roles)
-
     def rows(self) -> Iterator[Row]:
-        """All rows below the header. They can be read only once."""
         header = self._as_typed
         for row in chain(self.sample, self._rest):
             if (
@@ -103,6 +126,11 @@ class Table:
         if self._reading.options.delimiter:
             return DELIMITERS[self._reading.options.delimiter]
         sample = [line for _, line in head if line.strip(" \t,;") and not line.lstrip().startswith(COMMENT)]
+        if not excel and not self._reading.edition_1 and len(sample) > 1:
+            named = "point" in looser_meanings(sample[0].strip()) and not re.search("[,;\t]", sample[0])
+            cells = [line.strip() for line in sample[1:]]
+            if all(WKT.fullmatch(cell) or (named and PAIR.fullmatch(cell)) for cell in cells):
+                return "\t"  # one column of points, whose spaces and commas separate no cells
         return excel[1] if excel else find_delimiter(sample[:200] or [""])
 
     def _commented(self, comments: list[tuple[int, str]]) -> Row | None:
@@ -114,6 +142,8 @@ class Table:
         top = self.sample[: _TITLE_ROWS + 100]
         width = usual(len(row.cells) for row in top)
         known = [i for i, row in enumerate(top[:_TITLE_ROWS]) if self._known_names(row, top[i + 1 :])]
+        if not known and not self._reading.edition_1:
+            known = [i for i, row in enumerate(top[:_TITLE_ROWS]) if self._looser_names(row, width)][:1]
         header: Row | None
         if known:
             # A title may happen to hold such a name too; the header is the one as wide as the rows.
@@ -137,23 +167,40 @@ class Table:
 
     def _known_names(self, row: Row, below: list[Row]) -> bool:
         names = self._names(row, units=False)[:200]
-        roles = [role_of(name) for name in names]
+        meanings = [usual_meaning(name) for name in names]
         wanted = {name.casefold() for name in (self._reading.options.columns or {}).values()} - {"none"}
         wanted = {name for name in wanted if not name.isdigit()}
         if wanted and wanted <= {name.casefold() for name in names}:
             return True
-        if "source" in roles and "target" in roles:
-            ends = {names[roles.index("source")], names[roles.index("target")]}
+        if "source" in meanings and "target" in meanings:
+            ends = {names[meanings.index("source")], names[meanings.index("target")]}
             # Nodes may be called node1 and node2; then they turn up again.
             return not any(ends & set(other.cells) for other in self.sample if other.cells != row.cells)
-        axes = [i for i, role in enumerate(roles) if role in ("x", "y", "lat", "lon")]
+        axes = [i for i, meaning in enumerate(meanings) if meaning in ("x", "y", "lat", "lon")]
         if not axes or (any(map(numeric, names)) and (len(axes) < 2 or self.delimiter == " ")):
             return False
-        if {"id", "x"} <= set(roles) or {"lat", "lon"} <= set(roles):
+        if {"id", "x"} <= set(meanings) or {"lat", "lon"} <= set(meanings):
             return True
         # Nodes may be called x and y; then what stands below them is not a number.
         placed = sum(any(re.match(r"\W*\d", cell) for cell in other.cells[axes[0] :]) for other in below)
         return 2 * placed >= len(below) if below else row is self.sample[0]
+
+    def _looser_names(self, row: Row, width: int) -> bool:
+        """Whether a row names its columns, though not the usual ones for a network."""
+        names = self._names(row, units=False)
+        if len(names) < width or (self.delimiter == " " and len(names) > width) or any(map(numeric, names)):
+            return False
+        meanings = [usual_meaning(name) or next(iter(looser_meanings(name)), None) for name in names[:200]]
+        below = self.sample[-20:]
+        if any(holds_points(below, i) and not holds_points([row], i) for i in range(min(len(names), 200))):
+            return any(meanings) or (row is self.sample[0] and len(names) > 1)
+        if len({*meanings} - {None}) < 2:
+            return False
+        # Nodes may be called gateway and peer; then they turn up again.
+        known = {name for name, meaning in zip(names, meanings, strict=False) if meaning}
+        return not any(
+            known.intersection(other.cells[:2]) for other in self.sample if other.cells != row.cells
+        )
 
     def _is_prose(self, row: Row, below: list[Row]) -> bool:
         """Whether a leading row is a title or a header of unknown names, rather than data."""

@@ -1,0 +1,149 @@
+"""An adjacency matrix: a row and a column for each node, with or without their ids."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from emulator.errors import InputError
+from emulator.formats.network import Network
+from emulator.formats.reading import Reading, quote
+from emulator.formats.tables import numbers
+from emulator.formats.tables.headings import usual_meaning
+from emulator.formats.tables.rows import COMMENT, DELIMITERS, Row, find_delimiter, split
+from emulator.formats.text import numbered
+
+_HEAD = 45  # rows looked at, of which the first may be titles
+_MARKS = {"": 0.0, "-": 0.0, "0": 0.0, "1": 1.0, "x": 1.0, "true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+
+
+def looks_like(reading: Reading, text: str) -> bool:
+    """Whether the rows' ids repeat the header; or, with none, whether it is square with one diagonal."""
+    try:
+        rows = _rows(Reading(reading.name, reading.options, reading.limits), text)
+        head = list(islice(rows, _HEAD))
+        if _labels(head):
+            return True
+        head = head[_above(head) :]
+        size = len(head[-1].cells) if head else 0
+        if size < 3 or any(len(row.cells) != size for row in head) or len(head) < min(size, _HEAD - 1):
+            return False
+        values = [[float(cell.replace(",", ".")) for cell in row.cells[: len(head)]] for row in head]
+        if len(head) + sum(1 for _ in islice(rows, size)) != size:
+            return False
+    except (InputError, ValueError):
+        return False
+    diagonal = {row[index] for index, row in enumerate(values)}
+    symmetric = values == [list(column) for column in zip(*values, strict=True)]
+    binary = {value for row in values for value in row} == {0, 1}
+    # Three or four rows of an id and coordinates can be square by chance.
+    counting = [row[0] - values[0][0] for row in values] == list(range(len(values)))
+    return (
+        diagonal in ({0}, {1})
+        and not counting
+        and (size > 4 or (symmetric if size == 3 else symmetric or binary))
+    )
+
+
+def read(reading: Reading, text: str) -> Network:
+    """A link from each row's node to each column's, where the cell is 1 or a delivery ratio."""
+    rows = _rows(reading, text)
+    head = list(islice(rows, _HEAD))
+    if not head:
+        return reading.network("matrix")
+    labels = _labels(head)
+    start, ids = labels or (_above(head), head[0].cells if _above(head) and head[0].cells[1:] else [])
+    labelled = labels is not None
+    for node in ids or map(str, range(len(head[start].cells))):
+        reading.node(node, head[max(start - 1, 0)].line)
+    size, seen, weighted = len(reading.ranks), set(), False
+    for count, row in enumerate(chain(head[start:], rows)):
+        sender = reading.ranks.get(reading.spelt(row.cells[0]), -1) if labelled else count
+        if not 0 <= sender < size or sender in seen or len(row.cells) - labelled > size:
+            fix = "give each node one row and one column, under the same id"
+            raise reading.error(row.line, f"the row does not fit a matrix of {size:,} nodes", fix)
+        seen.add(sender)
+        for receiver, cell in enumerate(row.cells[labelled:]):
+            if cell != "0" and receiver != sender and (value := _value(reading, cell, row)):
+                weighted = weighted or value > 1
+                reading.link(sender, receiver, min(value, 1.0), row.line)
+    if len(seen) < size:
+        raise reading.error(None, f"the matrix has {size:,} columns but {len(seen):,} rows", "make it square")
+    if weighted:
+        reading.links = dict.fromkeys(reading.links, 1.0)
+        reading.warn("every cell but 0 is a link that always delivers; the weights are not used")
+    elif any(ratio < 1 for ratio in reading.links.values()):
+        reading.warn("the cells between 0 and 1 are taken as delivery ratios")
+    _directions(reading)
+    return reading.network("matrix", linked=True)
+
+
+def _rows(reading: Reading, text: str) -> Iterator[Row]:
+    lines = [line for _, line in islice(numbered(text), 200) if line.strip(" \t,;")]
+    sample = [line for line in lines if not line.lstrip().startswith(COMMENT)] or [""]
+    stated = reading.options.delimiter
+    rows = split(reading, numbered(text), DELIMITERS[stated] if stated else find_delimiter(sample))
+    return (row for row in rows if not row.cells[0].lower().startswith("sep="))
+
+
+def _labels(head: list[Row]) -> tuple[int, list[str]] | None:
+    """The index of the first row below the header, and the ids that the header gives."""
+    for index, header in enumerate(head[:-2]):
+        below = head[index + 1 :]
+        firsts = [row.cells[0] for row in below]
+        widest = max(len(row.cells) for row in below)
+        for ids in header.cells[1:], header.cells:  # the corner may be missing
+            complete = len(firsts) == len(ids) or (len(head) == _HEAD and len(firsts) < len(ids))
+            if (
+                complete
+                and len(set(ids)) == len(ids) >= widest - 1
+                and len(set(firsts) & set(ids)) == len(firsts)
+            ):
+                # A row of numbers is a header only if it is a count, or leaves the corner empty.
+                plain = all(map(numbers.numeric, header.cells))
+                cells = (cell for row in below for cell in row.cells[1:50])
+                if (
+                    all(
+                        numbers.numeric(cell) or cell.lower() in (*_MARKS, *numbers.MISSING) for cell in cells
+                    )
+                    and (not plain or (len(header.cells) == widest - 1 > 2 and firsts == ids[: len(firsts)]))
+                    and (len(ids) > 2 or not header.cells[0])
+                ):
+                    return index + 1, ids
+    return None
+
+
+def _above(head: list[Row]) -> int:
+    """1 if rows with no ids stand below a count of them, or below their columns' ids; otherwise 0."""
+    if len(head) < 4:
+        return 0
+    first, size = head[0].cells, len(head[1].cells)
+    counts = [[str(start + index) for index in range(size)] for start in (0, 1)]
+    words = len(set(first)) == size and not any(map(numbers.numeric, first))
+    other_table = any(usual_meaning(name) in ("x", "lat", "source") for name in first)
+    return int(first == [str(size)] or first in counts or (words and not other_table))
+
+
+def _value(reading: Reading, cell: str, row: Row) -> float:
+    if cell.lower() in _MARKS or cell.lower() in numbers.MISSING:
+        return _MARKS.get(cell.lower(), 0.0)
+    value = numbers.parse(
+        reading, cell.removesuffix("%").rstrip(), "," if "," in cell else ".", "a cell", row.line
+    )
+    value = value / 100 if cell.endswith("%") else value
+    if value < 0 or (value > 1 and reading.options.format != "matrix"):
+        cause = (
+            f"this is a matrix, but {quote(cell)} may be a distance, a cost or a signal level, and not a link"
+        )
+        raise reading.error(
+            row.line, cause, "write 1 or a delivery ratio where two nodes are linked, and 0 elsewhere"
+        )
+    return value
+
+
+def _directions(reading: Reading) -> None:
+    """A matrix that is filled on one side of its diagonal stands for links that run both ways."""
+    directed, sides = reading.options.directed, {sender < receiver for sender, receiver in reading.links}
+    if directed is False or (directed is None and len(sides) == 1):
+        reading.note("links run both ways; topology.directed makes them one-way")
+        reading.mirror()
+    elif one_way := sum(pair[::-1] not in reading.links for pair in reading.links):
+        reading.warn(f"links that run one way, from the row's node to the column's: {one_way:,}")

@@ -1,0 +1,110 @@
+"""What Meshtastic's command line prints for `--nodes` and `--info`, and its node database in JSON."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from emulator.formats import json_text
+from emulator.formats.network import Network
+from emulator.formats.readers import positions
+from emulator.formats.readers.json_nodes import Entries, object_lists
+from emulator.formats.reading import Reading
+from emulator.formats.tables.records import Record, as_table, flatten
+from emulator.formats.text import numbered
+
+# The bar between the columns may have been garbled on its way through a Windows console.
+_HEADER = re.compile(r"(?m)^[ \t]*([^\s\d,;]{1,3}) +N +\1 .*\b(?:User|ID)\b")
+_INFO = re.compile(r"(?m)^[ \t]*Nodes in mesh:")
+_FIELDS = {
+    "id": "user.id",
+    "long name": "user.longname",
+    "short name": "user.shortname",
+    "num": "num",
+    "role": "user.role",
+    "altitude": "position.altitude",
+}
+
+
+def is_output(text: str) -> bool:
+    """Whether this text is what `meshtastic --nodes` or `--info` printed."""
+    head = text[:200_000]
+    return bool(_HEADER.search(head) or _INFO.search(head))
+
+
+def is_database(document: Any) -> bool:
+    """Whether this JSON is a node database: objects that each have a `num` and a `user`."""
+    return bool(_nodes(document))
+
+
+def read(reading: Reading, text: str) -> Network:
+    """The nodes that have a position, with their names and roles."""
+    if info := _INFO.search(text):
+        end = re.compile(r"(?m)^\}|\A\s*\{.*\}$").search(rest := text[info.end() :])
+        if "{'num':" in rest[:100]:
+            fix = "upgrade the meshtastic package, or use the output of `meshtastic --nodes`"
+            raise reading.error(
+                None, "this is the output of an old `meshtastic --info`, which is not JSON", fix
+            )
+        lines_above = "\n" * text.count("\n", 0, info.end())
+        records = _database(
+            reading, json_text.parse(reading, lines_above + rest[: end.end() if end else None])
+        )
+    elif header := _HEADER.search(text):
+        records = _table(reading, text, text.count("\n", 0, header.start()), header[1])
+    else:
+        records = _database(reading, json_text.parse_all(reading, text))
+    return positions.read(reading, as_table(reading, records), "meshtastic")
+
+
+def _nodes(document: Any) -> Entries:
+    for _, entries in object_lists(document):
+        if any("num" in each and isinstance(each.get("user"), dict) for *_, each in entries[:1000]):
+            return entries
+    return []
+
+
+def _database(reading: Reading, document: Any) -> Iterator[Record]:
+    for place, key, node in _nodes(document):
+        fields = {name.lower().replace("_", ""): text for name, text in flatten(node)}
+        record = {name: fields.get(path, "") for name, path in _FIELDS.items()}
+        if not record["id"]:
+            record["id"] = (
+                f"!{int(record['num']):08x}" if re.fullmatch("[0-9]{1,10}", record["num"]) else key or ""
+            )
+        if "user" in node:
+            record["role"] = record["role"] or "client"  # protobuf leaves a default out
+        for axis in "latitude", "longitude":
+            record[axis] = fields.get(f"position.{axis}", "")
+            if not record[axis] and (whole := fields.get(f"position.{axis}i")):
+                record[axis] = repr(reading.number(whole, axis, place) / 1e7)
+        if record["latitude"] and fields.get("position.precisionbits", "32") not in ("0", "32"):
+            reading.tally("nodes that blur their position on purpose, often by kilometres", place, warn=True)
+        yield place, record
+
+
+def _table(reading: Reading, text: str, lines_above: int, bar: str) -> Iterator[Record]:
+    header: list[str] = []
+    for number, line in islice(numbered(text), lines_above, None):
+        cells = [cell.strip() for cell in line.strip().split(bar)[1:-1]]
+        if not header:
+            header = cells
+        elif not line.strip().startswith(bar) or not (cells and cells[0].isdigit()):
+            continue  # a rule, or the second line of a name
+        else:
+            if len(cells) > len(header) and header[1] == "User":  # the name holds the bar
+                cells[1 : len(cells) - len(header) + 2] = [bar.join(cells[1 : len(cells) - len(header) + 2])]
+            if len(cells) != len(header):
+                cause = f"the row has {len(cells)} cells, but the header names {len(header)}"
+                raise reading.error(
+                    number, cause, "redirect the output to a file, so that no line is wrapped"
+                )
+            record = {name: "" if cell == "N/A" else cell for name, cell in zip(header, cells, strict=True)}
+            for axis in {"Latitude", "Longitude"} & record.keys():
+                record[axis] = re.sub(
+                    r"(?<=\d)[^\d.,]{1,3}$", "", record[axis]
+                )  # a degree sign, however garbled
+            if "Role" in record and record.get("User"):
+                record["Role"] = record["Role"] or "client"
+            del record["N"]
+            yield number, record

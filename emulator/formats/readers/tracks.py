@@ -1,0 +1,100 @@
+"""A table of node, time and position, as Cooja's mobility plug-in and SUMO write, and GPS logs."""
+
+import datetime
+import re
+
+from emulator.formats import geo
+from emulator.formats.entries import record_entries
+from emulator.formats.network import Network
+from emulator.formats.readers.positions import MEANINGS
+from emulator.formats.reading import Reading, quote
+from emulator.formats.tables import numbers
+from emulator.formats.tables.axes import Axes
+from emulator.formats.tables.details import Details
+from emulator.formats.tables.rows import Row
+from emulator.formats.tables.subjects import subject
+from emulator.formats.tables.table import Table
+from emulator.limits import SECONDS
+
+ROWS = 2_000_000  # as cells and then waypoints, they take about 1.5 GB
+
+
+def read(reading: Reading, table: Table) -> Network:
+    """Each node's track, which runs straight from each of its rows to the next in time."""
+    if not table.header and not reading.options.columns:
+        table.header = ["node", "time", "x", "y", "z"][: table.width]
+    columns = table.columns(MEANINGS)
+    ids = columns.chosen["id"] if "id" in columns.chosen else subject(table.header)
+    clock = next(iter(columns.hinted("time")), None)
+    if ids is None or clock is None:
+        fix = "add a header such as node,time,x,y, or name id and time in topology.columns"
+        raise reading.error(None, "a table of tracks needs a column of nodes and one of times", fix)
+    columns.chosen |= {"id": ids, "time": clock}  # so that neither is taken for a coordinate
+    axes = Axes(reading, table, columns, table.sample)
+    rows = []
+    for row in table.rows():
+        if axes.placed(row):
+            rows.append(row)
+        else:  # SUMO writes a row for a time step with no vehicle
+            reading.tally("rows with no position skipped", row.line, warn=bool(row.cell(ids)))
+        if len(rows) > ROWS:
+            cause = f"the trace passes the limit of {ROWS:,} rows"
+            raise reading.error(row.line, cause, "cut it to the time that you need")
+    if rows and axes.in_degrees:
+        faults = geo.false_fixes(axes.points(rows, heights=False))
+        for index, why in faults.items():
+            reading.tally(f"rows left out, {why}", rows[index].line, warn=True)
+        rows = [row for index, row in enumerate(rows) if index not in faults]
+    if not rows:
+        return reading.network("tracks")
+    axes.drop_gappy_heights(rows)
+    details = Details(reading, columns, rows, ids, axes.used)
+    columns.describe({"id": ids, "time": clock} | axes.used | details.used)
+    points = axes.points(rows)
+    if axes.in_degrees:
+        points = geo.project(reading, points, [row.line for row in rows])
+    tracks: list[list[tuple[float, ...]]] = []
+    for row, time, point in zip(rows, _times(reading, table, rows, clock), points, strict=True):
+        if (rank := reading.node(row.cell(ids), row.line)) == len(tracks):
+            tracks.append([])
+            details.record(row.cell(ids), row)
+        tracks[rank].append((time, *point))
+    for track in tracks:
+        track.sort(key=lambda waypoint: waypoint[0])
+    reading.note("each node moves straight from each of its rows to the next")
+    record_entries(reading, [track[0][0] for track in tracks])
+    return reading.network("tracks", tracks=tracks)
+
+
+def _times(reading: Reading, table: Table, rows: list[Row], index: int) -> list[float]:
+    """Each row's time in seconds. Dates, and counts since 1970, start from the earliest."""
+    name = table.header[index].lower() if index < len(table.header) else ""
+    dated = re.match(r"\d{4}-\d\d-\d\d", rows[0].cell(index))
+    if dated:
+        times = [_moment(reading, row, index) for row in rows]
+    else:
+        mark = numbers.decimal_mark(reading, ((row.line, row.cell(index)) for row in rows), table.delimiter)
+        times = [numbers.parse(reading, row.cell(index), mark, "the time", row.line) for row in rows]
+    unit = re.search(r"[(\[]\s*(\w+)\s*[)\]]$|[ _](ms)$", name)
+    scales = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "utc": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
+    if (scale := scales.get(unit[1] or unit[2]) if unit else 1.0) is None:
+        raise reading.error(None, f"the times are in an unknown unit: {quote(name)}", "give them in seconds")
+    start = min(times)
+    if start > 1e11 and not unit:  # seconds since 1970 reach that only in the year 5138
+        scale = 0.001
+    if dated or start * scale > SECONDS:
+        reading.note("times count from the earliest row")
+    else:
+        start = 0.0
+    if scale != 1:
+        reading.note(f"times are in units of {scale:g} s")
+    return [reading.seconds((time - start) * scale, row.line) for time, row in zip(times, rows, strict=True)]
+
+
+def _moment(reading: Reading, row: Row, index: int) -> float:
+    try:
+        moment = datetime.datetime.fromisoformat(row.cell(index))
+        return moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
+    except (ValueError, OverflowError):
+        cause = f"the time {quote(row.cell(index))} is not a date and time"
+        raise reading.error(row.line, cause, "write it as in 2024-05-01 11:00:00, or in seconds") from None
