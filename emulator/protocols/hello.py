@@ -86,15 +86,16 @@ class HelloProtocol(Protocol, Generic[Hello]):
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Trials:
-        """Two windows, with HELLOs at the radio's usual rate and at a tenth of it."""
-        usual, window = usual_interval(radio), attrs.fields_dict(cls.Params).get("window")
-        margin = {"link_margin": SAFE_MARGIN} if radio.model == "802.15.4" else {}
-        windows = (
-            [{"window": each} for each in (window.default // 4 or 1, window.default)] if window else [{}]
+        """Two windows, with HELLOs at the usual rate and at a tenth of it; on 802.15.4, with a margin too."""
+        wide = getattr(cls.Params(), "window", None)
+        windows = [{"window": wide // 4 or 1}, {"window": wide}] if wide else [{}]
+        usual, rare = (
+            [{**each, "hello_interval": factor * usual_interval(radio)} for each in windows]
+            for factor in (1, 10)
         )
-        rare = [{**each, "hello_interval": 10 * usual} for each in windows]
-        trials = [*({**each, "hello_interval": usual} for each in windows), *rare]
-        return [each | margin for each in trials] + (rare if margin else [])
+        if radio.model != "802.15.4":
+            return [*usual, *rare]
+        return [*({**each, "link_margin": SAFE_MARGIN} for each in (*usual, *rare)), *rare]
 
     def hello(self) -> Hello:
         """Build the node's next HELLO."""
