@@ -15,12 +15,14 @@ if TYPE_CHECKING:
     from emulator.runtime.result import Result
     from emulator.scenario.load import load
     from emulator.scenario.model import Scenario
+    from emulator.study.compare import compare
 else:
     # On first use, so that `tssemu --help` need not wait for numpy and trio.
     _HOMES = {
         "Result": "runtime.result",
         "Scenario": "scenario.model",
         "arun": "runs.run",
+        "compare": "study.compare",
         "load": "scenario.load",
         "run": "runs.run",
     }
@@ -34,4 +36,4 @@ else:
         return __all__
 
 
-__all__ = ["InputError", "ProtocolError", "Result", "Scenario", "arun", "load", "run"]
+__all__ = ["InputError", "ProtocolError", "Result", "Scenario", "arun", "compare", "load", "run"]

@@ -23,4 +23,5 @@ class Limits:
     interferers: int = param(50_000_000, "Pairs near enough to interfere, on a physical radio", low=1)
     file_mb: int = param(64, "Megabytes in a data file", low=1)
     unpacked_mb: int = param(128, "Megabytes in a gzipped data file, once unpacked", low=1)
-    runs: int = param(1_000_000, "Runs in a sweep", low=1)
+    runs: int = param(1_000_000, "Runs in a sweep or a search", low=1)
+    search: int = param(250_000, "Nodes × messages in one run of `compare` or `plan`", low=1)

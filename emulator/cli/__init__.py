@@ -12,6 +12,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from emulator.cli.bounds import bounds
+from emulator.cli.compare import compare
 from emulator.cli.console import silence, warn
 from emulator.cli.explain import explain
 from emulator.cli.logs import logs
@@ -84,7 +85,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-for _command in new, run, topology, logs, explain, view, bounds, sweep, protocols, schema:
+for _command in new, run, topology, logs, explain, view, bounds, sweep, compare, protocols, schema:
     app.command()(_guarded(_command))
 
 

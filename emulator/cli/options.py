@@ -23,7 +23,9 @@ Sets = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 
 
-def load_scenario(file: Path, sets: list[str] | None, *, runs_protocol: bool = False) -> "Scenario":
+def load_scenario(
+    file: Path, sets: list[str] | None, *, runs_protocol: bool = False, notes: bool = True
+) -> "Scenario":
     """Load a command's scenario, and print its notes. A user's protocol is imported only to be run."""
     import attrs
 
@@ -34,6 +36,6 @@ def load_scenario(file: Path, sets: list[str] | None, *, runs_protocol: bool = F
     overrides = [parse_assignment(each) for each in sets or ()]
     with contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print as it is imported
         scenario = from_origin(attrs.evolve(read_origin(file), trusted=runs_protocol), overrides)
-    for note in scenario_notes(scenario):
+    for note in scenario_notes(scenario) if notes else ():
         warn(f"note: {printable(note)}")
     return scenario

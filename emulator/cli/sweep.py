@@ -9,7 +9,7 @@ import typer
 from emulator.cli.console import command_line, say, say_table, warn
 from emulator.cli.options import Sets
 from emulator.cli.studies import Scheduler, Terminal, Workers
-from emulator.text import counted, printable
+from emulator.text import counted, percent, printable
 
 if TYPE_CHECKING:
     from emulator.study.analysis.tables import Summary
@@ -107,7 +107,6 @@ def _say_means(study: "Study", summaries: Sequence["Summary"]) -> None:
 
 def _say_winners(study: "Study", summaries: Sequence["Summary"]) -> None:
     from emulator.study.analysis.verdict import slot_note, verdict
-    from emulator.study.analysis.wording import percent
     from emulator.study.points import is_scheme
 
     contests = {

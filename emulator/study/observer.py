@@ -23,6 +23,11 @@ class Observer:
         """A run of a sweep failed. The scenario file repeats it, with that seed."""
 
 
+def kind_of(note: str) -> str:
+    """A note without its figures."""
+    return re.sub(r"\d[\d.,e+-]*", "", note)
+
+
 class RunNotes:
     """The notes of many runs, with one of each kind. Notes that differ only in their figures are one kind."""
 
@@ -32,7 +37,7 @@ class RunNotes:
     def add(self, notes: Iterable[str]) -> None:
         """Take one run's notes. Which of a kind is kept does not depend on the order of the runs."""
         for text in notes:
-            kind = re.sub(r"\d[\d.,e+-]*", "", text)
+            kind = kind_of(text)
             self._kinds[kind] = max(text, self._kinds.get(kind, text))
 
     def __iter__(self) -> Iterator[str]:

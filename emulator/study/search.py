@@ -19,6 +19,7 @@ import attrs
 from emulator.errors import InputError
 from emulator.scenario.load import from_origin
 from emulator.scenario.model import Scenario
+from emulator.scenario.schemes import importing
 from emulator.study.executors import Executor, execute, open_executor
 from emulator.study.job import TOO_MANY_FRAMES, Job, digest, make_job
 from emulator.study.metrics import Outcome
@@ -48,6 +49,7 @@ class Search:
         self, scenario: Scenario, store: SearchStore, executor: Executor, observer: Observer, limit: float
     ) -> None:
         self.scenario, self.observer = scenario, observer
+        self.limited = limit < math.inf  # whether there is a time limit
         self.timed_out = False  # whether the time limit has kept any run from starting
         self._store, self._executor = store, executor
         self._began, self._limit, self._asked = time.monotonic(), limit, 0
@@ -64,33 +66,32 @@ class Search:
         With None, all are done regardless. Every trial's first seed is started before any second one.
         """
         self._count(sum(len(trial.seeds) for trial in trials))
-        deadline = math.inf if until is None or self._limit == math.inf else self._began + until * self._limit
-        jobs = [self._job(trial) for trial in trials]
-        wanted = sorted(
-            (turn, index, seed) for index, trial in enumerate(trials) for turn, seed in enumerate(trial.seeds)
-        )
-        found = {(jobs[index], seed): self._store.get(jobs[index], seed) for _, index, seed in wanted}
-        missing = [run for run, outcome in found.items() if outcome is None]
+        deadline = math.inf if until is None or not self.limited else self._began + until * self._limit
+        wanted = sorted((turn, index) for index, each in enumerate(trials) for turn in range(len(each.seeds)))
+        found: list[dict[int, Outcome]] = [{} for _ in trials]  # by turn
+        jobs: dict[int, Job] = {}
 
-        def in_time() -> Iterator[tuple[tuple[Job, int], Job, int]]:
-            for run in missing:
-                if time.monotonic() >= deadline:
+        def missing() -> Iterator[tuple[tuple[int, int], Job, int]]:
+            for turn, index in wanted:
+                job, seed = jobs.get(index) or self._job(trials[index]), trials[index].seeds[turn]
+                jobs[index] = job
+                if stored := self._store.get(job, seed):
+                    found[index][turn] = stored
+                elif time.monotonic() < deadline:
+                    yield (turn, index), job, seed
+                else:
                     self.timed_out = True
                     return
-                yield run, *run
 
-        done = len(found) - len(missing)
-        for finished in execute(in_time(), self._executor) if missing else ():
+        for finished in execute(missing(), self._executor):
             if finished:
-                run, found[run] = finished
-                done += 1
-                if finished[1].error in ("", TOO_MANY_FRAMES):  # any other is tried again next time
-                    self._store.add(*run, finished[1])
-            self.observer.progress(done, len(found), f"{title}: {done:,} of {len(found):,} runs")
-        return [
-            _leading([found[job, seed] for seed in trial.seeds])
-            for job, trial in zip(jobs, trials, strict=True)
-        ]
+                (turn, index), outcome = finished
+                found[index][turn] = outcome
+                if outcome.error in ("", TOO_MANY_FRAMES):  # any other is tried again next time
+                    self._store.add(jobs[index], trials[index].seeds[turn], outcome)
+            done = sum(map(len, found))
+            self.observer.progress(done, len(wanted), f"{title}: {done:,} of {len(wanted):,} runs")
+        return [[outcomes[turn] for turn in range(len(outcomes))] for outcomes in found]
 
     def _job(self, trial: Trial) -> Job:
         job = make_job(self.vary(trial.overrides))
@@ -101,12 +102,6 @@ class Search:
         if self._asked > (most := self.scenario.limits.runs):
             cause = f"the search needs more than the limit of {counted(most, 'run')}"
             raise self.scenario.origin.error("limits.runs", cause, "raise limits.runs")
-
-
-def _leading(outcomes: list[Outcome | None]) -> list[Outcome]:
-    """Those before the first that was not done."""
-    end = outcomes.index(None) if None in outcomes else len(outcomes)
-    return [each for each in outcomes[:end] if each is not None]
 
 
 @contextlib.contextmanager
@@ -123,6 +118,9 @@ def open_search(
     """Begin or resume a search in the folder `out`, which is locked meanwhile. With None, none is kept."""
     if not isinstance(scenario, Scenario):
         raise TypeError("this takes a scenario: pass the path or mapping to emulator.load first")
+    if importing.get():  # a worker is loading the script that defines the protocol, and would search again
+        fix = 'put the call under `if __name__ == "__main__":`'
+        raise InputError(f"emulator.{command}", "it was called while its protocol was being imported", fix)
     if time_limit is not None and not time_limit > 0:
         raise InputError("--time-limit", f"{time_limit} is no length of time", "give seconds, more than 0")
     if workers is not None and workers < 1:

@@ -1,16 +1,21 @@
 """The messages on which a search judges a scheme: the scenario's own, or a light load from many nodes."""
 
+import itertools
 import math
 from collections.abc import Mapping
 
 import attrs
 import numpy as np
 
+from emulator.errors import InputError
+from emulator.radio.models import radio_info
 from emulator.scenario.model import Scenario
+from emulator.scenario.radio import largest_frame
 from emulator.text import counted
 from emulator.world.streams import key, uniform_at
 
 LEAST_GAP = 10  # seconds between default messages
+SEED_BLOCK = 1000  # seeds whose offsets lie this far apart never coincide
 
 
 class Workload:
@@ -28,6 +33,13 @@ class Workload:
         self.gap = _gap(scenario)
         draws = uniform_at(key(scenario.seed, "sources"), np.arange(len(scenario.network.ids)), np.array(0))
         self._sources = [scenario.network.ids[rank] for rank in np.argsort(draws, kind="stable")]
+        nodes, most = len(self._sources), scenario.limits.search
+        if nodes * self.messages > most:
+            size = f"{counted(nodes, 'node')} × {self.messages:,.0f} messages in a run"
+            fix = (
+                "shorten traffic.duration or take part of the network; or raise limits.search, and wait long"
+            )
+            raise scenario.origin.error("limits.search", f"{size} are past the limit of {most:,}", fix)
 
     @property
     def messages(self) -> float:
@@ -36,6 +48,17 @@ class Workload:
         if scenario.traffic:
             return scenario.traffic.expected(len(scenario.network.ids))
         return len(scenario.broadcasts) if self.own else self._count
+
+    def seeds(self, offset: int, count: int) -> list[int]:
+        """So many seeds from the scenario's own + `offset`, but for any whose traffic has no message."""
+        seeds = ((self._scenario.seed + step) % 2**63 for step in range(offset, offset + SEED_BLOCK))
+        return list(itertools.islice(filter(self._has_messages, seeds), count))
+
+    def _has_messages(self, seed: int) -> bool:
+        try:
+            return bool(attrs.evolve(self._scenario, seed=seed).broadcasts)
+        except InputError:
+            return False
 
     def overrides(self, seed: int, most: int | None = None) -> Mapping[str, object]:
         """The keys to set for a run with that seed. With `most`, it has only the first so many messages."""
@@ -74,5 +97,8 @@ class Workload:
 
 def _gap(scenario: Scenario) -> int:
     """Whole tens of seconds, long enough that one message is mostly over before the next."""
-    seconds = 1000 * scenario.clock.slot
+    radio, seconds = scenario.radio, 1000 * scenario.clock.slot
+    if radio.physical:
+        frame = radio_info(radio, scenario.clock.slot).airtime(largest_frame(scenario))
+        seconds = frame * max(100, 2 / (radio.duty_cycle or 1))
     return LEAST_GAP * max(1, math.ceil(round(seconds / LEAST_GAP, 6)))

@@ -9,10 +9,10 @@ from emulator.study.analysis import drawing
 from emulator.study.analysis.drawing import fitted
 from emulator.study.analysis.tables import Summary, has_many
 from emulator.study.analysis.verdict import meets
-from emulator.study.analysis.wording import key_in_words, percent
+from emulator.study.analysis.wording import key_in_words
 from emulator.study.metrics import METRICS
 from emulator.study.points import Point, Study, is_scheme
-from emulator.text import counted
+from emulator.text import counted, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from emulator.study.analysis.tables import Summary
-from emulator.study.analysis.wording import listed, percent, quantity
+from emulator.study.analysis.wording import listed
 from emulator.study.metrics import METRICS
+from emulator.text import percent, quantity
 
 CONTESTED = {
     "transmissions": "fewest transmissions",

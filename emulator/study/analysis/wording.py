@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from emulator.study.analysis.intervals import Estimate
+from emulator.text import percent
 
 # Each key that is likely to be varied, less any list index: what it is, and its unit.
 _KEYS = {
@@ -67,16 +68,6 @@ def key_in_words(key: str) -> tuple[str, str]:
     return _KEYS.get(".".join(parts), (spelled[:1].upper() + spelled[1:], ""))
 
 
-def percent(share: float) -> str:
-    """A share as a percentage, rounded down so that 100% means all."""
-    return f"{math.floor(round(share * 10_000, 6)) / 100:g}%"
-
-
-def quantity(value: float, unit: str) -> str:
-    """A value to three figures, with its unit."""
-    return f"{value:,.{_places(value)}f} {unit}"
-
-
 def with_interval(estimate: Estimate, *, share: bool = False) -> str:
     """A mean with its 95% interval. A share's is given by its ends, which stay within 0 and 100%."""
     mean, ci95, _ = estimate
@@ -85,14 +76,10 @@ def with_interval(estimate: Estimate, *, share: bool = False) -> str:
     if share:
         ends = estimate.interval(share=True) if ci95 else None
         return percent(mean) + (f" ({percent(ends[0])[:-1]} to {percent(ends[1])[:-1]})" if ends else "")
-    places = _places(mean)
+    places = max(0, 2 - math.floor(math.log10(abs(mean)))) if mean else 0
     return f"{mean:,.{places}f}" + ("" if ci95 is None else f" ± {ci95:,.{places}f}")
 
 
 def listed(names: Sequence[str]) -> str:
     """Names in a sentence: "a", "a and b", or "a, b and c"."""
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
-
-
-def _places(value: float) -> int:
-    return max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0

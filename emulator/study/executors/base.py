@@ -1,6 +1,7 @@
 """What every executor offers, and the loop that feeds one."""
 
 import functools
+import itertools
 import queue
 from collections.abc import Callable, Iterator
 from typing import Protocol, TypeVar
@@ -29,21 +30,19 @@ def execute(runs: Iterator[tuple[Key, Job, int]], executor: Executor) -> Iterato
     Yields each key with its outcome as the run ends, and None for each second in which none does.
     """
     finished: queue.SimpleQueue[tuple[tuple[Key, Job, int], Collect]] = queue.SimpleQueue()
-    again: list[tuple[Key, Job, int]] = []
-    running, exhausted = 0, False
+    waiting = list(itertools.islice(runs, 1))  # the next run, and any to be started again
+    running = 0
 
     def arrive(run: tuple[Key, Job, int], collect: Collect) -> None:
         finished.put((run, collect))
 
-    while True:
-        for _ in range(executor.room() - running):
-            if (run := again.pop() if again else next(runs, None)) is None:
-                exhausted = True
-                break
+    while waiting or running:
+        room = executor.room()
+        while waiting and running < room:
+            run = waiting.pop()
             executor.start(run[1], run[2], functools.partial(arrive, run))
             running += 1
-        if exhausted and not running and not again:
-            return
+            waiting = waiting or list(itertools.islice(runs, 1))
         try:
             run, collect = finished.get(timeout=1)
         except queue.Empty:
@@ -51,6 +50,6 @@ def execute(runs: Iterator[tuple[Key, Job, int]], executor: Executor) -> Iterato
             continue
         running -= 1
         if (outcome := collect()) is None:
-            again.append(run)
+            waiting.append(run)
         else:
             yield run[0], outcome

@@ -5,8 +5,9 @@ import pytest
 from emulator.study.analysis.intervals import Estimate
 from emulator.study.analysis.tables import Summary
 from emulator.study.analysis.verdict import verdict
-from emulator.study.analysis.wording import percent, with_interval
+from emulator.study.analysis.wording import with_interval
 from emulator.study.metrics import METRICS
+from emulator.text import percent
 
 
 def entrant(mean, ci95, coverage=1.0, failed=0, cut_short=0):
