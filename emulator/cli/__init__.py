@@ -1,6 +1,7 @@
 """The `tssemu` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
 
 import functools
+import gc
 import io
 import os
 import signal
@@ -91,6 +92,8 @@ for _command in new, run, topology, logs, explain, view, bounds, sweep, compare,
 
 def main() -> None:
     """Run the command line. SIGTERM and SIGHUP stop it as cleanly as Ctrl-C does."""
+    # At the default, searching the modules for garbage as they load takes a fifth of a small run.
+    gc.set_threshold(200_000)
     for stream in "stdout", "stderr":
         if getattr(sys, stream) is None:  # closed by the shell
             setattr(sys, stream, Path(os.devnull).open("w"))  # noqa: SIM115

@@ -1,6 +1,7 @@
 """`tssemu run`: one emulation, and its results in a few lines."""
 
 import contextlib
+import gc
 import sys
 from collections.abc import Collection
 from functools import partial
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from emulator.radio.spread import Spread
     from emulator.runtime.clock import Progress
     from emulator.runtime.result import BroadcastResult, Result
+    from emulator.scenario.model import Scenario
 
 
 def run(
@@ -36,10 +38,13 @@ def run(
     from emulator.runs.folder import reserving
     from emulator.runs.run import blocking, into_folder
 
+    if log != "off":
+        _import_structlog()
+    gc.freeze()  # the libraries last until the exit, and need not be searched for garbage then
     scenario = load_scenario(file, sets, runs_protocol=True)
     place = contextlib.nullcontext(out) if out else reserving(Path("runs", file.stem.strip(".") or "run"))
     with place as folder, contextlib.redirect_stdout(sys.stderr), ProgressBar() as bar:
-        progress = _progress(bar, len(scenario.network.ids), len(scenario.broadcasts))
+        progress = _progress(bar, scenario)
         result = blocking(partial(into_folder, scenario, log, folder, force, progress))
     last = max(_last_transmission(each, result) for each in result.broadcasts)
     if late := sum(fault.at > last + 1e-9 for fault in scenario.faults):
@@ -58,18 +63,30 @@ def run(
     say(f"  {command_line('explain', folder)}\n  {command_line('view', folder)}")
 
 
+def _import_structlog() -> None:
+    """structlog imports rich if it finds it, for coloured tracebacks that no log of ours has. So hide it."""
+    if "rich" not in sys.modules:
+        sys.modules["rich"] = None  # type: ignore[assignment]
+        try:
+            import structlog  # noqa: F401
+        finally:
+            del sys.modules["rich"]
+
+
 def _last_transmission(broadcast: "BroadcastResult", result: "Result") -> float:
     last = broadcast.transmitters[-1] if broadcast.transmitters else None
     return broadcast.start + getattr(last, "time", last.slot * result.slot_seconds) if last else 0
 
 
-def _progress(bar: ProgressBar, nodes: int, messages: int) -> "Progress":
+def _progress(bar: ProgressBar, scenario: "Scenario") -> "Progress":
     """Counts the nodes that one message has covered, or the messages that have started."""
+    nodes, messages = len(scenario.network.ids), len(scenario.broadcasts)
 
     def report(slot: int, spreads: Collection["Spread"]) -> None:
         if not bar.due:
             return
-        when = f"{'set-up, ' if slot < 0 else ''}slot {slot:,}"
+        when = f"at {slot * scenario.clock.slot:,.1f} s" if scenario.radio.physical else f"slot {slot:,}"
+        when = f"set-up, {when}" if slot < 0 else when
         if messages > 1:
             bar.show(len(spreads), messages, f"{when}: {len(spreads):,} of {messages:,} messages started")
         else:

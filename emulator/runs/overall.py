@@ -1,7 +1,7 @@
 """The figures of a whole run, over all its messages."""
 
+import math
 from collections.abc import Mapping
-from statistics import fmean
 from typing import Any
 
 import attrs
@@ -38,10 +38,10 @@ def overall(summary: Mapping[str, Any]) -> Overall:
         messages=count,
         coverage=sum(each["covered"] for each in broadcasts) / (count * summary["nodes"]),
         reached_all=sum(each["covered"] == summary["nodes"] for each in broadcasts) / count,
-        delay_mean=fmean(delays) if delays else None,
+        delay_mean=math.fsum(delays) / len(delays) if delays else None,
         delay_median=median,
         delay_p95=p95,
-        transmissions=fmean(each["transmissions"] for each in broadcasts),
+        transmissions=sum(each["transmissions"] for each in broadcasts) / count,
         airtime=(summary["data_airtime"] + summary["control_airtime"]) / count,
         control_airtime=summary["control_airtime"] / count,
         energy=None if energy is None else energy / count,
