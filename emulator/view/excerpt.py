@@ -10,7 +10,7 @@ from typing import Any
 
 from emulator.errors import InputError
 from emulator.explain.evidence import Evidence
-from emulator.explain.history import History
+from emulator.explain.history import UNSTATED, History
 from emulator.runs.events import FAULT_EVENTS, FRAME_EVENTS, Event, Query, read
 from emulator.runs.lines import describe
 from emulator.runs.moments import Moment
@@ -30,6 +30,13 @@ def page_time(run: StoredRun, moment: Moment) -> float:
     return round(moment.time, 9) if run.physical else moment.slot
 
 
+def last_moment(history: History) -> Moment:
+    """The end of a broadcast's replay: its last event, or the crash of a node that was waiting to relay."""
+    waiting = (holds[-1] for holds in history.holds.values() if not history.cut_short)
+    crashes = (hold.lost for hold in waiting if hold.lost and hold.due and hold.lost <= hold.due < UNSTATED)
+    return max([history.end, *crashes])
+
+
 class _Spans:
     """The times during which some broadcasts were under way."""
 
@@ -37,7 +44,7 @@ class _Spans:
         self._starts: list[float] = []
         self._ends: list[float] = []
         for history in sorted(histories, key=lambda each: each.start):
-            start, end = page_time(run, history.start), page_time(run, history.end)
+            start, end = page_time(run, history.start), page_time(run, last_moment(history))
             if run.physical:  # its last frame may have outlasted its last event
                 result = run.summary["broadcasts"][history.index]
                 end += 2 * result["airtime"] / max(result["transmissions"], 1)

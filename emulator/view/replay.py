@@ -16,7 +16,7 @@ from emulator.explain.wording import title
 from emulator.runs.events import FAULT_EVENTS, WAITING, Event
 from emulator.runs.stored import StoredRun
 from emulator.text import printable
-from emulator.view.excerpt import STILL, Excerpt, page_time
+from emulator.view.excerpt import STILL, Excerpt, last_moment, page_time
 from emulator.view.figures import broadcast_figures, delay, whole_run
 from emulator.view.nodes import nodes_by_role
 from emulator.view.page_map import map_data
@@ -143,7 +143,7 @@ def _course(
     """How a broadcast went: the faults at its start, each change of a state, and the times to stop at."""
     run, changes = evidence.run, list[list[Any]]()
     start = page_time(run, history.start)
-    times = {start, page_time(run, history.end), *frame_times}
+    times = {start, page_time(run, last_moment(history)), *frame_times}
     for event in excerpt.decisions[history.index]:
         times.add(time := excerpt.time(event))
         if state := _state(event):

@@ -298,3 +298,13 @@ def test_a_folder_of_the_first_format_opens(visit, root, tmp_path):
     assert page.inner_text("#share") == f"{result['covered']} of 8, {result['transmissions']} transmissions"
     page.click("#whole")
     assert "Mean airtime" in page.inner_text("#figures") and page.inner_text("#measure") == "Transmissions"
+
+
+def test_the_end_shows_a_crash_that_a_waiting_node_met_and_a_frame_that_one_cut_short(show):
+    links, faults = {"links": [["a", "b"], ["b", "c"]]}, [{"at": 0.02, "crash": "b"}]
+    page = show({"topology": links, "protocol": {"name": "counter", "window": 1000}, "faults": faults})
+    page.keyboard.press("End")
+    assert states(page) == {"transmitted": 1, "down": 1, "missed": 1}
+    faults = [{"at": 0.3, "crash": "a"}]
+    page = show({"topology": links, "radio": {"model": "lora"}, "protocol": "flooding", "faults": faults})
+    assert page.evaluate("broadcast.sent.map((frame) => frame.end)") == [0.3]

@@ -11,12 +11,12 @@ class Broadcast {
     const outages = this.faults.filter(([, kind]) => kind in after).map(([time, kind, node]) => [time, node, after[kind]]);
     this.changes = [...outages, ...part.changes].sort((a, b) => a[0] - b[0]); // stable, and a fault comes first
 
-    // All that was on air meanwhile, of any broadcast.
+    // All that was on air meanwhile, of any broadcast. A crash cuts a frame short.
     this.frames = data.frames
       .filter(([start, end]) => end >= this.start && start <= this.end)
       .map(([start, end, node, index, control, lostAt = [], peers = []]) => {
-        const own = index === this.index;
-        return { start, end, node, index, control, own, lostAt: own ? lostAt : [], peers };
+        const own = index === this.index, crash = outages.find(([time, struck]) => struck === node && start < time && time < end);
+        return { start, end: crash?.[0] ?? end, node, index, control, own, lostAt: own ? lostAt : [], peers };
       });
     this.sent = this.frames.filter((frame) => frame.own && !frame.control);
 
@@ -45,7 +45,8 @@ class Broadcast {
       if (senders.get(by)?.end === when) arrivals.push([by, node]); // shown for as long as the frame lasts
       if (when > time) continue;
       if (state === "transmitted") relayed.add(node);
-      states[node] = ["retired", "unsent"].includes(state) && relayed.has(node) ? "transmitted" : state;
+      const idle = ["retired", "unsent"].includes(state) || (state === "covered" && by === undefined);
+      states[node] = idle && relayed.has(node) ? "transmitted" : state;
       if (state === "covered") reached.add(node);
       if (by !== undefined && !parents.has(node) && node !== this.source) parents.set(node, by);
     }

@@ -31,12 +31,13 @@ function buildLegend(broadcast) {
   $("symbols").replaceChildren(...symbols);
 }
 
-// A state that no node is in has no count, and at the end no line.
+// A state that no node is in has no count, and at the end no line. By then, a node that never had the message is missed.
 function countStates({ states, over }) {
   for (const item of $("legend").children) {
     const count = states.filter((state) => state === item.dataset.state).length;
     item.lastChild.textContent = count ? number(count) : "";
     item.className = count ? "" : "none";
     item.hidden = over && !count;
+    if (item.dataset.state === "uncovered") item.children[1].textContent = over ? "lost it in a restart" : "uncovered";
   }
 }
