@@ -59,7 +59,7 @@ class Query:
             and (not self.events or event["event"] in self.events)
             and event["event"] not in self.without
             and self.first <= event["slot"] <= self.last
-            and (self.times is None or self.times[0] <= event["time"] <= self.times[1])
+            and (self.times is None or _within(event.get("time"), *self.times))
             and (not self.broadcasts or event["broadcast"] is None or event["broadcast"] in self.broadcasts)
         )
 
@@ -77,6 +77,11 @@ class Query:
         else:
             search = b""
         return re.compile(search + rb".*\n")
+
+
+def _within(time: object, first: float, last: float) -> bool:
+    """A time that is damaged passes, so that whoever reads it can say so."""
+    return type(time) is not float or first <= time <= last
 
 
 def _any_of(names: Collection[str]) -> bytes:

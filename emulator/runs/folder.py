@@ -8,7 +8,7 @@ import itertools
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -116,7 +116,7 @@ def drafting(out: Path, force: bool) -> Iterator[Path]:
 def store(folder: Path, scenario: Scenario, result: Result, level: Level) -> None:
     """Write all of a run folder but the log, which is there already."""
     assert scenario.protocol.cls is not None
-    files = {**bundle(scenario), NODES: _node_table(result)}
+    files = {**bundle(scenario), NODES: _node_table(result, scenario.network.names)}
     manifest = {
         "format": FORMAT,
         "version": VERSION,
@@ -130,9 +130,12 @@ def store(folder: Path, scenario: Scenario, result: Result, level: Level) -> Non
         (folder / name).write_bytes(data)
 
 
-def _node_table(result: Result) -> bytes:
+def _node_table(result: Result, names: Mapping[str, str]) -> bytes:
+    columns = dict(result.per_node)
+    if names:
+        columns["name"] = [names.get(node) for node in columns["node"]]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(result.per_node)
-    writer.writerows(map(csv_cell, row) for row in zip(*result.per_node.values(), strict=True))
+    writer.writerow(columns)
+    writer.writerows(map(csv_cell, row) for row in zip(*columns.values(), strict=True))
     return text.getvalue().encode()

@@ -133,7 +133,7 @@ class Columns:
     def line(self, event: Event) -> str:
         """One event."""
         run = self._run
-        time = f"{event['time']:.6f}" if run.physical else ""
+        time = f"{run.moment(event).time:.6f}" if run.physical else ""
         phase = f"preamble {event['step']}" if "step" in event else event["phase"]
         broadcast = "-" if event["broadcast"] is None else event["broadcast"]
         node = printable(run.label(event["node"]))

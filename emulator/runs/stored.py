@@ -15,6 +15,7 @@ import orjson
 from emulator.errors import InputError
 from emulator.formats import NodeFinder
 from emulator.node import Protocol
+from emulator.runs import shapes
 from emulator.runs.declared import Declared
 from emulator.runs.folder import EVENTS, FORMAT, MANIFEST, NODES, SUMMARY, checksum
 from emulator.runs.moments import Moment
@@ -27,20 +28,6 @@ from emulator.world.clocks import SECOND, nanoseconds
 
 MAX_BYTES = 1_000_000_000  # in any file but the log, which is never held whole
 RESTORE = "copy the folder again, or run the scenario again"
-
-_BROADCAST = {
-    "source": str,
-    "start_slot": int,
-    "transmissions": int,
-    "transmitters": [{"node": str, "slot": int}],
-    "covered": int,
-    "reachable": int,
-    "ended": str,
-}
-_SUMMARY = {"protocol": str, "seed": int, "nodes": int, "control_frames": int, "broadcasts": [_BROADCAST]}
-_SUMMARY_2 = {**_SUMMARY, "radio": str, "slot_seconds": float}
-_MANIFEST = {"log": str, "events_bytes": int, "sha256": {}}
-_DECLARED = {"poll_frames": [str], "relays_on_request": bool, "slotted": bool, "sets_up": bool}
 
 
 @attrs.frozen(kw_only=True)
@@ -82,10 +69,11 @@ class StoredRun:
             return {}
         try:
             header, *rows = csv.reader(io.StringIO(_read(self.folder, NODES).decode(), newline=""))
-            columns = list(zip(*rows, strict=True))[1:]
+            columns = list(zip(*rows, strict=True))
             return {
                 name: [float(cell) if cell else None for cell, _ in zip(column, self.ids, strict=True)]
-                for name, column in zip(header[1:], columns, strict=True)
+                for name, column in zip(header, columns, strict=True)
+                if name not in ("node", "name")
             }
         except (ValueError, csv.Error):
             raise InputError(str(self.folder / NODES), "it has changed since the run", RESTORE) from None
@@ -185,7 +173,7 @@ class StoredRun:
 def open_run(folder: Path) -> StoredRun:
     """Open a run folder, or raise `InputError` if it is damaged or too new."""
     _check_is_run(folder)
-    manifest = _document(folder, MANIFEST, _MANIFEST)
+    manifest = _document(folder, MANIFEST, shapes.MANIFEST)
     first_format = manifest["format"] == 1
     if manifest["log"] not in get_args(Level):
         raise InputError(
@@ -196,7 +184,7 @@ def open_run(folder: Path) -> StoredRun:
         how = "cut short" if size < written else "edited, or its line ends were converted"
         cause = f"it has {size:,} bytes, but the run wrote {written:,}: it was {how}"
         raise InputError(str(folder / EVENTS), cause, RESTORE)
-    summary = _document(folder, SUMMARY, _SUMMARY if first_format else _SUMMARY_2)
+    summary = _document(folder, SUMMARY, shapes.SUMMARY_1 if first_format else shapes.SUMMARY_2)
     inputs = [
         path.relative_to(folder).as_posix() for path in (folder / INPUTS).rglob("*") if not path.is_dir()
     ]
@@ -207,8 +195,8 @@ def open_run(folder: Path) -> StoredRun:
     if first_format:  # a user's protocol then declared nothing
         declared = Declared.of(scenario.protocol.cls or Protocol)
     else:
-        stored = _document(folder, MANIFEST, {"protocol": _DECLARED})["protocol"]
-        declared = Declared(**{name: stored[name] for name in _DECLARED})
+        stored = _document(folder, MANIFEST, {"protocol": shapes.DECLARED})["protocol"]
+        declared = Declared(**{name: stored[name] for name in shapes.DECLARED})
     run = StoredRun(
         folder=folder,
         format=manifest["format"],
@@ -267,28 +255,14 @@ def _document(folder: Path, name: str, shape: dict[str, Any]) -> dict[str, Any]:
         document = orjson.loads(_read(folder, name).removeprefix(b"\xef\xbb\xbf"))
     except orjson.JSONDecodeError as error:
         raise InputError(f"{where}:{error.lineno}", "it is damaged: this is not JSON", RESTORE) from None
-    if _flaw(document, {"format": int}, "") or document["format"] < 1:
+    if shapes.flaw(document, {"format": int}, "") or document["format"] < 1:
         raise InputError(where, "it was not written by `tssemu run`: it states no format", RESTORE)
     if document["format"] > FORMAT:
         cause = f"it has format {document['format']}, and this version reads only up to format {FORMAT}"
         raise InputError(where, cause, "upgrade tss-emulator")
-    if flaw := _flaw(document, shape, ""):
+    if flaw := shapes.flaw(document, shape, ""):
         raise InputError(where, f"it is damaged: {flaw[1:]} is missing or of the wrong type", RESTORE)
     return dict(document)
-
-
-def _flaw(value: Any, shape: Any, key: str) -> str | None:
-    """The first key at which a value lacks a shape."""
-    kind: Any = shape if isinstance(shape, type) else type(shape)
-    if value.__class__ != kind:
-        return key or "."
-    if isinstance(shape, dict):
-        flaws = (_flaw(value.get(name), part, f"{key}.{name}") for name, part in shape.items())
-    elif isinstance(shape, list):
-        flaws = (_flaw(each, shape[0], key) for each in value)
-    else:
-        return None
-    return next(filter(None, flaws), None)
 
 
 def _check_agreement(run: StoredRun) -> None:

@@ -164,6 +164,21 @@ def test_nothing_is_run_again_where_the_log_settles_it(told, monkeypatch):
     assert "straight from the source" in told("a")
 
 
+def test_a_node_goes_by_its_name_or_a_part_of_its_id_and_is_shown_by_name(told, tssemu):
+    rows = "id,name,x,y", "!a1b2,Hill top,0,0", "!c3d4,Barn,10,0", "c3,Twin,20,0", "!e5f6,Twin,90,0"
+    Path("sites.csv").write_text("\n".join(rows))
+    store({"topology": {"file": "sites.csv"}, "radio": {"range": 12}, "protocol": "flooding"})
+    assert told("Barn").startswith("Barn got the message in slot 0, straight from the source, Hill top.")
+    assert told("3d4") == told("barn") == told("!c3d4") == told("Barn")
+    assert told("c3").startswith("Twin (c3) got the message")  # an exact id, though part of another
+    assert "could be any of 2 nodes" in tssemu("explain", "run", "Twin").stderr
+    assert "Missed, 1 node (Twin (!e5f6))" in told()
+    assert json.loads(told("Barn", "--json"))["node"] == "!c3d4"
+    assert "Barn  covered by Hill top" in tssemu("logs", "run", "--node", "3d4").stdout
+    assert Path("run/nodes.csv").read_text().splitlines()[1].endswith(",Hill top")
+    assert tssemu("view", "run").exit_code == 0
+
+
 def test_ids_cannot_steer_the_terminal(told):
     odd = "\x1b[2J\u202e[bold]"
     store({"topology": {"links": [["s", odd], [odd, "b", 1, 1e-9], ["s", "c"]]}})

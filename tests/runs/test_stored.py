@@ -58,6 +58,21 @@ def test_the_table_of_nodes_is_the_results_and_holds_no_formula(tssemu):
     emulator.run(scenario, out="run", force=True)  # it is the run's own file, so it does not stand in the way
 
 
+@pytest.mark.parametrize(
+    ("name", "node", "words"),
+    [
+        ("run-2", "b", "because the link is one way, and node a cannot hear node b"),
+        ("run-2-lora", "north", "the frame was drowned by one from east, 1.8 dB stronger"),
+    ],
+)
+def test_every_command_reads_format_2(tssemu, root, name, node, words):
+    folder = shutil.copytree(root / "tests/samples" / name, "run")
+    assert words in tssemu("explain", folder, node, "--no-rerun").stdout
+    assert "dropped" in tssemu("logs", folder, "--time", "0-9").stdout
+    assert tssemu("view", folder).exit_code == 0
+    assert open_run(Path(folder)).per_node()["messages"][:2] == [0, 1]
+
+
 def edit(name, old, new):
     def apply(folder):
         data = (folder / name).read_bytes()
@@ -120,7 +135,9 @@ def test_a_log_that_contradicts_the_summary_is_not_explained(tssemu, sample):
     assert "events.jsonl and summary.json disagree on broadcast 0" in tssemu("explain", sample).stderr
 
 
-def test_a_changed_byte_gives_an_answer_or_a_message(tssemu, sample):
+@pytest.mark.parametrize("version", ["run-1", "run-2-lora"])
+def test_a_changed_byte_gives_an_answer_or_a_message(tssemu, root, version):
+    sample = Path(shutil.copytree(root / "tests/samples" / version, "run"))
     for name, stride in ("events.jsonl", 131), ("summary.json", 67):
         whole = (sample / name).read_bytes()
         for at in range(0, len(whole), stride):

@@ -1,0 +1,7 @@
+"""A subclass, which declares what its scheme does."""
+
+from emulator.protocols.tss import Tss
+
+
+class MyTss(Tss):
+    pass
