@@ -1,9 +1,9 @@
 import cmath
 import math
+from random import Random
 
 import pytest
 
-import emulator
 from emulator.errors import InputError
 from emulator.protocols.edge_forwarding import reason_to_relay, sector
 from tests.protocols.small import only, relays, run
@@ -70,13 +70,24 @@ def test_a_node_that_does_not_know_the_sender_relays():
     assert "no HELLO" in only(result, "a", "transmitted")["reason"]
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_it_covers_a_dense_network_in_which_many_keep_silent(seed):
-    """The networks of the property tests are too small for much silence."""
-    keys = {"topology": {"count": 150, "area": [70, 50]}, "radio": {"range": 25}, "seed": seed}
-    (broadcast,) = emulator.run(emulator.load({**keys, "protocol": "edge-forwarding"})).broadcasts
-    assert broadcast.covered == 150
-    assert broadcast.transmissions < 140
+def test_a_dense_cluster_passes_the_message_to_every_outlier_in_any_order_of_waits():
+    """The networks of the general property tests are too sparse for much silence."""
+    random, silent = Random(1), 0
+    for _ in range(300):
+        places = [ORIGIN, *(cmath.rect(random.uniform(0, 25), random.uniform(0, 1.2)) for _ in range(12))]
+        places += [random.choice(places) + cmath.rect(24.9, random.uniform(0, math.tau)) for _ in range(4)]
+        tables = [{b: at for b, at in enumerate(places) if 0 < abs(at - here) < RANGE} for here in places]
+        covered, waiting = {0}, [0]
+        while waiting:
+            sender = waiting.pop(random.randrange(len(waiting)))
+            for node in sorted(tables[sender].keys() - covered):
+                covered.add(node)
+                if reason_to_relay(places[node], sender, tables[node], RANGE):
+                    waiting.append(node)
+                else:
+                    silent += 1
+        assert len(covered) == len(places), places
+    assert silent > 300
 
 
 def test_three_dimensions_are_refused():
