@@ -3,29 +3,38 @@
 from typing import Any
 
 import attrs
-import networkx
 
 from emulator.scenario.build import build_world
 from emulator.scenario.checks import check
+from emulator.scenario.components import both_ways, components, cut_nodes
 from emulator.scenario.model import Scenario
+from emulator.world.world import World
 
 
-def overview(scenario: Scenario, at: float) -> dict[str, Any]:
-    """The nodes, links and components at `at` seconds, as plain data."""
-    # As if a broadcast started then, so that the limits on movement and churn apply to reaching that time.
+def world_until(scenario: Scenario, at: float) -> World:
+    """The scenario's world, if the limits on movement and churn allow it to be followed to `at` seconds."""
     scenario = attrs.evolve(scenario, traffic=None, broadcasts=(attrs.evolve(scenario.broadcasts[0], at=at),))
     check(scenario)
-    world = build_world(scenario)
-    ids, links = world.ids, world.links(at)
-    arcs = {(a, b) for a, hearers in enumerate(world.neighbours(at)) for b in hearers}
-    pairs = sorted({(a, b) if a < b else (b, a) for a, b in arcs})
-    groups = networkx.utils.UnionFind(range(len(ids)))
-    for pair in pairs:
-        groups.union(*pair)
+    return build_world(scenario)
+
+
+def overview(scenario: Scenario, world: World, at: float) -> dict[str, Any]:
+    """The nodes, links, components and cut nodes at `at` seconds, as plain data."""
+    ids, links, network = world.ids, world.links(at), scenario.network
+    hearers = world.neighbours(at)
+    arcs = {(a, b) for a, others in enumerate(hearers) for b in others}
+    neighbours = both_ways(hearers)
     positions = [None] * len(ids) if links.positions is None else links.positions.tolist()
+    roles = {**world.roles, **world.role_words}
+
+    def describe(node: str, position: list[float] | None) -> dict[str, Any]:
+        known = {"name": network.names.get(node), "role": roles.get(node)}
+        given = {key: value for key, value in known.items() if value}
+        return {"id": node, "position": position, **given, **network.radios.get(node, {})}
+
     return {
-        "nodes": [{"id": node, "position": position} for node, position in zip(ids, positions, strict=True)],
-        "links": [[ids[a], ids[b]] for a, b in pairs],
+        "nodes": list(map(describe, ids, positions)),
+        "links": [[ids[a], ids[b]] for a, others in enumerate(neighbours) for b in sorted(others) if a < b],
         "one_way": [[ids[a], ids[b]] for a, b in sorted(arc for arc in arcs if arc[::-1] not in arcs)],
         "ratios": [
             [ids[a], ids[b], ratio]
@@ -33,8 +42,11 @@ def overview(scenario: Scenario, at: float) -> dict[str, Any]:
             for b, ratio in sorted(ratios.items())
             if (a, b) in arcs
         ],
+        "snrs": [[ids[a], ids[b], snr] for (a, b), snr in sorted(network.snrs.items()) if (a, b) in arcs],
+        "range": world.propagation and world.propagation.nominal,
         "down": [ids[node] for node in sorted(world.outages(at).down)],
-        "components": sorted(map(len, groups.to_sets()), reverse=True),
-        "format": scenario.network.format,
-        "notes": list(scenario.network.notes),
+        "components": list(map(len, components(neighbours))),
+        "cut_nodes": [{"id": ids[node], "cuts_off": count} for node, count in cut_nodes(neighbours).items()],
+        "format": network.format,
+        "notes": list(network.notes),
     }

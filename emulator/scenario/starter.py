@@ -1,13 +1,91 @@
-"""The commented scenario that `tssemu new` writes."""
+"""The commented scenarios that `tssemu new` writes: the usual one, or one for a user's data file."""
 
+import os
+import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import attrs
+import yaml
+
 from emulator.errors import InputError
+from emulator.formats import Network
+from emulator.formats.tree import Item, from_python
+from emulator.scenario.build import build_world
+from emulator.scenario.components import both_ways, components
+from emulator.scenario.load import from_origin
+from emulator.scenario.model import Origin, Scenario
+from emulator.text import counted, printable
+
+_LORA_RANGE = 2000  # metres: about what LongFast gives between low antennas in a town
+_DENSE = 15  # neighbours a node, past which a longer range is not tried for the sake of a few far nodes
+_RADIOS = {
+    "meshtastic": {"model": "lora", "preset": "LongFast"},
+    "meshcore": {"model": "lora", "preset": "LongFast"},
+    "zigbee": {"model": "802.15.4"},
+}
 
 
-def write_starter(file: Path) -> None:
-    """Write a scenario to start from. An existing file is never replaced."""
-    starter = Path(__file__).with_name("starter.yaml").read_bytes()
+def usual_starter() -> str:
+    """A scenario that needs no other file."""
+    return Path(__file__).with_name("starter.yaml").read_text("utf-8")
+
+
+def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> tuple[str, list[str]]:
+    """A scenario for a data file, to be saved in `folder`; and what its user should know of it."""
+    for key, item in sets:
+        if key != "radio.range" and (not key.startswith("topology.") or key == "topology.file"):
+            raise InputError(item.where, "only radio.range and the keys of topology are set here", "edit the file")
+    given = {key: item for key, item in sets if key != "radio.range"}
+    origin = Origin(tree=from_python({"topology": {"file": str(data)}}, str(data)), folder=Path())
+    # Any range serves to read the file. The component is left for later, as it depends on the true one.
+    scenario = from_origin(origin, {"radio.range": 1e-9, **dict(sets), "topology.component": None})
+    network, notes = scenario.network, list(scenario.network.warnings)
+    scheme = _firmware(network)
+    radio = [f"  {key}: {value}" for key, value in _RADIOS.get(scheme or "", {}).items()]
+    if network.links is None:
+        stated = scenario.radio.range if len(given) < len(sets) else network.range
+        reach = stated or (_LORA_RANGE if scheme in ("meshtastic", "meshcore") else _joining_range(scenario))
+        remark = "nodes closer than this are neighbours" + ("" if stated else "; a placeholder, so set your own")
+        radio.append(_remarked(f"  range: {reach:.10g}", remark))
+        if not stated:
+            notes.append(f"the file gives no range, so radio.range is a placeholder of {reach:,g} m. Set yours.")
+    if network.radios and network.links is None:
+        radio.append(_remarked("  # power: 20", "dBm; instead of range on a real radio, to use the file's antennas"))
+    if not scheme:
+        radio.append(_remarked("  # model: 802.15.4", "or lora; without it, the ideal slotted radio"))
+    first = network.ids[0]
+    lines = [
+        f"# A broadcast over the {counted(len(network.ids), 'node')} of a file that is read as {network.format}.",
+        "# Units are metres and seconds. `tssemu topology FILE --out map.png` shows the network,",
+        "# `tssemu run FILE` runs it, and `tssemu compare FILE` says which scheme suits it.",
+        *(f"# Note: {printable(note)}" for note in network.warnings),
+        "seed: 1",
+        "",
+        "topology:",
+        *_topology_lines(scenario, _path_from(folder, data), given),
+        "",
+        "radio:",
+        *radio,
+        _remarked("  loss: 0", "the chance that a receiver loses a frame, from 0 to 1"),
+        "",
+        _remarked(f"protocol: {scheme or 'tss'}", "`tssemu protocols` lists them"),
+        "",
+        _remarked("# broadcasts:", "by default there is one, from the first node, at time 0"),
+        f"#   - {{source: {_scalar(first)}, at: 0}}",
+        "",
+        _remarked("# traffic: {interval: 100, duration: 1800, size: 40}", "instead: every node talks"),
+        "",
+        _remarked("sweep:", "for `tssemu sweep FILE --out DIR`; other commands ignore it"),
+        "  runs: 10",
+        "  vary:",
+        f"    protocol: [{scheme or 'tss'}, counter, flooding]",
+    ]
+    return "\n".join(lines) + "\n", notes
+
+
+def write_starter(file: Path, text: str) -> None:
+    """Save a new scenario. An existing file is never replaced."""
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
         stream = file.open("xb")
@@ -17,7 +95,67 @@ def write_starter(file: Path) -> None:
         raise InputError(str(file), f"cannot write there: {error.strerror}", "choose another place") from None
     try:
         with stream:
-            stream.write(starter)
+            stream.write(text.encode())
     except OSError:
         file.unlink()
         raise
+
+
+def _firmware(network: Network) -> str | None:
+    """The scheme that a file's nodes run, where its format, ids or roles show it."""
+    words = set(network.role_words.values())
+    if network.format == "zigbee2mqtt":
+        return "zigbee"
+    if network.format.startswith("meshtastic") or words & {"client_mute", "router_late"}:
+        return "meshtastic"
+    if any(re.fullmatch("![0-9a-f]{8}", node) for node in (network.ids[0], *network.aliases)):
+        return "meshtastic"
+    keyed = re.fullmatch("[0-9a-fA-F]{12,}", network.ids[0]) and "repeater" in words
+    return "meshcore" if keyed or words & {"companion", "room_server"} else None
+
+
+def _joining_range(scenario: Scenario) -> float:
+    """The least round range that joins all the nodes, or at which they already have many neighbours."""
+    count = len(scenario.network.ids)
+    for reach in (step * 10.0**power for power in range(9) for step in (1, 1.5, 2, 3, 5, 7)):
+        world = build_world(attrs.evolve(scenario, radio=attrs.evolve(scenario.radio, range=reach)))
+        hearers = [world.links(0).hearers[node] for node in range(count)]
+        if sum(map(len, hearers)) > _DENSE * count or len(components(both_ways(hearers))) == 1:
+            break
+    return reach
+
+
+def _topology_lines(scenario: Scenario, path: str, given: dict[str, Item]) -> Iterator[str]:
+    network, names = scenario.network, {key.split(".")[1] for key in given}
+    yield f"  file: {_scalar(path)}"
+    for name in sorted(names):
+        value = given["topology.component"].plain() if name == "component" else getattr(scenario.topology, name)
+        yield f"  {name}: {yaml.safe_dump([value], default_flow_style=True, width=10**6).strip()[1:-1]}"
+    offers = {"component": ("largest", "keep only the largest connected piece")}
+    if any("topology.vpn" in note for note in network.warnings):
+        offers["vpn"] = "true", "keep the VPN tunnels, as if they were radio links"
+    if network.tracks:
+        offers["enter_late"] = "true", "keep each node away until it first moves"
+    offers["roles"] = f"{{{_scalar(network.ids[0])}: router}}", "over those of the file"
+    for name, (value, remark) in offers.items():
+        if name not in names:
+            yield _remarked(f"  # {name}: {value}", remark)
+
+
+def _path_from(folder: Path, data: Path) -> str:
+    """A file's path as a scenario in `folder` gives it: relative, unless the user gave it in full."""
+    real = Path(os.path.realpath(data.parent), data.name)
+    if data.is_absolute() and not real.is_relative_to(folder.resolve()):
+        return data.as_posix()
+    return Path(os.path.relpath(real, folder.resolve())).as_posix()
+
+
+def _scalar(text: str) -> str:
+    """Text as YAML that reads back as that text."""
+    if re.fullmatch(r"[\w./][\w./-]*", text, re.ASCII) and text.lower() != "null":
+        return text
+    return yaml.safe_dump(text, default_style='"', allow_unicode=True, width=10**6).strip()
+
+
+def _remarked(line: str, remark: str) -> str:
+    return f"{line:<30}  # {remark}"

@@ -32,7 +32,7 @@ def looks_like(lines: Sequence[str]) -> bool:
     if max(widths) == 6 and all(row[2] <= row[3] and row[0] != row[1] and row[4] >= 1 for row in table):
         # So is a contact trace, in whole numbers: node, node, start, end, count, gap.
         contacts = all(word.isdigit() for row in rows for word in row)
-        if contacts and (len(starts) > 1 or len({row[1] for row in rows}) < len(rows)):
+        if contacts and (len(starts) > 1 or len({row[1] for row in rows}) < len(set(lines))):
             return False
     return len(starts) == 1 or any(_moves(table, step) for step in (3, 4))
 

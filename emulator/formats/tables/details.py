@@ -14,7 +14,7 @@ from emulator.formats.tables.rows import Row
 MEANINGS = "name", "role", "power", "gain", "height"
 _QUANTITY = re.compile(r"([-+]?\d{1,6}(?:[.,]\d+)?) ?([a-z]*)")
 # For each figure of a radio: its bounds, and what turns each unit into ours.
-_BOUNDS = {"power": (-60, 60), "gain": (-40, 50), "height": (0.01, 10_000)}
+_BOUNDS = {"power": (-60, 60), "gain": (-40, 50), "height": (0.01, 1000)}
 _UNITS: dict[str, dict[str, Callable[[float], float]]] = {
     "power": {"dbm": float, "mw": lambda v: 10 * math.log10(v), "w": lambda v: 10 * math.log10(v) + 30},
     "gain": {"dbi": float, "db": float, "dbd": lambda v: v + 2.15},

@@ -1,0 +1,147 @@
+"""The pieces of a network: its components, the nodes that hold one together, and `topology.component`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+import attrs
+
+from emulator.formats import Network
+from emulator.scenario.build import build_world
+from emulator.scenario.model import Scenario
+
+Value = TypeVar("Value")
+_SHOWN = 8  # of the nodes left out
+
+
+def both_ways(hearers: Sequence[Sequence[int]]) -> list[set[int]]:
+    """Each node's neighbours, whichever way their link runs."""
+    neighbours = [set(each) for each in hearers]
+    for node, others in enumerate(hearers):
+        for other in others:
+            neighbours[other].add(node)
+    return neighbours
+
+
+def components(neighbours: Sequence[set[int]]) -> list[list[int]]:
+    """The groups of nodes that links join, the largest first; of equals, the one with the earliest node."""
+    seen: set[int] = set()
+    groups = []
+    for first in range(len(neighbours)):
+        if first not in seen:
+            seen.add(first)
+            groups.append(group := [first])
+            for node in group:
+                group += (new := neighbours[node] - seen)
+                seen |= new
+    return sorted(groups, key=len, reverse=True)
+
+
+def cut_nodes(neighbours: Sequence[set[int]]) -> dict[int, int]:
+    """Each node whose loss would split its component, with how many would be cut off from the largest piece.
+
+    The worst comes first. This is Hopcroft and Tarjan's search, which here also counts each subtree.
+    """
+    depth: dict[int, int] = {}
+    lowest: dict[int, int] = {}  # the least depth that a node's subtree has a link to
+    size: dict[int, int] = {}
+    losses = {}
+    for root in range(len(neighbours)):
+        if root in depth:
+            continue
+        pieces: dict[int, list[int]] = {}  # the sizes of the subtrees that hang on a node alone
+        depth[root], lowest[root], size[root] = 0, 0, 1
+        path = [(root, iter(neighbours[root]))]
+        while path:
+            node, others = path[-1]
+            if (other := next(others, None)) is None:
+                path.pop()
+                if path:
+                    parent = path[-1][0]
+                    size[parent] += size[node]
+                    lowest[parent] = min(lowest[parent], lowest[node])
+                    if lowest[node] >= depth[parent]:
+                        pieces.setdefault(parent, []).append(size[node])
+            elif other in depth:
+                lowest[node] = min(lowest[node], depth[other])
+            else:
+                depth[other], lowest[other], size[other] = len(path), len(path), 1
+                path.append((other, iter(neighbours[other])))
+        for node, sizes in pieces.items():
+            rest = size[root] - 1
+            losses[node] = rest - max(*sizes, rest - sum(sizes))
+    return {node: losses[node] for node in sorted(losses, key=lambda n: (-losses[n], n)) if losses[node]}
+
+
+def with_largest_component(scenario: Scenario) -> Scenario:
+    """The scenario with only the nodes of its largest component, if `topology.component` asks for that.
+
+    Links are taken at time 0, before any fault and without shadowing, so every seed keeps the same nodes.
+    """
+    topology, radio, network = scenario.topology, scenario.radio, scenario.network
+    if topology.component is None or (topology.count is not None and topology.connected):
+        return scenario
+    if topology.count is not None:
+        cause = "each seed places the nodes anew, and would keep different ones"
+        raise scenario.origin.error("topology.component", cause, "remove it, or set topology.connected to true")
+    median = attrs.evolve(radio, path_loss=radio.path_loss and attrs.evolve(radio.path_loss, shadowing=0))
+    hearers = build_world(attrs.evolve(scenario, radio=median, mobility=None)).links(0).hearers
+    groups = components(both_ways([hearers[node] for node in range(len(network.ids))]))
+    if len(groups) == 1:
+        return scenario
+    network = _only(network, sorted(groups[0]), len(groups))
+    kept = set(network.ids)
+    for key, node in _actors(scenario):
+        if node is not None and node not in kept:
+            cause = f"node {node!r} is not in the largest component, which topology.component keeps"
+            raise scenario.origin.error(key, cause, "name another node, or remove topology.component")
+    return attrs.evolve(
+        scenario,
+        network=network,
+        topology=attrs.evolve(topology, roles=topology.roles and _of(kept, topology.roles)),
+        clock=attrs.evolve(scenario.clock, nodes=scenario.clock.nodes and _of(kept, scenario.clock.nodes)),
+    )
+
+
+def _actors(scenario: Scenario) -> Iterator[tuple[str, str | None]]:
+    """The nodes that the scenario gives something to do, each with its key."""
+    if scenario.traffic is None:
+        yield from ((f"broadcasts.{i}.source", each.source) for i, each in enumerate(scenario.broadcasts))
+    else:
+        yield from (("traffic.sources", node) for node in scenario.traffic.sources or ())
+    for index, fault in enumerate(scenario.faults):
+        for node in fault.crash, fault.restart, *(fault.cut or fault.heal or ()):
+            yield f"faults.{index}", node
+
+
+def _of(nodes: set[str], values: Mapping[Any, Value]) -> dict[Any, Value]:
+    return {node: value for node, value in values.items() if node in nodes}
+
+
+def _only(network: Network, ranks: list[int], pieces: int) -> Network:
+    """The network of some nodes alone, with a warning that names the others."""
+    new = {old: rank for rank, old in enumerate(ranks)}
+    kept = {network.ids[rank] for rank in ranks}
+    left = [repr(network.names.get(node, node)) for node in network.ids if node not in kept]
+    warning = (
+        f"nodes left out, being outside the largest of {pieces:,} components: {len(left):,} of "
+        f"{len(network.ids):,}: {', '.join(left[:_SHOWN])}{', ...' if len(left) > _SHOWN else ''}"
+    )
+
+    def among(pairs: Mapping[tuple[int, int], float]) -> dict[tuple[int, int], float]:
+        return {(new[a], new[b]): value for (a, b), value in pairs.items() if a in new and b in new}
+
+    by_id: dict[str, Any] = {
+        name: _of(kept, getattr(network, name)) for name in ("roles", "role_words", "names", "radios", "entries")
+    }
+    return attrs.evolve(
+        network,
+        ids=[network.ids[rank] for rank in ranks],
+        positions=network.positions and [network.positions[rank] for rank in ranks],
+        tracks=network.tracks and [network.tracks[rank] for rank in ranks],
+        links=None if network.links is None else among(network.links),
+        snrs=among(network.snrs),
+        aliases={other: node for other, node in network.aliases.items() if node in kept},
+        notes=(*network.notes, warning),
+        warnings=(*network.warnings, warning),
+        **by_id,
+    )
