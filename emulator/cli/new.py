@@ -14,7 +14,9 @@ def new(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The scenario to write.")],
     data: Annotated[
         Path | None,
-        typer.Option("--from", metavar="DATA", help="Write it for this file of nodes or links.", readable=False),
+        typer.Option(
+            "--from", metavar="DATA", help="Write it for this file of nodes or links.", readable=False
+        ),
     ] = None,
     sets: Annotated[
         list[str] | None,

@@ -24,7 +24,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else
 
 
 def load_scenario(
-    file: Path, sets: list[str] | None, *, runs_protocol: bool = False, notes: bool = True
+    file: Path,
+    sets: list[str] | None,
+    *,
+    runs_protocol: bool = False,
+    file_notes: bool = True,
+    notes: bool = True,
 ) -> "Scenario":
     """Load a command's scenario, and print its notes. A user's protocol is imported only to be run."""
     import attrs
@@ -37,5 +42,6 @@ def load_scenario(
     with contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print as it is imported
         scenario = from_origin(attrs.evolve(read_origin(file), trusted=runs_protocol), overrides)
     for note in scenario_notes(scenario) if notes else ():
-        warn(f"note: {printable(note)}")
+        if file_notes or note not in scenario.network.warnings:
+            warn(f"note: {printable(note)}")
     return scenario

@@ -43,7 +43,9 @@ def topology(
 
         ringed = [world.ranks[node["id"]] for node in network["cut_nodes"]]
         label = "its loss would split the network"
-        save_map(out, scenario, world, force=force, at=at, title=title, highlighted=ringed, highlight_label=label)
+        save_map(
+            out, scenario, world, force=force, at=at, title=title, highlighted=ringed, highlight_label=label
+        )
     if json:
         say_json(network)
     else:

@@ -115,6 +115,9 @@ class _Shifted:
 
 
 def _changes(scenario: Scenario, ranks: Mapping[str, int]) -> Iterator[Change]:
+    for node, entry in scenario.network.entries.items():  # under topology.enter_late
+        yield Change(0, "crash", ranks[node])
+        yield Change(nanoseconds(entry), "restart", ranks[node])
     for fault in scenario.faults:
         time = nanoseconds(fault.at)
         if fault.crash is not None:

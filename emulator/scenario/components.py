@@ -82,7 +82,9 @@ def with_largest_component(scenario: Scenario) -> Scenario:
         return scenario
     if topology.count is not None:
         cause = "each seed places the nodes anew, and would keep different ones"
-        raise scenario.origin.error("topology.component", cause, "remove it, or set topology.connected to true")
+        raise scenario.origin.error(
+            "topology.component", cause, "remove it, or set topology.connected to true"
+        )
     median = attrs.evolve(radio, path_loss=radio.path_loss and attrs.evolve(radio.path_loss, shadowing=0))
     hearers = build_world(attrs.evolve(scenario, radio=median, mobility=None)).links(0).hearers
     groups = components(both_ways([hearers[node] for node in range(len(network.ids))]))
@@ -131,7 +133,8 @@ def _only(network: Network, ranks: list[int], pieces: int) -> Network:
         return {(new[a], new[b]): value for (a, b), value in pairs.items() if a in new and b in new}
 
     by_id: dict[str, Any] = {
-        name: _of(kept, getattr(network, name)) for name in ("roles", "role_words", "names", "radios", "entries")
+        name: _of(kept, getattr(network, name))
+        for name in ("roles", "role_words", "names", "radios", "entries")
     }
     return attrs.evolve(
         network,

@@ -12,6 +12,7 @@ from emulator.formats.text import decode_and_name
 from emulator.formats.tree import Item, from_python, parse
 from emulator.limits import SCENARIO_BYTES, Limits
 from emulator.scenario.checks import check, check_traffic
+from emulator.scenario.components import with_largest_component
 from emulator.scenario.inputs import Inputs, read_bytes
 from emulator.scenario.model import NodeId, Origin, Scenario, Scheme, Settings
 from emulator.scenario.node_ids import with_ids
@@ -73,6 +74,8 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
     if settings.traffic is not None and "broadcasts" in entries:
         fix = "keep one of them; `--set broadcasts=` removes that key"
         raise origin.error("traffic", "`broadcasts` is given too", fix)
+    if network.range and settings.radio.range is None and settings.radio.power is None:
+        settings = attrs.evolve(settings, radio=attrs.evolve(settings.radio, range=network.range))
     settings = with_ids(settings, network, origin)
     check_traffic(settings, len(network.ids), origin)
     scenario = Scenario(
@@ -85,7 +88,7 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
         scenario, settings.clock.slot if isinstance(clock, dict) and "slot" in clock else None
     )
     check(scenario)
-    return _with_defaults(scenario)
+    return _with_defaults(with_largest_component(scenario))
 
 
 def _with_defaults(scenario: Scenario) -> Scenario:

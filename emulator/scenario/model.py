@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, NewType
+from typing import Any, Literal, NamedTuple, NewType
 
 import attrs
 
@@ -45,6 +45,7 @@ class Topology(FileOptions):
     )
     nodes: tuple[NodeId, ...] | None = param(None, "With `links`: the node order, and nodes with no link")
     file: str | None = param(None, "A file of positions, links or movement")
+    component: Literal["largest"] | None = param(None, "Keep only the nodes of the largest component")
     roles: dict[NodeId, str] | None = param(None, "Roles that a protocol may read, such as router or mute")
 
 

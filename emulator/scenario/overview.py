@@ -25,7 +25,9 @@ def overview(scenario: Scenario, world: World, at: float) -> dict[str, Any]:
     arcs = {(a, b) for a, others in enumerate(hearers) for b in others}
     neighbours = both_ways(hearers)
     positions = [None] * len(ids) if links.positions is None else links.positions.tolist()
-    roles = {**world.roles, **world.role_words}
+    roles = dict(
+        [*network.roles.items(), *network.role_words.items(), *(scenario.topology.roles or {}).items()]
+    )
 
     def describe(node: str, position: list[float] | None) -> dict[str, Any]:
         known = {"name": network.names.get(node), "role": roles.get(node)}

@@ -35,7 +35,9 @@ def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> t
     """A scenario for a data file, to be saved in `folder`; and what its user should know of it."""
     for key, item in sets:
         if key != "radio.range" and (not key.startswith("topology.") or key == "topology.file"):
-            raise InputError(item.where, "only radio.range and the keys of topology are set here", "edit the file")
+            raise InputError(
+                item.where, "only radio.range and the keys of topology are set here", "edit the file"
+            )
     given = {key: item for key, item in sets if key != "radio.range"}
     origin = Origin(tree=from_python({"topology": {"file": str(data)}}, str(data)), folder=Path())
     # Any range serves to read the file. The component is left for later, as it depends on the true one.
@@ -46,17 +48,23 @@ def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> t
     if network.links is None:
         stated = scenario.radio.range if len(given) < len(sets) else network.range
         reach = stated or (_LORA_RANGE if scheme in ("meshtastic", "meshcore") else _joining_range(scenario))
-        remark = "nodes closer than this are neighbours" + ("" if stated else "; a placeholder, so set your own")
+        remark = "nodes closer than this are neighbours" + (
+            "" if stated else "; a placeholder, so set your own"
+        )
         radio.append(_remarked(f"  range: {reach:.10g}", remark))
         if not stated:
-            notes.append(f"the file gives no range, so radio.range is a placeholder of {reach:,g} m. Set yours.")
+            notes.append(
+                f"the file gives no range, so radio.range is a placeholder of {reach:,g} m. Set yours."
+            )
     if network.radios and network.links is None:
-        radio.append(_remarked("  # power: 20", "dBm; instead of range on a real radio, to use the file's antennas"))
+        radio.append(
+            _remarked("  # power: 20", "dBm; instead of range on a real radio, to use the file's antennas")
+        )
     if not scheme:
         radio.append(_remarked("  # model: 802.15.4", "or lora; without it, the ideal slotted radio"))
     first = network.ids[0]
     lines = [
-        f"# A broadcast over the {counted(len(network.ids), 'node')} of a file that is read as {network.format}.",
+        f"# A broadcast over the {counted(len(network.ids), 'node')} of a file, read as {network.format}.",
         "# Units are metres and seconds. `tssemu topology FILE --out map.png` shows the network,",
         "# `tssemu run FILE` runs it, and `tssemu compare FILE` says which scheme suits it.",
         *(f"# Note: {printable(note)}" for note in network.warnings),
@@ -129,7 +137,9 @@ def _topology_lines(scenario: Scenario, path: str, given: dict[str, Item]) -> It
     network, names = scenario.network, {key.split(".")[1] for key in given}
     yield f"  file: {_scalar(path)}"
     for name in sorted(names):
-        value = given["topology.component"].plain() if name == "component" else getattr(scenario.topology, name)
+        value = (
+            given["topology.component"].plain() if name == "component" else getattr(scenario.topology, name)
+        )
         yield f"  {name}: {yaml.safe_dump([value], default_flow_style=True, width=10**6).strip()[1:-1]}"
     offers = {"component": ("largest", "keep only the largest connected piece")}
     if any("topology.vpn" in note for note in network.warnings):

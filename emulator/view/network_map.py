@@ -23,6 +23,7 @@ def map_picture(
     world: World,
     kind: str = "svg",
     *,
+    at: float = 0,
     title: str = "",
     values: Sequence[float | None] | None = None,
     value_label: str = "",
@@ -31,12 +32,12 @@ def map_picture(
     highlight_label: str = "",
     command: str = "topology",
 ) -> bytes:
-    """Draw the network at time 0, as "png" or "svg". Names and roles come from the scenario.
+    """Draw the network at a time, as "png" or "svg". Names and roles come from the scenario.
 
     `values`, in node order, colour the nodes, and a node with None is left white. If `value_range` is (0, 1),
     they are shown as percentages. The `highlighted` nodes (ranks) get a ring, and are labelled first.
     """
-    with drawing(world, 0) as picture:
+    with drawing(world, at) as picture:
         picture.links("#a9b4c0")
         colours = {} if values is None else _colour_scale(picture, values, value_label, value_range)
         groups = nodes_by_role(scenario)
