@@ -108,8 +108,11 @@ class _Story:
         """What it did after it was first covered, and the crashes in which it lost the message."""
         history, moment = self._history, self._run.moment
         arrival = next((n for n, e in enumerate(self._events) if e["event"] in ("started", "covered")), 0)
-        losses = [hold.lost for hold in history.holds[self._node] if hold.lost]
-        steps = [_Step(at, {"event": "reset"}) for at in losses if at.slot <= history.end.slot + 1]
+        steps = [
+            _Step(hold.lost, {"event": "reset"})
+            for hold in history.holds[self._node]
+            if hold.lost and hold.lost.slot <= max(history.end.slot + 1, hold.due.slot if hold.due else 0)
+        ]
         count = None
         for event in self._events[arrival + 1 :]:
             if count and (moment(event) != moment(count) or event["event"] == "counted"):

@@ -72,7 +72,7 @@ def _runtime_words(name: str, rest: Event) -> str | None:
 
 def _dropped(rest: Event) -> str:
     cause, sender = rest.pop("cause"), rest.pop("by")
-    why = CAUSES.get(cause, cause).replace("the receiver", "this node")
+    why = str(CAUSES.get(cause, cause)).replace("the receiver", "this node")
     if rest.pop("unsent", 0):
         return f"never sent {_frame(rest)}{_addressee(rest)}: {why}"
     if peers := rest.pop("peers", None):

@@ -83,6 +83,12 @@ def test_a_restart_is_part_of_the_story_and_the_route_does_not_loop(told):
     assert "s -> a (slot 0) -> b (slot 1)." in told("b")
 
 
+def test_a_crash_during_a_wait_is_told_though_nothing_follows_it(told):
+    keys = {"topology": {"links": [["s", "a"], ["a", "b"]]}, "protocol": {"u": 4}}
+    store({**keys, "faults": [{"at": 0.06, "crash": "a"}]})
+    assert "In slot 6 it crashed, and lost the message.\nIt never transmitted." in told("a")
+
+
 def test_each_broadcast_is_told_with_slots_from_time_0(told, tssemu):
     store({"topology": {"links": [["s", "a"]]}, "broadcasts": [{}, {"source": "a", "at": 0.5}]})
     assert "Broadcast 1, from a in slot 50\n  Node s got the message in slot 50" in told("s")
