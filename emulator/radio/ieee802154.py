@@ -24,9 +24,11 @@ _FLOOR, _FAINTEST = -0.75, -15.0  # dB
 
 _NOISE = 2**20
 _LOUDEST = 90.0  # dB; it keeps a sum within 64 bits
+_NEPERS = math.log(10) / 10  # in a dB of power
 _LOCK = 10 ** (-5 / 10)  # the SINR above which a receiver locks on
 _BUSY = round(_NOISE * 10 ** (10.4 / 10))
 
+_FLAWLESS = 10.0  # an SINR at which no bit is ever wrong; beyond it, exp would underflow, which is slow
 _K = np.arange(2, 17)
 _DECAYS = 20 * (1 / _K - 1)
 _WEIGHTS = np.array([(-1) ** k * math.comb(16, k) / 30 for k in _K.tolist()])
@@ -60,7 +62,7 @@ def airtime(size: int) -> int:
 
 def bit_error_rate(sinrs: Floats) -> Floats:
     """The chance that a bit is wrong under O-QPSK, at each linear SINR."""
-    rates: Floats = np.exp(sinrs[:, None] * _DECAYS).dot(_WEIGHTS)
+    rates: Floats = np.exp(np.minimum(sinrs, _FLAWLESS)[:, None] * _DECAYS).dot(_WEIGHTS)
     return rates
 
 
@@ -242,7 +244,7 @@ _OVERLAPPED: Loss = (
 
 def _powers(signal: Signal) -> _Powers:
     if signal.derived is None:
-        powers = (_NOISE * 10 ** (np.minimum(signal.snrs, _LOUDEST) / 10)).astype(np.int64)
+        powers = (_NOISE * np.exp(np.minimum(signal.snrs, _LOUDEST) * _NEPERS)).astype(np.int64)
         near = powers > _NOISE * _LOCK
         strong = powers[near]
         signal.derived = _Powers(powers, signal.nodes[near], strong, strong * (1 + 1 / _LOCK) - _NOISE)

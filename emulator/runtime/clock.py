@@ -73,7 +73,8 @@ class Clock:
                 break
             agenda.move_to(tick)
             mail = radio.arrive(tick)
-            log.flush()
+            if log.on:
+                log.flush()
             if (timers := agenda.take()) is not None:
                 self._open_tick(tick, mail)
                 self._hand_out(timers, mail)
@@ -89,9 +90,11 @@ class Clock:
                 await trio.lowlevel.checkpoint()
             if context.failures:
                 break
-            log.flush()
+            if log.on:
+                log.flush()
             radio.depart()
-            log.flush()
+            if log.on:
+                log.flush()
             if self._most_frames is not None and radio.usage.offered > self._most_frames:
                 raise TooManyFrames
         self._finish()
