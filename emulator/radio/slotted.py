@@ -131,22 +131,28 @@ class SlottedRadio(Radio):
 
     def _carry_control(self, frames: list[Frame], hazards: list[Hazard]) -> None:
         mail, hearers, spreads, nobody = self._mail, self._links.hearers, self.spreads, self.spreads.nobody
-        eventful = hazards or self._log.frames
+        eventful, heard = hazards or self._log.frames, False
         for index, frame in enumerate(frames):
             receivers, message = hearers[frame.sender], frame.message
             if isinstance(frame, Addressed):
-                at = bisect_left(receivers, frame.to)
-                receivers = [frame.to] if at < len(receivers) and receivers[at] == frame.to else []
-                ignored = nobody
-            else:
-                ignored = nobody if message is None else spreads[message.id].ignored
-            if eventful or not receivers:
+                to = frame.to
+                at = bisect_left(receivers, to)
+                linked = at < len(receivers) and receivers[at] == to
+                if (linked and not eventful) or self._survivors(
+                    index, frame, [to] if linked else [], hazards
+                ):
+                    heard = heard or message is not None
+                    mail[to].append(frame)
+                continue
+            if eventful:
                 receivers = self._survivors(index, frame, receivers, hazards)
             if receivers and message is not None:
-                self._heard = True
+                heard = True
+            ignored = nobody if message is None else spreads[message.id].ignored
             for node in receivers:
                 if not ignored[node]:
                     mail[node].append(frame)
+        self._heard = heard
 
     def _carry_data(self, frames: list[Data], hazards: list[Hazard]) -> None:
         for index, frame in enumerate(frames):

@@ -1,6 +1,7 @@
 """Times the emulator beside its peers. `python tests/bench/speed.py [PART...]`; the parts are in PARTS.
 
 Each ratio is of total times over the same networks, taking each run's best of a few turns, interleaved.
+Within this process, times are CPU seconds.
 """
 
 import gc
@@ -11,6 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import ns3_flood
 import simpy_tss
 from wsnsimpy import wsnsimpy
 
@@ -38,9 +40,15 @@ def side_for(count, degree=18):
 
 def timed(call, *arguments, **options):
     gc.collect()  # nobody pays for another's garbage
-    began = time.perf_counter()
+    began = time.process_time()
     value = call(*arguments, **options)
-    return time.perf_counter() - began, value
+    return time.process_time() - began, value
+
+
+def wall_time(words):
+    began = time.perf_counter()
+    output = subprocess.check_output([str(word) for word in words])
+    return time.perf_counter() - began, output
 
 
 def compare(title, cases, turns=3):
@@ -58,6 +66,39 @@ def compare(title, cases, turns=3):
 def ours(scenario, **options):
     seconds, result = timed(emulator.run, scenario, **options)
     return seconds, [(each.slot, int(each.node)) for each in result.broadcasts[0].transmitters]
+
+
+def flood(count, seed=1, side=150):
+    """On 802.15.4, with 100 ms of jitter."""
+    keys = {"clock": {"slot": 0.0001}, "broadcasts": [{"size": 89}]}
+    return uniform(count, seed, side, {"name": "flooding", "window": 1000}, {"model": "802.15.4"}, **keys)
+
+
+def against_ns3():
+    def case(scenario):
+        positions = build_world(scenario).positions(0).tolist()
+
+        def theirs():
+            seconds, _, sent = ns3_flood.run(program, positions)
+            frames[0] += sent
+            return seconds, None
+
+        def mine():
+            seconds, sent = ours(scenario)
+            frames[1] += len(sent)
+            return seconds, None
+
+        return theirs, mine
+
+    with tempfile.TemporaryDirectory() as folder:
+        if not (program := ns3_flood.build(folder)):
+            print(f"ns-3 is not installed, so its rows are skipped: {ns3_flood.INSTALL}")
+            return
+        for count, seeds, turns in (400, 5, 3), (1000, 2, 2):
+            frames = [0, 0]
+            cases = [case(flood(count, seed)) for seed in range(1, seeds + 1)]
+            compare(f"802.15.4 flood, {count} nodes: ns-3 ÷ ours", cases, turns)
+            print(f"  frames sent, ns-3 ÷ ours: {frames[0] / frames[1]:.3f}. Debian's ns-3 has assertions on")
 
 
 def against_simpy():
@@ -114,13 +155,37 @@ def logs():
 
 
 def scaling():
-    def mean(count, seeds):
-        scenarios = [uniform(count, seed, side_for(count), {"u": 18}) for seed in seeds]
+    def tss(count, seed, side):
+        return uniform(count, seed, side, {"u": 18})
+
+    def mean(make, count, seeds):
+        scenarios = [make(count, seed, side_for(count)) for seed in seeds]
         return lambda: (sum(ours(each)[0] for each in scenarios) / len(scenarios), None)
 
     # Ten small runs to a large one, so that both sides meet as much of the machine's noise.
-    cases = [(mean(10_000, [k]), mean(1000, range(10 * k, 10 * k + 10))) for k in range(1, 6)]
-    compare("TSS, mean degree near 18: 10,000 nodes ÷ 1,000", cases)
+    for title, make in ("TSS", tss), ("802.15.4 flood", flood):
+        cases = [(mean(make, 10_000, [k]), mean(make, 1000, range(10 * k, 10 * k + 10))) for k in (1, 2)]
+        compare(f"{title}, mean degree near 18: 10,000 nodes ÷ 1,000", cases, turns=2)
+
+
+def traffic():
+    def town(nodes, interval, duration):
+        """One of the networks on which Meshtasticator was run."""
+        file = Path(__file__).parent.parent / f"reference/lora/A{nodes}_1.csv"
+        radio = {"model": "lora", "range": 2013.54, "path_loss": {"exponent": 4.49, "shadowing": 0}}
+        keys = {"topology": {"file": str(file)}, "radio": radio, "protocol": "meshtastic"}
+        scenario = emulator.load(
+            {**keys, "traffic": {"interval": interval, "duration": duration, "size": 40}}
+        )
+        return lambda: (ours(scenario)[0], None)
+
+    seconds = min(town(50, 100, 1800)()[0] for _ in range(3))
+    print(f"{'LoRa, meshtastic, 50 nodes, 30 minutes at 100 s':<58}{seconds:6.2f} s", flush=True)
+    compare(
+        "LoRa, meshtastic, 100 nodes: 10,000 messages ÷ 1,000",
+        [(town(100, 1000, 1e5), town(100, 1000, 1e4))],
+        2,
+    )
 
 
 def corners():
@@ -145,15 +210,26 @@ def command(title, *words):
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
     )
     probe += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    seconds, peak = timed(subprocess.check_output, [sys.executable, "-c", probe, *TSSEMU, *map(str, words)])
+    seconds, peak = wall_time([sys.executable, "-c", probe, *TSSEMU, *words])
     print(f"{title:<58}{seconds:6.1f} s, {int(peak) / 1024:,.0f} MB", flush=True)
+    return seconds
+
+
+def spread_out(folder, count):
+    """A scenario file with a mean degree near 18."""
+    file, side = Path(folder, f"{count}.yaml"), side_for(count)
+    topology = f"topology: {{count: {count}, area: [{side}, {side}]}}"
+    file.write_text(f"{{{topology}, radio: {{range: 25}}, limits: {{nodes: {count}}}}}")
+    return file
 
 
 def large():
-    side = side_for(100_000)
     with tempfile.TemporaryDirectory() as folder:
-        file, out = Path(folder, "large.yaml"), Path(folder, "run")
-        file.write_text(f"{{topology: {{count: 100000, area: [{side}, {side}]}}, radio: {{range: 25}}}}")
+        file, out = spread_out(folder, 100_000), Path(folder, "run")
+        real = "--set", "radio.model=802.15.4", "--set", "protocol=counter"
+        command(
+            "802.15.4, counter, 100,000 nodes", "run", file, *real, "--log", "off", "--out", f"{out}-real"
+        )
         command("TSS, 100,000 nodes, mean degree 18", "run", file, "--log", "off", "--out", out)
         command("  with decisions", "run", file, "--out", out, "--force")
         command("  logs, of one node", "logs", out, "--node", 99_999)
@@ -161,16 +237,33 @@ def large():
         command("  explain, of the run", "explain", out)
 
 
+def million():
+    """Only when it is named: it takes minutes, and 3 GB."""
+    with tempfile.TemporaryDirectory() as folder:
+
+        def run(count):
+            words = "run", spread_out(folder, count), "--log", "off", "--out", Path(folder, "run"), "--force"
+            return command(f"TSS, {count:,} nodes, mean degree 18", *words)
+
+        before, big, after = run(100_000), run(1_000_000), run(100_000)
+        print(f"{'TSS: 1,000,000 nodes ÷ 100,000':<58}{2 * big / (before + after):6.2f}")
+
+
 def start_up():
-    seconds = min(timed(subprocess.check_output, [*TSSEMU, "--help"])[0] for _ in range(5))
-    print(f"{'tssemu --help':<58}{seconds:6.2f} s", flush=True)
+    demo = Path(__file__).parent.parent.parent / "scenarios/uniform.yaml"
+    with tempfile.TemporaryDirectory() as folder:
+        for title, words in (
+            ("--help", ["--help"]),
+            ("run, of the demo", ["run", demo, "--out", folder, "--force"]),
+        ):
+            seconds = min(wall_time([*TSSEMU, *words])[0] for _ in range(7))
+            print(f"{f'tssemu {title}':<58}{seconds:6.2f} s", flush=True)
 
 
-PARTS = {
-    each.__name__: each for each in (against_simpy, against_wsnsimpy, logs, scaling, corners, start_up, large)
-}
+USUAL = against_ns3, against_simpy, against_wsnsimpy, traffic, logs, scaling, corners, start_up, large
+PARTS = {each.__name__: each for each in (*USUAL, million)}
 
 if __name__ == "__main__":
-    emulator.run(uniform(200), log="decisions")  # imports are not timed
-    for part in sys.argv[1:] or PARTS:
+    emulator.run(uniform(600, protocol="flooding"), log="decisions")  # imports are not timed
+    for part in sys.argv[1:] or [each.__name__ for each in USUAL]:
         PARTS[part]()
