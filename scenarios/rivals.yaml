@@ -8,4 +8,4 @@ sweep:
   runs: 30
   vary:
     protocol: [tss, ntss, tss2, vote, rbs, funke, liu, bordercast, edge-forwarding, wan,
-               flooding, gossip, counter, sba, mpr, trickle, meshtastic]
+               flooding, gossip, counter, sba, mpr, trickle, meshtastic, meshcore, zigbee, thread, distance]

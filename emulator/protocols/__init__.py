@@ -18,4 +18,8 @@ BUILT_IN = {
     "mpr": "mpr:Mpr",
     "trickle": "trickle:Trickle",
     "meshtastic": "meshtastic:Meshtastic",
+    "meshcore": "meshcore:MeshCore",
+    "zigbee": "zigbee:Zigbee",
+    "thread": "thread:Thread",
+    "distance": "distance:Distance",
 }

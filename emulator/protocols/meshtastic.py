@@ -1,15 +1,23 @@
-"""Meshtastic's managed flooding: routers go first, then the clients that heard the weakest signal."""
+"""Meshtastic's managed flooding: routers go first, then the clients that heard the weakest signal.
 
-from typing import Literal, get_args
+These are the rules for what to relay. When a frame goes is in `meshtastic_access`.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import ClassVar, Literal, get_args
 
 import attrs
 
-from emulator.node import Data, Message, Node, Protocol, param
+from emulator.node import Data, Message, Node, Protocol, RadioInfo, param
+from emulator.protocols.meshtastic_access import SendQueue, SlotTimers, slot_time
 
-Role = Literal["router", "client", "mute"]
+Role = Literal["router", "router_late", "client", "mute"]
 
 NARROWEST, WIDEST = 3, 8
-_MIDDLE_SNR = -5.0  # stands in on listed links, which have none
+ROUTER_SLOTS = 2 * WIDEST  # every other role lets these pass first
+ATTEMPTS = 3  # with want_ack
+_MIDDLE_SNR = -5.0  # stands in on the slotted radio's listed links, which have none
 
 
 @attrs.frozen
@@ -32,59 +40,157 @@ def contention(snr: float | None) -> int:
     return min(max(NARROWEST + (whole + 20) * (WIDEST - NARROWEST) // 30, NARROWEST), WIDEST)
 
 
+def own_contention(channel_use: float) -> int:
+    """W for a node's own message: 3 on an idle channel, rising to 8 on a full one."""
+    return NARROWEST + int(100 * channel_use) * (WIDEST - NARROWEST) // 100
+
+
 class Meshtastic(Protocol):
     """Meshtastic's managed flooding: a hop limit, waits by signal strength, and clients that cancel."""
 
     @attrs.frozen
     class Params:
         hop_limit: int = param(3, "Relays that a message may pass through in a row", low=0, high=7)
-        role: Role = param(
-            "client", "router, client or mute: the role of a node that the topology gives none"
-        )
+        role: Role = param("client", "The role of a node that the topology gives none")
+        want_ack: bool = param(False, "On a physical radio, send up to three times until a relay is heard")
 
+    slotted = False
     roles = get_args(Role)
+    # The firmware has deprecated REPEATER and ROUTER_CLIENT, and runs them as CLIENT.
+    role_meanings: ClassVar[Mapping[str, str]] = {"repeater": "client", "router_client": "client"}
+    hop_limit_param = "hop_limit"
+    physical_params = ("want_ack",)
 
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)
-        self.role = params.role if node.role is None else node.role
+        self.role = self.role_for(node.role_word, node.role, params) or "client"
         self.queued: dict[Message, Packet] = {}
+        self._physical = node.radio.model != "slotted"
+        self._want_ack = self._physical and getattr(params, "want_ack", False)  # a subclass may lack it
+        self._access = (SendQueue if self._physical else SlotTimers)(node, self.relay, self._stop_listening)
+        self._late_waits: dict[Message, int] = {}  # slots, for the relays that a duplicate may yet move
+        self._attempts: dict[Message, int] = {}  # its own messages, until it hears one relayed
+        self._ack_timers: dict[Message, object] = {}
+
+    @classmethod
+    def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
+        return [{"hop_limit": hops, "role": role} for role in ("client", "router") for hops in (3, 5, 7)]
 
     def on_broadcast(self, message: Message) -> None:
-        self.node.ignore(message)
-        self.node.send(Packet(self.node.address, message, self.params.hop_limit), reason="it is the source")
+        if self._physical:
+            self._attempts[message] = 0
+            self._queue_own(message)
+        else:
+            self.node.ignore(message)
+            packet = Packet(self.node.address, message, self.params.hop_limit)
+            self.node.send(packet, reason="it is the source")
 
     def on_message(self, frame: Data) -> None:
         assert isinstance(frame, Packet)
-        node, message = self.node, frame.message
         if self.role == "mute":
-            self.retire(message, reason="it is muted")
+            self.node.ignore(frame.message)
+            self.retire(frame.message, reason="it is muted", role=self.role)
         elif not frame.hop_limit:
-            self.retire(message, reason="its first copy had no hops left", by=frame.sender)
+            reason = "its first copy had no hops left"
+            self.retire(frame.message, reason=reason, by=frame.sender, exhausted="hop_limit")
+        elif self.role == "router":
+            self._queue_relay(frame, "a router goes early, and never cancels")
         else:
-            w = contention(node.snr(frame))
-            if self.role == "router":
-                node.ignore(message)
-                wait, reason = node.random.randrange(2 * w), "a router goes early, and never cancels"
-            else:
-                wait = 2 * WIDEST + node.random.randrange(2**w)
-                reason = "a client lets routers and weaker signals go first"
-            self.queued[message] = Packet(node.address, message, frame.hop_limit - 1)
-            node.log("scheduled", message, wait=wait, reason=reason, w=w)
-            node.after(wait, self.relay, message)
+            self._queue_relay(frame, "it lets routers and weaker signals go first")
 
     def on_copy(self, frame: Data) -> None:
-        if self.role == "client" and frame.message in self.queued:
-            del self.queued[frame.message]
-            self.retire(frame.message, reason="a client cancels on a duplicate", by=frame.sender)
+        assert isinstance(frame, Packet)
+        message, by = frame.message, frame.sender
+        packet = self.queued.get(message) or self._access.handed_over(message)
+        repeat = self._want_ack and by == message.source and frame.hop_limit > 0
+        if message in self._attempts:
+            self._acknowledge(frame)
+        elif not isinstance(packet, Packet):
+            if repeat and self.role != "mute":
+                self._queue_relay(frame, "the source repeated it")
+        elif frame.hop_limit > packet.hop_limit + 1:
+            if self._unqueue(message):
+                self._queue_relay(frame, "a copy with more hops left replaced the one queued")
+        elif repeat:
+            pass  # it is no sign that anyone has relayed
+        elif self.role == "client":
+            if self._unqueue(message):
+                self.retire(message, reason="a client cancels on a duplicate", by=by)
+        elif slots := self._late_waits.pop(message, None):
+            self._access.postpone(message, slots, reason="a late router goes last after a duplicate", by=by)
 
     def relay(self, message: Message) -> None:
         """Send the queued copy when its wait ends, unless it was cancelled."""
-        if packet := self.queued.pop(message, None):
-            self.node.ignore(message)
-            reason = "a router always relays" if self.role == "router" else "it heard no duplicate"
-            self.node.send(packet, reason=reason, hop_limit=packet.hop_limit)
+        self._late_waits.pop(message, None)
+        if not (packet := self.queued.pop(message, None)):
+            return
+        if message in self._attempts:
+            reason = "it heard no relay of its message" if self._attempts[message] else "it is the source"
+            self._await_relay(packet)
+        else:
+            reason = "it heard no duplicate" if self.role == "client" else "a router always relays"
+        self._access.send(packet, reason=reason, hop_limit=packet.hop_limit)
 
     def retire(self, message: Message, **reasons: object) -> None:
-        """Log why this node will not relay the message, and stop listening for it."""
-        self.node.ignore(message)
+        """Log why this node will not relay the message."""
+        self._stop_listening(message)
         self.node.log("retired", message, **reasons)
+
+    def _stop_listening(self, message: Message) -> None:
+        if not self._want_ack:  # else a repeat, or a relay of its own message, may yet come
+            self.node.ignore(message)
+
+    def _queue_relay(self, frame: Packet, reason: str) -> None:
+        node, message = self.node, frame.message
+        w = contention(node.snr(frame))
+        first, end = (0, 2 * w) if self.role == "router" else (ROUTER_SLOTS, ROUTER_SLOTS + 2**w)
+        if self._access.add(message, partial(node.random.randrange, first, end), reason=reason, w=w):
+            self.queued[message] = Packet(node.address, message, frame.hop_limit - 1)
+            if self.role == "router_late":
+                self._late_waits[message] = end
+        else:
+            self.retire(message, reason="its queue was full")
+
+    def _unqueue(self, message: Message) -> bool:
+        """Give up a frame that waits. Returns False if it is on the air already."""
+        self.queued.pop(message, None)
+        self._late_waits.pop(message, None)
+        return self._access.remove(message)
+
+    def _queue_own(self, message: Message) -> None:
+        node = self.node
+        self._stop_listening(message)
+
+        def draw() -> int:
+            return node.random.randrange(2 ** own_contention(node.channel_use()))
+
+        if self._access.add(message, draw, reason="its own message waits by the channel's use"):
+            self.queued[message] = Packet(node.address, message, self.params.hop_limit)
+        else:
+            del self._attempts[message]
+            self.retire(message, reason="its queue was full")
+
+    def _await_relay(self, packet: Packet) -> None:
+        """Count an attempt at its own message, and plan the next if one is allowed."""
+        node, message = self.node, packet.message
+        self._attempts[message] += 1
+        if self._want_ack and self._attempts[message] < ATTEMPTS:
+            slots = 2 ** own_contention(node.channel_use()) + 48
+            wait = 2 * node.radio.airtime(packet.size) + slots * slot_time(node.radio) + 4.5
+            self._ack_timers[message] = node.after_seconds(wait, self._repeat, message)
+        else:
+            del self._attempts[message]
+            node.ignore(message)
+
+    def _repeat(self, message: Message) -> None:
+        del self._ack_timers[message]
+        self._queue_own(message)
+
+    def _acknowledge(self, frame: Packet) -> None:
+        message = frame.message
+        if timer := self._ack_timers.pop(message, None):
+            self.node.cancel(timer)
+        del self._attempts[message]
+        self._unqueue(message)
+        self.node.ignore(message)
+        self.node.log("acknowledged", message, reason="it heard its message relayed", by=frame.sender)

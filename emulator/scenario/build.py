@@ -8,6 +8,7 @@ import numpy as np
 
 from emulator.errors import InputError
 from emulator.scenario.model import Scenario
+from emulator.scenario.roles import role_words, seen_roles
 from emulator.scenario.signal import build_propagation, build_signals, listed_links
 from emulator.world.clocks import Clocks, nanoseconds
 from emulator.world.faults import Change
@@ -40,10 +41,8 @@ def build_world(scenario: Scenario) -> World:
         seed=scenario.seed,
         ids=network.ids,
         ranks=ranks,
-        roles={
-            **network.roles,
-            **{str(node): role for node, role in (scenario.topology.roles or {}).items()},
-        },
+        roles=seen_roles(scenario),
+        role_words=role_words(scenario),
         radio=radio,
         propagation=propagation,
         links=links,

@@ -3,7 +3,7 @@
 from emulator.limits import SECONDS
 from emulator.scenario.model import Origin, Scenario, Settings
 from emulator.scenario.radio import Problems, keeps_slots, radio_problems
-from emulator.scenario.structure import suggest
+from emulator.scenario.roles import role_problems
 from emulator.world.clocks import nanoseconds
 
 FAULTS = ("crash", "restart", "cut", "heal")
@@ -13,7 +13,7 @@ MAX_DELIVERIES = 10**8  # broadcasts × nodes
 
 def check(scenario: Scenario) -> None:
     """Raise `InputError` for the first rule that a scenario breaks."""
-    for problems in (radio_problems, _timing, _geometry, _faults, _roles, _needs):
+    for problems in (radio_problems, _timing, _geometry, _faults, role_problems, _needs):
         for key, cause, fix in problems(scenario):
             raise scenario.origin.error(key, cause, fix)
 
@@ -87,14 +87,6 @@ def _faults(scenario: Scenario) -> Problems:
             yield f"{key}.one_way", "it serves only with cut or heal", "remove it"
         if ends and ends[0] == ends[1]:
             yield key, f"both ends are {ends[0]!r}", "name two nodes"
-
-
-def _roles(scenario: Scenario) -> Problems:
-    known = scenario.protocol.cls.roles if scenario.protocol.cls else ()
-    for node, role in scenario.roles.items():
-        if known and role not in known:
-            cause = f"{scenario.protocol.name} knows no role {role!r}"
-            yield f"topology.roles.{node}", cause, suggest(role, known)
 
 
 def _needs(scenario: Scenario) -> Problems:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+import attrs
+
 from emulator.formats.text import GUESSED
 from emulator.protocols.hello import TYPICAL_SIZE, HelloParams, usual_interval
 from emulator.radio.models import radio_info
 from emulator.scenario.model import Scenario
 from emulator.scenario.protocol_checks import HOOKS, uncalled_hooks
 from emulator.scenario.radio import radio_notes
+from emulator.scenario.roles import role_notes
 
 _NEIGHBOURS = 20  # that share a channel, at a guess: no network has been built yet
 _CROWDED = 0.2  # of the channel's time
@@ -29,6 +32,8 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
         for a, b in (fault.cut for fault in scenario.faults if fault.cut):
             if (ranks[a], ranks[b]) not in network.links and (ranks[b], ranks[a]) not in network.links:
                 yield f"{a} and {b} are not linked, so cutting them does nothing."
+    yield from role_notes(scenario)
+    yield from _unused_params(scenario)
     for name in uncalled_hooks(scenario.protocol.cls) if scenario.protocol.cls else ():
         yield f"{scenario.protocol.name} has {name}, which is never called. The hooks are {', '.join(HOOKS)}."
     if isinstance(params, HelloParams):
@@ -57,3 +62,12 @@ def _hello_notes(scenario: Scenario, params: HelloParams) -> Iterator[str]:
             f"under loss or movement, neighbour tables are not yet typical before {hold:g} s. "
             f"For a fair comparison of schemes with HELLOs, start then: {start}."
         )
+
+
+def _unused_params(scenario: Scenario) -> Iterator[str]:
+    scheme = scenario.protocol
+    if scheme.cls is None or scenario.radio.physical:
+        return
+    for field in attrs.fields(scheme.cls.Params):
+        if field.name in scheme.cls.physical_params and getattr(scheme.params, field.name) != field.default:
+            yield f"protocol.{field.name} plays no part on the slotted radio. To use it, set radio.model."

@@ -20,6 +20,7 @@ from emulator.protocols import BUILT_IN
 from emulator.scenario.inputs import Inputs
 from emulator.scenario.model import Origin, Scheme
 from emulator.scenario.protocol_checks import class_problem, is_protocol
+from emulator.scenario.roles import own_role
 from emulator.scenario.structure import structure, suggest
 
 ENTRY_POINTS = "tss_emulator.protocols"
@@ -72,6 +73,8 @@ def read_scheme(item: Item, inputs: Inputs) -> Scheme:
         cls = _import(name, source if file else None, inputs)
     if problem := class_problem(cls):
         raise error("protocol", f"{short} {problem[0]}", problem[1])
+    if (role := entries.get("role")) and isinstance(role.value, str):
+        entries["role"] = attrs.evolve(role, value=own_role(cls, role.value))
     label = None
     if "label" in entries and "label" not in attrs.fields_dict(cls.Params):
         label = structure(entries.pop("label"), str, "protocol.label", {})

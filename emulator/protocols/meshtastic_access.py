@@ -1,0 +1,167 @@
+"""When Meshtastic's frames go: by the firmware's queue and sensing, or on the slotted radio by plain timers.
+
+Both classes have the same methods. They take waits in Meshtastic's slots, call `on_turn(message)` when a
+frame may go, and `on_gone(message)` once it is past recall.
+"""
+
+from collections.abc import Callable
+
+import attrs
+
+from emulator.node import Data, Message, Node, RadioInfo
+
+QUEUE = 16
+"""Frames that a node's queue holds."""
+
+Draw = Callable[[], int]
+Call = Callable[[Message], None]
+
+
+def slot_time(radio: RadioInfo) -> float:
+    """The firmware's slot in seconds: the time to sense a frame and turn round, in whole milliseconds."""
+    return int(2500 * radio.symbol + 7.6) / 1000
+
+
+class SlotTimers:
+    """Access to the slotted radio: each message has its own wait, and the channel is never busy."""
+
+    def __init__(self, node: Node, on_turn: Call, on_gone: Call) -> None:
+        self._node, self._on_turn, self._on_gone = node, on_turn, on_gone
+        self._timers: dict[Message, object] = {}
+
+    def add(self, message: Message, draw: Draw, **reasons: object) -> bool:
+        """Start a message's wait. There is always room."""
+        self._wait("scheduled", message, draw(), reasons)
+        return True
+
+    def postpone(self, message: Message, slots: int, **reasons: object) -> None:
+        """Move a message's turn to that many slots from now."""
+        self.remove(message)
+        self._wait("rescheduled", message, slots, reasons)
+
+    def remove(self, message: Message) -> bool:
+        """End a message's wait. It is never too late."""
+        if timer := self._timers.pop(message, None):
+            self._node.cancel(timer)
+        return True
+
+    def send(self, frame: Data, **reasons: object) -> None:
+        """Send the frame whose turn it is."""
+        self._on_gone(frame.message)
+        self._node.send(frame, **reasons)
+
+    def handed_over(self, message: Message) -> Data | None:
+        """None, since no frame waits in this radio."""
+        return None
+
+    def _wait(self, event: str, message: Message, slots: int, reasons: dict[str, object]) -> None:
+        self._node.log(event, message, wait=slots, **reasons)
+        self._timers[message] = self._node.after(slots, self._end_wait, message)
+
+    def _end_wait(self, message: Message) -> None:
+        del self._timers[message]
+        self._on_turn(message)
+
+
+@attrs.define
+class _Entry:
+    draw: Draw
+    reasons: dict[str, object]
+    event: str = "scheduled"  # under which its next wait is logged
+    late_until: int | None = None  # local time in nanoseconds, once it is postponed
+
+
+class SendQueue:
+    """Access to a physical radio: one queue, of which only the head waits and then senses the channel.
+
+    Frames go in the order in which they came, except that postponed ones go behind all others.
+    """
+
+    def __init__(self, node: Node, on_turn: Call, on_gone: Call) -> None:
+        self._node, self._on_turn, self._on_gone = node, on_turn, on_gone
+        self._slot = slot_time(node.radio)
+        self._entries: dict[Message, _Entry] = {}
+        self._head: Message | None = None  # whose wait is running
+        self._timer: object = None
+        self._sending: Data | None = None
+
+    def add(self, message: Message, draw: Draw, **reasons: object) -> bool:
+        """Queue a message, whose every wait comes from `draw`. Returns False if the queue is full."""
+        ahead = len(self._entries)
+        if ahead >= QUEUE:
+            return False
+        self._entries[message] = _Entry(draw, reasons)
+        self._advance()
+        if self._head is not message:
+            self._node.log("scheduled", message, reason="it is queued behind other frames", queued=ahead + 1)
+        return True
+
+    def postpone(self, message: Message, slots: int, **reasons: object) -> None:
+        """Move a message behind the others, and to no sooner than that many slots from now."""
+        if entry := self._entries.pop(message, None):
+            until = self._node.now + round(slots * self._slot * 1e9)
+            self._entries[message] = _Entry(entry.draw, reasons, "rescheduled", until)
+            if self._head is message:
+                self._stop_wait()
+            self._advance()
+
+    def remove(self, message: Message) -> bool:
+        """Take a message out of the queue, or back from the radio. Returns False if it is on the air."""
+        if frame := self.handed_over(message):
+            if not self._node.withdraw(frame):
+                return False
+            self._sending = None
+        self._entries.pop(message, None)
+        self._advance()
+        return True
+
+    def send(self, frame: Data, **reasons: object) -> None:
+        """Send the frame whose turn it is. The next wait starts when it has ended."""
+        self._sending = frame
+        node = self._node
+        # LoRa's own MAC adds no wait on a clear channel, and senses again if the duty cycle holds the frame.
+        (node.send if node.radio.model == "lora" else node.send_now)(frame, **reasons)
+        node.when_done(frame, lambda _: self._sent(frame))
+
+    def handed_over(self, message: Message) -> Data | None:
+        """The message's frame, if the radio has it: on the air, or held back by the duty cycle."""
+        return self._sending if self._sending and self._sending.message is message else None
+
+    def _sent(self, frame: Data) -> None:
+        if self._sending is frame:
+            self._sending = None
+        self._on_gone(frame.message)
+        self._advance()
+
+    def _advance(self) -> None:
+        """Start the wait of the queue's head, unless it is running or the radio has a frame."""
+        entries, head = self._entries, None
+        if entries and not self._sending:
+            head = min(entries, key=lambda message: entries[message].late_until is not None)
+        if head is not self._head:
+            self._stop_wait()
+            if head is not None:
+                entry = entries[head]
+                self._wait(head, entry.event, entry.reasons)
+
+    def _stop_wait(self) -> None:
+        if self._head is not None:
+            self._node.cancel(self._timer)
+            self._head = None
+
+    def _wait(self, message: Message, event: str, reasons: dict[str, object]) -> None:
+        node, entry = self._node, self._entries[message]
+        wait = 0 if entry.late_until is None else (entry.late_until - node.now) / 1e9
+        if wait < self._slot:
+            wait = round(entry.draw() * self._slot, 3)
+        node.log(event, message, wait_seconds=wait, **reasons)
+        self._head, self._timer = message, node.after_seconds(wait, self._end_wait, message)
+
+    def _end_wait(self, message: Message) -> None:
+        if self._node.busy():
+            self._wait(message, "rescheduled", {"reason": "the channel was busy"})
+        else:
+            self._head = None
+            del self._entries[message]
+            self._on_turn(message)
+            self._advance()

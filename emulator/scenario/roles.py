@@ -1,0 +1,75 @@
+"""What the topology's roles mean to a scenario's scheme."""
+
+from collections.abc import Iterator
+
+from emulator.formats.roles import GENERAL, role_word
+from emulator.node import Protocol
+from emulator.scenario.model import Scenario
+from emulator.scenario.structure import suggest
+
+
+def role_words(scenario: Scenario) -> dict[str, str]:
+    """The role word of each node that has one: from `topology.roles`, or else from the file.
+
+    A word that no deployed system uses stays as it was written.
+    """
+    network = scenario.network
+    written = {str(node): role_word(text) or text for node, text in (scenario.topology.roles or {}).items()}
+    return {**network.roles, **network.role_words, **written}
+
+
+def played_roles(scenario: Scenario) -> dict[str, str | None]:
+    """For every node, which of the scheme's `roles` it plays. None where the scheme gives it none."""
+    scheme, ids = scenario.protocol, scenario.network.ids
+    if scheme.cls is None or not scheme.cls.roles:
+        return dict.fromkeys(ids)
+    words, seen = role_words(scenario), seen_roles(scenario)
+    return {node: scheme.cls.role_for(words.get(node), seen.get(node), scheme.params) for node in ids}
+
+
+def seen_roles(scenario: Scenario) -> dict[str, str]:
+    """What each node's protocol reads as `node.role`.
+
+    A file gives router, client or mute. A scenario's word stays as it is, unless the scheme lists its roles
+    and that word is not among them.
+    """
+    known = scenario.protocol.cls.roles if scenario.protocol.cls else ()
+    seen = dict(scenario.network.roles)
+    for node, text in (scenario.topology.roles or {}).items():
+        word = role_word(text) if known and text not in known else None
+        seen[node] = text if word is None else word if word in known else GENERAL[word]
+    return seen
+
+
+def role_problems(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
+    """The key, cause and fix for each role that the scheme does not know."""
+    scheme = scenario.protocol
+    if scheme.cls is None or not (known := scheme.cls.roles):
+        return
+    seen = seen_roles(scenario)
+    for node, role in (played_roles(scenario) if seen else {}).items():
+        if node in seen and role not in known:
+            fix = suggest(seen[node], [*known, *GENERAL], f"use one of {', '.join(known)}")
+            yield f"topology.roles.{node}", f"{scheme.name} knows no role {role!r}", fix
+
+
+def own_role(cls: type[Protocol], text: str) -> str:
+    """A scheme's own name for the role that `text` spells, for its `role` parameter."""
+    word = role_word(text)
+    if word is None or text in cls.roles or not cls.role_meanings:
+        return text
+    return cls.role_for(word, GENERAL[word], None) or text
+
+
+def role_notes(scenario: Scenario) -> Iterator[str]:
+    """A note if the topology gives roles that the scheme does not read."""
+    scheme, words = scenario.protocol, role_words(scenario)
+    if not words or scheme.cls is None or scheme.cls.roles:
+        return
+    if scheme.cls.__module__.startswith("emulator.protocols."):
+        yield f"{scheme.name} ignores the topology's roles, so any node may relay."
+    else:
+        yield (
+            f"{scheme.name} declares no `roles`. Unless it reads node.role, it ignores the topology's roles, "
+            "and any node may relay."
+        )
