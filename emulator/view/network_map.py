@@ -1,6 +1,7 @@
 """A map of a network, for `topology --out` and the reports: nodes by role, links by strength."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,18 @@ from emulator.world.world import World
 
 # A mark's shape, its size relative to a plain node's, and its colour where the nodes have no values.
 _PLAIN = "o", 0.85, "#3d9bd6"
-_KNOWN_ROLES = {"client": _PLAIN, "router": ("^", 1.3, BLUE), "mute": ("X", 0.95, GREY)}
-_OTHER_ROLES = ("s", 0.95, "#7b3fa0"), ("D", 0.9, "#d5500a"), ("v", 1.3, "#1b7f5c"), ("P", 1.2, "#8a6d00")
+_MUTE = "X", 0.95, GREY
+_KNOWN_ROLES = {"client": _PLAIN, "router": ("^", 1.3, BLUE), "mute": _MUTE, "client_mute": _MUTE}
+_OTHER_ROLES = (
+    ("s", 0.95, "#7b3fa0"),
+    ("D", 0.9, "#d5500a"),
+    ("v", 1.3, "#1b7f5c"),
+    ("P", 1.2, "#8a6d00"),
+    ("p", 1.15, "#b5367a"),
+    ("<", 1.3, "#0d7d8f"),
+    (">", 1.3, "#6b4a2b"),
+    ("*", 1.6, INK),
+)
 
 
 def map_picture(
@@ -41,7 +52,7 @@ def map_picture(
         picture.links("#a9b4c0")
         colours = {} if values is None else _colour_scale(picture, values, value_label, value_range)
         groups = nodes_by_role(scenario)
-        spare = iter(_OTHER_ROLES * len(groups))
+        spare = cycle(_OTHER_ROLES)
         for role, nodes in groups.items():
             marker, scale, colour = (_KNOWN_ROLES.get(role) or next(spare)) if role else _PLAIN
             label = f"{role or 'no role'} ({len(nodes):,})" if role or len(groups) > 1 else ""

@@ -225,7 +225,7 @@ def test_a_clustered_mesh_with_long_names_is_legible_wide_and_narrow_light_and_d
     page = show({"topology": {"positions": positions}, "radio": {"range": 1000}})
     for width, height in (390, 760), (1366, 768):
         page.set_viewport_size({"width": width, "height": height})
-        page.wait_for_function("map.canvas.width === map.canvas.clientWidth")
+        page.wait_for_function("() => map.canvas.width === map.canvas.clientWidth")
         labels = page.evaluate(LABELS)
         assert labels["bad"] == [] and 2 < len(labels["named"]) < 48
         assert page.evaluate("document.documentElement.scrollWidth") <= width
@@ -243,7 +243,7 @@ def test_a_clustered_mesh_with_long_names_is_legible_wide_and_narrow_light_and_d
 
     page.keyboard.press("0")
     page.emulate_media(color_scheme="dark")
-    page.wait_for_function("colour('hot') === '#ff8a3d'")
+    page.wait_for_function("() => colour('hot') === '#ff8a3d'")
     assert colour(page, next(iter(positions))) == "#ff8a3d"
 
 
@@ -308,3 +308,20 @@ def test_the_end_shows_a_crash_that_a_waiting_node_met_and_a_frame_that_one_cut_
     faults = [{"at": 0.3, "crash": "a"}]
     page = show({"topology": links, "radio": {"model": "lora"}, "protocol": "flooding", "faults": faults})
     assert page.evaluate("broadcast.sent.map((frame) => frame.end)") == [0.3]
+
+
+def test_a_weak_link_is_fainter_and_a_pinch_zooms(show):
+    page = show({"topology": {"links": [["a", "b"], ["b", "c"], ["c", "d", 0.1]]}, "protocol": "flooding"})
+    ink = """(a) => {
+        const [x, y] = [map.x, map.y].map((axis) => (axis[a] + axis[a + 1]) / 2 - 5);
+        const pen = new OffscreenCanvas(10, 10).getContext('2d');
+        pen.drawImage(map.canvas, -Math.floor(x), -Math.floor(y));
+        return pen.getImageData(0, 0, 10, 10).data.reduce((sum, each, n) => sum + each * (n % 4 === 3), 0);
+    }"""
+    strong, weak = (page.evaluate(ink, node) for node in (1, 2))
+    assert 0 < weak < 0.5 * strong
+    touch = page.context.new_cdp_session(page)
+    for kind, apart in ("touchStart", 20), ("touchMove", 40), ("touchMove", 80):
+        fingers = [{"id": n, "x": 500 + side * apart, "y": 200} for n, side in enumerate((-1, 1))]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    page.wait_for_function("() => Math.abs(map.zoom - 4) < 0.01")

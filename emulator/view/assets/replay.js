@@ -72,8 +72,9 @@ function jump(stop) {
 }
 
 // One that plays a broadcast in some seconds.
-function fittingSpeed({ stops, start, end }) {
-  if (!data.physical) return stops.length > 40 ? 10 : stops.length > 12 ? 3 : 1;
+function fittingSpeed({ stops, start, end, sent }) {
+  const airtime = sent.reduce((sum, frame) => sum + frame.end - frame.start, 0); // if slight, real time is mostly waiting
+  if (airtime <= (end - start) / 20) return stops.length > 40 ? 10 : stops.length > 12 ? 3 : 1;
   return `x${[0.01, 0.1, 1].find((speed) => (end - start) / speed < 30) ?? 10}`;
 }
 
@@ -87,7 +88,7 @@ function choose(part) {
   buildLegend(broadcast);
   if (part) {
     now = part.start;
-    $("speed").value = chosenSpeed ?? fittingSpeed(part);
+    $("speed").value = chosenSpeed ?? fittingSpeed(broadcast);
     air.open(broadcast);
     describeAir();
     $("scrub").max = broadcast.stops.length - 1;
