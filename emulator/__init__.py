@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from emulator.scenario.load import load
     from emulator.scenario.model import Scenario
     from emulator.study.compare import compare
+    from emulator.study.plan.answer import plan
 else:
     # On first use, so that `tssemu --help` need not wait for numpy and trio.
     _HOMES = {
@@ -24,6 +25,7 @@ else:
         "arun": "runs.run",
         "compare": "study.compare",
         "load": "scenario.load",
+        "plan": "study.plan.answer",
         "run": "runs.run",
     }
 
@@ -36,4 +38,4 @@ else:
         return __all__
 
 
-__all__ = ["InputError", "ProtocolError", "Result", "Scenario", "arun", "compare", "load", "run"]
+__all__ = ["InputError", "ProtocolError", "Result", "Scenario", "arun", "compare", "load", "plan", "run"]

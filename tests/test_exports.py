@@ -5,7 +5,7 @@ import importlib
 import pytest
 
 PUBLIC = {
-    "emulator": "InputError ProtocolError Result Scenario arun compare load run",
+    "emulator": "InputError ProtocolError Result Scenario arun compare load plan run",
     "emulator.node": "ADDRESS HEADER Addressed Data Frame Message Node Protocol RadioInfo param",
     "emulator.testing": "Counterexample check_coverage check_determinism check_termination "
     "networks scenarios",

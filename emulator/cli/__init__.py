@@ -18,6 +18,7 @@ from emulator.cli.console import silence, warn
 from emulator.cli.explain import explain
 from emulator.cli.logs import logs
 from emulator.cli.new import new
+from emulator.cli.plan import plan
 from emulator.cli.protocols import protocols
 from emulator.cli.run import run
 from emulator.cli.schema import schema
@@ -86,7 +87,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-for _command in new, run, topology, logs, explain, view, bounds, sweep, compare, protocols, schema:
+for _command in new, run, topology, logs, explain, view, bounds, sweep, compare, plan, protocols, schema:
     app.command()(_guarded(_command))
 
 

@@ -1,0 +1,57 @@
+"""The single failures that cost most coverage."""
+
+from collections.abc import Collection
+
+from emulator.scenario.structure import unstructure
+from emulator.study.analysis.intervals import Estimate
+from emulator.study.plan.graph import cut_off
+from emulator.study.plan.result import Failure
+from emulator.study.plan.runs import Runner, Variant, gain, mean
+from emulator.world.world import World
+
+MOST_TRIED = 32  # nodes whose failure is emulated in the search
+MOST_REPORTED = 8
+
+
+def worst_failures(
+    runner: Runner, world: World, relays: Collection[int]
+) -> tuple[Estimate | None, list[Failure]]:
+    """The coverage with no failure, and on the same fresh seeds with each of the worst, worst first."""
+    nodes = _suspects(runner, world, relays)
+    if len(nodes) > MOST_REPORTED:
+        runs, messages = runner.share(0.08, len(nodes), (2, 10))
+        variants = [_without(runner, node) for node in nodes]
+        rows = runner.compare("Single failures", variants, runner.new_seeds(runs), messages, until=0.85)
+        coverage = {node: mean(row).mean or 0 for node, row in zip(nodes, rows, strict=True)}
+        nodes = sorted(nodes, key=coverage.__getitem__)[:MOST_REPORTED]
+    variants = [{}, *(_without(runner, node) for node in nodes)]
+    runs, messages = runner.share(0.14, len(variants), (5, 20))
+    whole, *rows = runner.compare("The worst failures", variants, runner.fresh_seeds(runs), messages, until=1)
+    if not whole:
+        return None, []
+    failures = []
+    for node, row in zip(nodes, rows, strict=True):
+        left, loss = mean(row), gain(row, whole)
+        failures.append(Failure(node, left.mean or 0, left.ci95, loss.mean or 0, loss.ci95))
+    return mean(whole), sorted(failures, key=lambda each: each.coverage)
+
+
+def _suspects(runner: Runner, world: World, relays: Collection[int]) -> list[str]:
+    """Those that cut most nodes off, and after them those that send most."""
+    scenario = runner.scenario
+    if scenario.traffic:
+        sources = scenario.traffic.sources or world.ids
+    else:
+        sources = [each.source or "" for each in scenario.broadcasts] if runner.workload.own else world.ids
+    damage = cut_off(world.neighbours(0), relays, [world.ranks[node] for node in sources])
+    assert runner.trial.nodes is not None
+    frames = runner.trial.nodes["frames"]
+    ranked = sorted(range(len(world.ids)), key=lambda node: (-damage[node], -frames[node]))
+    return [world.ids[node] for node in ranked[:MOST_TRIED]]
+
+
+def _without(runner: Runner, node: str) -> Variant:
+    """The node crashes at time 0, and none of the scenario's own faults restarts it."""
+    kept = [unstructure(fault) for fault in runner.scenario.faults if fault.restart != node]
+    faults = [{key: value for key, value in fault.items() if value is not None} for fault in kept]
+    return {"faults": [{"at": 0, "crash": node}, *faults]}

@@ -1,0 +1,134 @@
+"""A plan in plain sentences, for the terminal and the report alike."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from emulator.scenario.model import Scenario
+from emulator.study.analysis.wording import listed
+from emulator.study.plan.failures import MOST_TRIED
+from emulator.study.plan.result import Plan
+from emulator.study.plan.runs import Runner
+from emulator.study.search import TIMED_OUT
+from emulator.text import counted, percent, quantity
+from emulator.world.world import World
+from emulator.yardsticks.problem import reachable
+
+MOST_NAMED = 3  # nodes in a sentence
+
+
+def labels(plan: Plan) -> dict[str, str]:
+    """How each node is shown: by its name and its id, or by its id alone."""
+    return {
+        each.node: f"{each.name} ({each.node})" if each.name and each.name != each.node else each.node
+        for each in plan.nodes
+    }
+
+
+def points(difference: float, ci95: float | None) -> str:
+    """A difference in coverage, with its interval, in percentage points."""
+    return f"{round(100 * difference, 1) + 0:.1f}" + (f" ± {100 * ci95:.1f}" if ci95 else "") + " points"
+
+
+def by_new_role(plan: Plan) -> dict[str, list[str]]:
+    """The labels of the nodes that should change, under the role that they should take."""
+    shown, groups = labels(plan), defaultdict(list)
+    for node, role in plan.roles.items():
+        groups[role].append(shown[node])
+    return dict(groups)
+
+
+def verdict(plan: Plan, scenario: Scenario, world: World) -> list[str]:
+    """What the plan found, a sentence or two for each question."""
+    opening = (
+        f"As it stands, a message under {plan.protocol} covers {percent(plan.before.coverage)} of the nodes."
+    )
+    return [opening, *_pieces(world), _roles(plan, scenario), *_hops(plan), *_weak(plan), *_failure(plan)]
+
+
+def _pieces(world: World) -> Iterator[str]:
+    graph, count = world.neighbours(0), len(world.ids)
+    hub = max(range(count), key=lambda node: len(graph[node]))
+    if not world.moves and (apart := count - len(reachable(graph, hub))):
+        yield (
+            f"The network is in pieces: its best connected node has no path to {counted(apart, 'other')}. "
+            "No role mends that; it takes another node or more range."
+        )
+
+
+def _roles(plan: Plan, scenario: Scenario) -> str:
+    trial, before, after, scheme = plan.role_trial, plan.before, plan.after, scenario.protocol.cls
+    if scheme is None or len(scheme.roles) < 2:
+        return f"There are no roles to plan, since {plan.protocol} has none."
+    if trial is None:
+        return (
+            f"Keep the roles: the search found none better{' in the time given' if plan.timed_out else ''}."
+        )
+    rise = points(trial.gain, trial.gain_ci95)
+    if not trial.advised:
+        lost = trial.gain + (trial.gain_ci95 or 0) < 0
+        return (
+            f"Keep the roles: on fresh seeds, the best others that were found change coverage by {rise}"
+            + ("." if lost else ", which is within the noise.")
+        )
+    which = f"New roles for {counted(trial.changes, 'node')}"
+    coverage = f"coverage from {percent(before.coverage)} to {percent(after.coverage)}"
+    if not scheme.costly_relays:
+        return f"{which} raise {coverage}, a gain of {rise}."
+    relays = f"the relays from {before.relays:,} to {after.relays:,}"
+    return f"{which} take {relays}, and {coverage}, a change of {rise}."
+
+
+def _hops(plan: Plan) -> Iterator[str]:
+    if (hops := plan.hop_limit) is None:
+        return
+    change = f"raising protocol.{hops.parameter} from {hops.limit} to {hops.raised}"
+    rise = points(hops.gain, hops.gain_ci95)
+    if hops.holds_back:
+        yield (
+            f"The hop limit holds coverage back: with the present roles, {change} gives "
+            f"{percent(hops.coverage)}, a gain of {rise}. A message then takes "
+            f"{quantity(hops.airtime, 's')} of airtime, against {quantity(plan.before.airtime, 's')}."
+        )
+    elif plan.before.coverage < 1:
+        yield f"A higher hop limit brings no clear gain: {change} changes coverage by {rise}."
+
+
+def _weak(plan: Plan) -> Iterator[str]:
+    shown = labels(plan)
+    for words, chances in (
+        ("Least likely to hear a message", {each.node: each.hears for each in plan.nodes}),
+        ("Least likely to be heard", {each.node: each.heard for each in plan.nodes}),
+    ):
+        known = {node: chance for node, chance in chances.items() if chance is not None}
+        worst = [node for node in sorted(known, key=known.__getitem__)[:MOST_NAMED] if known[node] < 1]
+        if worst and len(known) > 1:
+            yield f"{words}: {listed([f'{shown[node]} at {percent(known[node])}' for node in worst])}."
+
+
+def _failure(plan: Plan) -> Iterator[str]:
+    if plan.baseline is not None:
+        worst = plan.failures[0]
+        yield (
+            f"The failure that costs most is that of {labels(plan)[worst.node]}: coverage falls by "
+            f"{points(worst.loss, worst.loss_ci95)}, to {percent(worst.coverage)}."
+        )
+
+
+def notes(plan: Plan, runner: Runner, placed: bool) -> list[str]:
+    """How the figures were found, and what limits them. `placed` says that the seed placed the nodes."""
+    scenario = runner.scenario
+    shadowed = scenario.radio.path_loss is not None and scenario.radio.path_loss.shadowing
+    applying = {
+        TIMED_OUT: plan.timed_out,
+        "No time was left to measure any failure.": plan.baseline is None,
+        runner.workload.describe(): True,
+        f"Figures are means for one message, with control traffic, over {counted(plan.runs, 'seed')} that "
+        "the search did not use. Intervals are 95%.": True,
+        f"The nodes stay where seed {scenario.seed} places them, also in planned.yaml.": placed,
+        "Each seed draws its own shadowing, so the plan allows for links that are not known.": shadowed,
+        f"Failures were tried for the {MOST_TRIED} nodes that cut most others off or send most.": (
+            len(plan.nodes) > MOST_TRIED
+        ),
+        "Some runs were cut short at limits.slots, which may understate their coverage.": runner.cut_short,
+    }
+    return [*(text for text, applies in applying.items() if applies), *runner.notes]
