@@ -1,4 +1,4 @@
-"""Placing nodes' names on a picture, so that none covers another name or a node.
+"""Placing nodes' names on a picture, so that none covers another name, a line to one, or a node.
 
 `assets/labels.js` does the same for the replay page.
 """
@@ -17,6 +17,7 @@ LONGEST = 32  # characters in a label
 _SIDES = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
 _GAP = 1.5  # points between a node and its label
 _LINE_LENGTHS = 14, 28, 48, 76
+_DOTS = 12  # along a line, which stand for it among the boxes
 
 
 class Label(NamedTuple):
@@ -62,10 +63,14 @@ def place_labels(
             gaps = (np.abs(centres - centre) - halves - half).max(axis=1)
             gaps[node] = math.inf
             unmistakable = line or gaps[: len(points)].min() >= 3 * _GAP
-            if unmistakable and gaps.min() >= (1 if important else clearance):
-                centres, halves = np.vstack([centres, centre]), np.vstack([halves, half])
-                placed.append(Placed(node, dx, dy, line))
-                break
+            if not unmistakable or gaps.min() < (1 if important else clearance):
+                continue
+            dots = np.linspace(points[node], centre - np.sign([dx, dy]) * half, _DOTS if line else 0)
+            if (np.abs(dots[:, None] - centres[len(points) :]) < halves[len(points) :]).all(axis=2).any():
+                continue
+            centres, halves = np.vstack([centres, centre, dots]), np.vstack([halves, half, 0 * dots])
+            placed.append(Placed(node, dx, dy, line))
+            break
     return placed
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from emulator.scenario.model import Scenario
 from emulator.view.drawing import BLUE, GREY, INK, RED, Drawing, drawing
-from emulator.view.nodes import nodes_by_role
 from emulator.view.output import PICTURES, check_target, signature, write
+from emulator.view.roles import nodes_by_role
 from emulator.world.world import World
 
 # A mark's shape, its size relative to a plain node's, and its colour where the nodes have no values.

@@ -18,8 +18,8 @@ from emulator.runs.stored import StoredRun
 from emulator.text import printable
 from emulator.view.excerpt import STILL, Excerpt, last_moment, page_time
 from emulator.view.figures import broadcast_figures, delay, whole_run
-from emulator.view.nodes import nodes_by_role
 from emulator.view.page_map import map_data
+from emulator.view.roles import nodes_by_role
 
 MAX_NODES = 20_000
 MAX_STORIES = 40_000  # nodes × broadcasts; past it, broadcasts are left out
@@ -84,6 +84,7 @@ def page_data(evidence: Evidence, order: Sequence[int], *, chosen: bool) -> dict
         "logs": logs[None],
         "run": {**whole_run(evidence, excerpt.histories), "worstFirst": worst_first},
         "notes": notes + evidence.notes(),
+        "runNotes": list(map(printable, [*run.scenario.network.warnings, *run.summary.get("notes", ())])),
     }
 
 

@@ -114,7 +114,7 @@ def figure(picture: bytes, caption: str) -> Markup:
     """A PNG or SVG, held in the page. It keeps a white ground in dark mode, so that its colours stay true."""
     kind = "png" if picture.startswith(b"\x89PNG") else "svg+xml"
     source = f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
-    image = Markup(f'<img alt="{html.escape(printable(caption))}" src="{source}">')
+    image = Markup(f'<img tabindex="0" alt="{html.escape(printable(caption))}" src="{source}">')
     return _element("figure", _element("div", image, style="scrolls"), _element("figcaption", caption))
 
 

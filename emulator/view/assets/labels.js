@@ -6,6 +6,12 @@ const LABEL_GAP = 2, LINE_LENGTHS = [16, 34, 60, 96, 140], LABEL_HEIGHT = 14;
 // A box is its centre and its half sides: { x, y, across, up }. Less than 0 if the two overlap.
 const gapBetween = (a, b) => Math.max(Math.abs(a.x - b.x) - a.across - b.across, Math.abs(a.y - b.y) - a.up - b.up);
 
+// Boxes of no size, which stand for the line from a node to its label.
+function dotsAlong(from, { x, y, across, up, dx, dy, line }) {
+  const dot = (_, n) => ({ x: from.x + ((x - dx * across - from.x) * n) / 15, y: from.y + ((y - dy * up - from.y) * n) / 15, across: 0, up: 0 });
+  return Array.from({ length: line ? 16 : 0 }, dot);
+}
+
 // Gives each of `wanted` in turn the first free place on a map of that size, or leaves it out. `marks` holds a box
 // for each node in view, and `taken` any others. A label is nearer to its own node than to any other, unless it is
 // important and stands at the end of a line. One that is not important keeps `clearance` from all else.
@@ -22,10 +28,11 @@ function placeLabels(wanted, marks, taken, [width, height], clearance) {
     const box = places.find((place) => {
       const inside = place.x >= across && place.x + across <= width && place.y >= up && place.y + up <= height;
       const fromNodes = place.line ? margin : Math.max(margin, 3.5 * LABEL_GAP);
-      return inside && boxes.every((each) => gapBetween(place, each) >= margin) && nodes.every((each) => each === own || gapBetween(place, each) >= fromNodes);
+      const crosses = () => dotsAlong(own, place).some((dot) => boxes.some((each) => gapBetween(dot, each) < 0));
+      return inside && !crosses() && boxes.every((each) => gapBetween(place, each) >= margin) && nodes.every((each) => each === own || gapBetween(place, each) >= fromNodes);
     });
     if (box) {
-      boxes.push(box);
+      boxes.push(box, ...dotsAlong(own, box));
       placed.push({ ...box, node, text });
     }
   }

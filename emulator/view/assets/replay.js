@@ -253,7 +253,7 @@ $("sequence").hidden = !data.u;
 for (const [speed, text] of data.physical ? [[0.01, "100× slower"], [0.1, "10× slower"], [1, "real time"], [10, "10× faster"]] : []) {
   $("speed").add(new Option(text, `x${speed}`));
 }
-$("notes").prepend(...paragraphs(data.notes));
+$("notes").prepend(...paragraphs([...data.notes, ...data.runNotes]));
 buildWholeRun(choose);
 choose(data.run.worstFirst ? null : data.broadcasts[0]);
 new ResizeObserver(render).observe($("field"));

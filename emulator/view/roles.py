@@ -1,8 +1,9 @@
-"""How nodes are presented, on the page and in pictures."""
+"""Nodes grouped by role, as the page and the map show them."""
 
 from collections import defaultdict
 
 from emulator.scenario.model import Scenario
+from emulator.scenario.roles import role_words
 
 
 def nodes_by_role(scenario: Scenario) -> dict[str, list[int]]:
@@ -10,11 +11,7 @@ def nodes_by_role(scenario: Scenario) -> dict[str, list[int]]:
 
     A role is the word that the scenario or its file used, such as router_late.
     """
-    network = scenario.network
-    words = dict(
-        [*scenario.roles.items(), *network.role_words.items(), *(scenario.topology.roles or {}).items()]
-    )
-    groups = defaultdict(list)
-    for rank, node in enumerate(network.ids):
-        groups[words.get(node, "").lower()].append(rank)
+    words, groups = role_words(scenario), defaultdict(list)
+    for rank, node in enumerate(scenario.network.ids):
+        groups[words.get(node, "")].append(rank)
     return dict(sorted(groups.items(), key=lambda group: (-len(group[1]), group[0])))
