@@ -107,10 +107,18 @@ def _is_utf8(data: bytes) -> bool:
 def _wide(data: bytes) -> str | None:
     """UTF-16 or UTF-32 with no mark, told by where the zero bytes of digits and Latin letters fall."""
     head = data[:4096]
+    if b"\0" not in head:
+        return None
     zero = tuple(2 * head[i::4].count(0) > len(head[i::4]) for i in range(4))
-    return {
+    likely = {
         (False, True, True, True): "UTF-32-LE",
         (True, True, True, False): "UTF-32-BE",
         (False, True, False, True): "UTF-16-LE",
         (True, False, True, False): "UTF-16-BE",
     }.get((zero[0], zero[1], zero[2], zero[3]))
+    # A table drawn with lines has few Latin letters; but only its own encoding gives it line ends.
+    for encoding in () if likely else ("UTF-32-LE", "UTF-32-BE", "UTF-16-LE", "UTF-16-BE"):
+        text = head.decode(encoding, "replace")[:-1]
+        if "\n" in text and "\ufffd" not in text and not _CONTROL.search(text):
+            return encoding
+    return likely

@@ -8,6 +8,7 @@ from emulator.scenario.build import build_world
 from emulator.scenario.checks import check
 from emulator.scenario.components import both_ways, components, cut_nodes
 from emulator.scenario.model import Scenario
+from emulator.scenario.roles import role_words
 from emulator.world.world import World
 
 
@@ -25,9 +26,7 @@ def overview(scenario: Scenario, world: World, at: float) -> dict[str, Any]:
     arcs = {(a, b) for a, others in enumerate(hearers) for b in others}
     neighbours = both_ways(hearers)
     positions = [None] * len(ids) if links.positions is None else links.positions.tolist()
-    roles = dict(
-        [*network.roles.items(), *network.role_words.items(), *(scenario.topology.roles or {}).items()]
-    )
+    roles = {**scenario.roles, **role_words(scenario)}
 
     def describe(node: str, position: list[float] | None) -> dict[str, Any]:
         known = {"name": network.names.get(node), "role": roles.get(node)}

@@ -29,3 +29,27 @@ def test_it_says_how_a_file_was_understood(tssemu):
 
 def test_a_bad_time_is_refused(tssemu, root):
     assert tssemu("topology", root / "scenarios/uniform.yaml", "--at", "nan").exit_code == 2
+
+
+def test_it_shows_names_roles_and_the_range_of_a_link_budget(tssemu, root):
+    radio = "radio={model: lora, power: 30, path_loss: {model: suburban, shadowing: 0}}"
+    result = tssemu("topology", root / "tests/formats/inputs/meshtastic-export-nofix.csv", "--set", radio)
+    shown = " ".join(result.stdout.split())
+    for words in (
+        "Ash Hill (168496129)",
+        "1 router_late",
+        "range 2,016 m at 30 dBm",
+        "Brook (168496130) cuts off 1",
+    ):
+        assert words in shown
+    assert "'Elm'" in shown and "'Elm'" not in result.stderr
+
+
+def test_it_draws_a_map_but_not_over_a_users_file(tssemu):
+    Path("links.csv").write_text("source,target\nash,brook\nbrook,copse\n")
+    network = json.loads(tssemu("topology", "links.csv", "--out", "map.png", "--json").stdout)
+    assert network["cut_nodes"] == [{"id": "brook", "cuts_off": 1}]
+    assert Path("map.png").read_bytes().startswith(b"\x89PNG")
+    Path("map.png").write_text("mine")
+    assert tssemu("topology", "links.csv", "--out", "map.png").exit_code == 2
+    assert Path("map.png").read_text() == "mine"

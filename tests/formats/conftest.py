@@ -35,3 +35,15 @@ def refusal(read):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture(scope="session")
+def inputs():
+    """Small files in the shapes that users have."""
+    return Path(__file__).parent / "inputs"
+
+
+@pytest.fixture(scope="session")
+def pairs():
+    """A network's links by their ends' ids, with their ratios."""
+    return lambda network: {(network.ids[a], network.ids[b]): r for (a, b), r in network.links.items()}

@@ -14,6 +14,9 @@ from emulator.formats.options import Format
 from emulator.limits import ID_LENGTH, METRES, SECONDS
 
 ROUNDS = int(os.environ.get("FUZZ", "250"))
+HERE = Path(__file__).parent
+FILES = sorted([*HERE.glob("samples/*"), *HERE.glob("inputs/*")])
+REFUSED = "net.dot", "net.gml", "tossim-gain.txt", "ns3-positions.mob", "neighbours.csv"
 PIECES = [
     *"\n\n\t ,,;|\"'#%{}[]<>:-+.0\\/$&*()°²٣é\x85\u2028",
     *(
@@ -43,8 +46,12 @@ KEYS = {
     "directed": (True, False),
     "dimensions": (2, 3),
     "channel": (11, 0),
+    "vpn": (True, False),
+    "enter_late": (True, False),
+    "edition": (1,),
 }
 ROLES = ("id", "x", "y", "z", "lat", "lon", "alt", "role", "source", "target", "ratio")
+ROLES += ("name", "latlon", "lonlat", "time", "power", "gain", "height", "snr")
 
 
 def damaged(text, rng):
@@ -75,7 +82,10 @@ def check(network):
     assert 0 < count == len(set(network.ids))
     assert all(0 < len(node) <= ID_LENGTH and node.encode() for node in network.ids)
     assert all(note.isprintable() for note in network.notes)
-    assert network.roles.keys() <= set(network.ids)
+    assert set(network.warnings) <= set(network.notes)
+    for nodes in network.roles, network.names, network.radios, network.entries, network.aliases.values():
+        assert set(nodes) <= set(network.ids)
+    assert network.snrs.keys() <= set(network.links or ())
     assert network.links is not None or network.positions or network.tracks
     for (a, b), ratio in (network.links or {}).items():
         assert a != b and 0 <= a < count and 0 <= b < count and 0 < ratio <= 1
@@ -90,11 +100,11 @@ def check(network):
         assert all(abs(value) <= METRES for point in points for value in point)
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in (Path(__file__).parent / "samples").iterdir()))
-def test_a_damaged_file_gives_a_network_or_an_input_error(read, samples, name):
-    text, rng = (samples / name).read_text("utf-8"), random.Random(name)
-    accepted = 0
-    for _ in range(ROUNDS):
+@pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
+def test_a_damaged_file_gives_a_network_or_an_input_error(read, path):
+    text, rng = path.read_text("utf-8"), random.Random(path.name)
+    accepted, rounds = 0, ROUNDS if path.parent.name == "samples" else ROUNDS // 4
+    for _ in range(rounds):
         data, keys = damaged(text, rng), some_keys(rng)
         try:
             check(read(data, **keys))
@@ -104,4 +114,5 @@ def test_a_damaged_file_gives_a_network_or_an_input_error(read, samples, name):
         except Exception as error:
             error.add_note(f"on {data!r} with {keys}")
             raise
-    assert 0 < accepted < ROUNDS
+    assert accepted < rounds
+    assert accepted or path.name in REFUSED

@@ -1,10 +1,13 @@
 import codecs
+import contextlib
 import gzip
+from typing import get_args
 
 import attrs
 import pytest
 
 from emulator.errors import InputError
+from emulator.formats.options import Format
 from emulator.formats.text import decode, numbered
 
 SAVES = {
@@ -29,16 +32,31 @@ SAVES = {
 }
 
 
+@pytest.fixture(scope="module")
+def readable(read, samples, inputs):
+    """Every sample and input that holds a network."""
+    paths = list(samples.iterdir())
+    for path in inputs.iterdir():
+        with contextlib.suppress(InputError):
+            paths += [path] if read(path) else []
+    assert len(paths) == 41
+    return paths
+
+
 @pytest.mark.parametrize("save", SAVES)
-def test_every_format_reads_the_same_however_it_was_saved(read, samples, save):
-    for path in samples.iterdir():
-        saved = read(SAVES[save](path.read_text("utf-8")))
+def test_every_format_reads_the_same_however_it_was_saved(read, readable, save):
+    for path in readable:
+        try:
+            data = SAVES[save](path.read_text("utf-8"))
+        except UnicodeEncodeError:  # Windows-1252 has no box lines
+            continue
+        saved = read(data)
         assert attrs.evolve(saved, notes=()) == attrs.evolve(read(path), notes=()), path.name
 
 
-def test_the_format_key_accepts_what_was_detected(read, samples):
-    found = {read(path).format: path for path in samples.iterdir()}
-    assert len(found) == 9
+def test_the_format_key_accepts_what_was_detected(read, readable):
+    found = {read(path).format: path for path in readable}
+    assert found.keys() == set(get_args(Format)) - {"neighbours"}
     for format, path in found.items():
         assert read(path, format=format) == read(path)
 
@@ -113,10 +131,11 @@ def test_a_key_that_would_do_nothing_is_refused(refusal, samples):
     assert refusal(samples / "motes.csv", columns={"w": "2"}).startswith("topology.columns")
 
 
-def test_every_format_keeps_to_the_limits(read, refusal, samples):
-    for path in samples.iterdir():
+def test_every_format_keeps_to_the_limits(read, refusal, readable):
+    for path in readable:
         network = read(path)
-        assert read(path, limits={"nodes": len(network.ids)}) == network
+        left_out = "nofix" in path.name or "half-fix" in path.name  # their rows count too
+        assert read(path, limits={"nodes": len(network.ids) + left_out}) == network
         assert "limits.nodes" in refusal(path, limits={"nodes": len(network.ids) - 1})
         if len(network.links or ()) > 2:
             assert "limits.links" in refusal(path, limits={"links": 1})
