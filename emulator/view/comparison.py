@@ -4,6 +4,8 @@ from collections.abc import Collection, Sequence
 
 from emulator.view.report import bullets, code, figure, note, paragraph, report, section, table
 
+_LEGEND = "Means for one message, with 95% intervals. Control is the share of the airtime that is not data."
+
 
 def comparison_report(
     *,
@@ -18,7 +20,10 @@ def comparison_report(
     plots: tuple[bytes, bytes],
     network_map: bytes,
 ) -> bytes:
-    """Lay out a comparison. `rows` begin with their headings; `short` indexes those under the target."""
+    """Lay out a comparison.
+
+    `rows` begin with their headings and end in a setting. `short` indexes those under the target.
+    """
     captions = (
         "Airtime against delay. Lower left is better, and a hollow point falls short of the target.",
         "Coverage against airtime. Upper left is better, and the dotted line is the target.",
@@ -33,7 +38,15 @@ def comparison_report(
                 "Settings to paste", paragraph("Put one of these in your scenario."), *map(code, settings)
             ),
             section("Airtime and delay", figure(plots[0], captions[0])),
-            section("Every scheme, at its best setting", table(rows[0], rows[1:], short)),
+            section(
+                "Every scheme, at its best setting",
+                table(rows[0][:-1], [row[:-1] for row in rows[1:]], short),
+                note(_LEGEND),
+            ),
+            section(
+                "Every scheme's setting",
+                table(["scheme", "setting"], [(row[0], row[-1]) for row in rows[1:]], short),
+            ),
             section("Coverage", figure(plots[1], captions[1])),
         ]
     if left_out:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from emulator.study.executors.local import local_executor
 from emulator.study.measure import attempt
 
 # Gossip that stalls in about one run of five while the folder $GATE exists, and leaves its process id there.
@@ -59,6 +60,7 @@ class Lab:
 
     def __init__(self, tssemu, monkeypatch):
         self.tssemu, self.executor, self.processes = tssemu, Inline(), []
+        self.real_executor = local_executor
         monkeypatch.setattr(
             "emulator.study.executors.local.local_executor", lambda _: contextlib.nullcontext(self.executor)
         )

@@ -46,6 +46,7 @@ def test_refusals(lab):
         search_in("out", {"limits.runs": 4}) as search,
         pytest.raises(emulator.InputError, match="limit of 4"),
     ):
+        search.run("", TRIALS[1:])
         search.run("", TRIALS)
     for out, complaint in (
         ("out", "another scenario"),

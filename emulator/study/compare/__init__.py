@@ -18,7 +18,7 @@ from emulator.study.compare.tuning import leaders, measure, tune
 from emulator.study.compare.verdict import verdict
 from emulator.study.observer import Observer, kind_of
 from emulator.study.search import TIMED_OUT, open_search
-from emulator.text import counted, printable
+from emulator.text import counted, printable, quantity
 
 TARGET = 0.99
 
@@ -129,7 +129,15 @@ def _method(runner: Runner, measured: Sequence[Candidate], settings: int) -> Ite
     )
     if few := [each.name for each in measured if len(each.outcomes) < len(fullest)]:
         yield f"Only the first runs were done for {listed(few)}: far behind in tuning, and slow to emulate."
-    if runner.search.scenario.topology.count:
+    scenario = runner.search.scenario
+    if scenario.radio.physical and (slotted := [each for each in measured if each.slot]):
+        shortest = quantity(min(each.slot or 0 for each in slotted), "s")
+        names = listed([each.name for each in slotted])
+        yield (
+            f"A preamble makes each slot last {shortest} or more for {names}. "
+            "That follows from radio.minislots, which is not tuned: fewer are quicker, and collide more."
+        )
+    if scenario.topology.count:
         yield "Each run places the nodes anew."
 
 

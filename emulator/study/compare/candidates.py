@@ -13,6 +13,7 @@ from emulator.protocols import BUILT_IN
 from emulator.radio.models import radio_info
 from emulator.scenario.model import Scenario
 from emulator.scenario.notes import scenario_notes
+from emulator.scenario.radio import keeps_slots
 from emulator.scenario.schemes import find_protocol, own_traceback
 from emulator.scenario.structure import unstructure
 from emulator.study.analysis.intervals import Estimate, estimate, weighted
@@ -38,6 +39,7 @@ class Candidate:
     protocol: dict[str, Any]  # the `protocol` key, in plain data
     override: Mapping[str, object]  # the same, but a class that was given in Python stays one
     own: bool  # whether it is the user's own scheme
+    slot: float | None  # its length in seconds, if messages travel in slots
     notes: Sequence[str]  # on the scenario with this scheme
     outcomes: list[Outcome] = attrs.field(
         factory=list
@@ -114,7 +116,8 @@ def _settings(search: Search, name: str, cls: type[Protocol]) -> Iterator[Candid
             scheme = varied.protocol
             written = f"{scheme.file}:{name.rpartition(':')[2]}" if scheme.file else name
             protocol = {"name": written, **{key: params[key] for key in params if key in override}}
-            yield Candidate(protocol, override, own, tuple(scenario_notes(varied)))
+            slot = varied.clock.slot if keeps_slots(varied) else None
+            yield Candidate(protocol, override, own, slot, tuple(scenario_notes(varied)))
 
 
 def _given(scenario: Scenario) -> dict[str, object]:

@@ -1,12 +1,14 @@
 """A comparison's plots: each scheme as a named point."""
 
+import itertools
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from emulator.study.analysis import drawing
 from emulator.study.analysis.plots import LOG_SPAN
-from emulator.study.compare.result import Comparison
+from emulator.study.compare.result import Comparison, SchemeResult
 from emulator.text import percent
 from emulator.view.labels import Label, place_labels, shortened
 
@@ -19,7 +21,15 @@ _TITLES = {
     "delay": "Delay until the last node (s)",
     "coverage": "Coverage (share of nodes)",
 }
+BREAK = 8  # an axis is broken at a gap of this factor
 _FONT, _MARK = 9, 8  # points
+_DOT: dict[str, Any] = {
+    "marker": "o",
+    "linestyle": "",
+    "markersize": _MARK,
+    "markeredgewidth": 1.5,
+    "zorder": 3,
+}
 
 
 def scatter(comparison: Comparison, x: str, y: str, *, slotted: bool) -> "Figure":
@@ -27,47 +37,67 @@ def scatter(comparison: Comparison, x: str, y: str, *, slotted: bool) -> "Figure
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 5.4), layout="constrained")
-    axes = figure.add_subplot()
     shown = [each for each in comparison.schemes if None not in (getattr(each, x), getattr(each, y))]
-    colours = [drawing.scheme_looks([each.name])[0]["color"] for each in shown]
-    for each, colour in zip(shown, colours, strict=True):
-        spot = getattr(each, x), getattr(each, y)
-        if each.runs == len(comparison.seeds):  # an interval from fewer runs would cross the whole plot
-            across, up = (
-                drawing.error_bars([each.estimate(name)], share=name == "coverage") for name in (x, y)
-            )
-            axes.errorbar(*spot, up, across, color=colour, linewidth=0.9, alpha=0.45)
-        fill = colour if each.meets else "white"
-        axes.plot(
-            *spot, "o", color=colour, markerfacecolor=fill, markersize=_MARK, markeredgewidth=1.5, zorder=3
-        )
-    for which, name in ("x", x), ("y", y):
-        _scale(axes, which, name, [getattr(each, name) for each in shown], comparison.target)
-    axes.set(xlabel=_TITLES[x], ylabel=_TITLES[y])
-    if slotted and x == "delay":
-        axes.set_xlabel("Delay until the last node (s), as if every scheme's slot were equally long")
+    groups = _split(shown, x)
+    panels = figure.subplots(1, len(groups), sharey=True, squeeze=False, width_ratios=[7, 3][: len(groups)])[
+        0
+    ]
+    for axes, group in zip(panels, groups, strict=True):
+        for each in group:
+            _point(axes, each, x, y, bars=each.runs == len(comparison.seeds))
+        _scale(axes, "x", x, [getattr(each, x) for each in group], comparison.target)
+        _scale(axes, "y", y, [getattr(each, y) for each in shown], comparison.target)
+    panels[0].set_ylabel(_TITLES[y])
+    remark = ", as if all slots were equally long" if slotted and x == "delay" else ""
+    remark += "; the axis is broken" if len(groups) > 1 else ""
+    figure.supxlabel(_TITLES[x] + remark, fontsize="medium")
     target = percent(comparison.target)
-    key: dict[str, Any] = {"color": "0.3", "markersize": _MARK, "markeredgewidth": 1.5}
-    axes.plot([], [], "o", label=f"covers at least {target}", **key)
-    axes.plot([], [], "o", markerfacecolor="white", label=f"falls short of {target}", **key)
+    panels[0].plot([], [], color="0.3", label=f"covers at least {target}", **_DOT)
+    panels[0].plot([], [], color="0.3", markerfacecolor="white", label=f"falls short of {target}", **_DOT)
     figure.legend(loc="outside upper right", ncols=2, fontsize=_FONT)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
-    texts = [
-        shortened(each.name)
-        + ("" if each.meets or y == "coverage" else f" ({percent(_whole(each.coverage))})")
-        for each in shown
-    ]
-    if shown:
-        _label(axes, texts, np.array([(getattr(each, x), getattr(each, y)) for each in shown]), colours)
+    for axes, group in zip(panels, groups, strict=True):
+        if group:
+            points = np.array([(getattr(each, x), getattr(each, y)) for each in group])
+            _label(axes, [_name(each, y) for each in group], points, [_colour(each) for each in group])
     return figure
 
 
-def _whole(share: float) -> float:
-    return int(round(1000 * share, 6)) / 1000
+def _split(schemes: list[SchemeResult], x: str) -> list[list[SchemeResult]]:
+    """Schemes that lie far beyond the rest get a panel of their own, or the rest would be crowded."""
+    values = sorted(getattr(each, x) for each in schemes)
+    gaps = [(high / low, low) for low, high in itertools.pairwise(values) if low > 0]
+    ratio, edge = max(gaps[len(gaps) // 2 :], default=(1, 0))
+    if ratio < BREAK:
+        return [schemes]
+    return [[each for each in schemes if (getattr(each, x) > edge) == far] for far in (False, True)]
+
+
+def _point(axes: "Axes", scheme: SchemeResult, x: str, y: str, *, bars: bool) -> None:
+    """Draw a scheme. The intervals of one with few runs would cross the whole plot, so it has no `bars`."""
+    spot, colour = (getattr(scheme, x), getattr(scheme, y)), _colour(scheme)
+    if bars:
+        across, up = (
+            drawing.error_bars([scheme.estimate(name)], share=name == "coverage") for name in (x, y)
+        )
+        axes.errorbar(*spot, up, across, color=colour, linewidth=0.9, alpha=0.45)
+    axes.plot(*spot, color=colour, markerfacecolor=colour if scheme.meets else "white", **_DOT)
+
+
+def _colour(scheme: SchemeResult) -> str:
+    return str(drawing.scheme_looks([scheme.name])[0]["color"])
+
+
+def _name(scheme: SchemeResult, y: str) -> str:
+    if scheme.meets or y == "coverage":
+        return shortened(scheme.name)
+    return f"{shortened(scheme.name)} ({math.floor(round(1000 * scheme.coverage, 6)) / 10:g}%)"
 
 
 def _scale(axes: "Axes", which: str, name: str, values: list[float], target: float) -> None:
+    from matplotlib.ticker import LogLocator
+
     low, high = min(values, default=0), max(values, default=1)
     if name == "coverage":
         low = min(low, target - 0.01)
@@ -81,6 +111,8 @@ def _scale(axes: "Axes", which: str, name: str, values: list[float], target: flo
         room = (high / low) ** 0.1
         axes.set(**{f"{which}lim": (low / room, high * room)})
         drawing.logarithmic(axes, which)
+        if which == "x" and axes.get_position().width < 0.4 and high > 10 * low:
+            axes.xaxis.set_major_locator(LogLocator())
     else:
         axes.set(**{f"{which}lim": (0, 1.2 * high or 1)})
 

@@ -33,10 +33,10 @@ class Runner:
         large = self.nodes > LARGE
         self.workload = workload = Workload(scenario, 5 if large else 10)
         self.degree = build_world(scenario).mean_degree()  # which also refuses a network that cannot be built
-        # Each round's messages in all, and in one run. A load needs a longer run to show its effect.
+        # The most messages in a run of tuning, and each round's in all. A load needs longer to show.
         longest = (5 if large else 10) * (4 if scenario.traffic else 1)
-        rounds = [(longest // 5 + 1, longest), (longest, longest), ((2 if large else 4) * longest, longest)]
-        self.rounds = [self._runs(SEED_BLOCK * n, *sizes) for n, sizes in enumerate(rounds, 1)]
+        rounds = longest // 5 + 1, longest, *(times * longest for times in ((2, 3) if large else (3, 6)))
+        self.rounds = [self._runs(SEED_BLOCK * n, messages, longest) for n, messages in enumerate(rounds, 1)]
         count = min(max(math.ceil((30 if large else 100) / workload.messages), 4), 30)
         self.fresh = [Run(seed, None) for seed in workload.seeds(0, count)]
 

@@ -15,14 +15,13 @@ from emulator.study.compare.candidates import Candidate
 from emulator.study.compare.runs import Runner
 
 CONTESTS = "airtime", "delay", "energy"
-MARGINS = 0.15, 0.04  # how far a setting's coverage may trail after each round but the last
+# After each round but the last: how far a setting's coverage may trail, and by what factor its airtime.
+MARGINS = (0.4, 3.0), (0.12, 2.0), (0.03, 1.5)
 NEAR = 0.01  # coverage within this of the most that was seen is as good, if that is under the target
 ALIKE = 1.05  # airtime within this factor is as good, and the lower delay decides
-OUTDONE = (
-    1.5  # a setting is dropped if another of its scheme is better by this factor, and no worse otherwise
-)
+CLOSE = 1.5  # only a scheme within this factor of the least airtime or delay has the last round
 FAR_BEHIND = 3  # times the airtime of a quicker scheme that reaches the goal
-COSTLY = 2000  # frames heard for one message, past which a scheme that is far behind gets few runs
+COSTLY = 3000  # control frames heard for a message, past which a scheme that is far behind gets few runs
 FEW_RUNS = 2
 SURE = 3  # schemes that are measured however short the time limit is
 TUNING_TIME, ALL_TIME = 0.5, 0.9  # shares of the time limit
@@ -32,31 +31,37 @@ Schemes = Mapping[str, Sequence[Candidate]]
 
 def tune(runner: Runner, schemes: Schemes, target: float) -> list[Candidate]:
     """Each scheme's best setting, the most promising first. One whose settings all went wrong has none."""
-    racing = {name: list(candidates) for name, candidates in schemes.items()}
-    settled: set[str] = set()
+    racing = {name: list(settings) for name, settings in schemes.items()}  # all have met the same messages
+    chosen: list[Candidate] = []
     for number, runs in enumerate(runner.rounds):
-        entrants = [each for name in racing if name not in settled for each in racing[name]]
-        entrants.sort(key=lambda each: racing[each.name].index(each))  # every scheme's first, then its second
+        entrants = sorted(
+            _all(racing), key=lambda each: racing[each.name].index(each)
+        )  # first settings first
         before = {each: len(each.outcomes) for each in entrants}
         title = f"Tuning, round {number + 1} of {len(runner.rounds)}"
         runner.run(title, [(each, run) for each in entrants for run in runs], TUNING_TIME)
-        racing = {name: alive for name, each in racing.items() if (alive := _alive(each))}
+        racing = {name: alive for name, settings in racing.items() if (alive := _alive(settings))}
         if runner.search.timed_out:
-            for each in entrants if number else ():  # so that all have met the same messages
+            for each in entrants if number else ():
                 del each.outcomes[before[each] :]
             break
-        if number < len(MARGINS):
-            # Those still racing have all met the same messages.
-            rivals = [each for name in racing if name not in settled for each in racing[name]]
-            goal = _goal(rivals, target)
-            for name in racing.keys() - settled:
-                if all(_is_far_behind(each, rivals, goal, runner) for each in racing[name]):
-                    settled.add(name)
-                    racing[name] = [_best(racing[name], goal)]
-                else:
-                    _drop_hopeless(racing[name], goal, MARGINS[number])
-            racing = {name: _alive(each) for name, each in racing.items()}
-    return _choose(racing, settled, target)
+        if number == len(MARGINS):
+            break
+        rivals, goal = _all(racing), _goal(_all(racing), target)
+        for name, settings in list(racing.items()):
+            far_behind = all(_is_far_behind(each, rivals, goal, runner) for each in settings)
+            if far_behind or (number == len(MARGINS) - 1 and not _is_close(settings, rivals, goal)):
+                chosen.append(_best(racing.pop(name), goal))
+                chosen[-1].far_behind = far_behind
+            else:
+                _drop_hopeless(settings, goal, *MARGINS[number])
+                racing[name] = _alive(settings)
+    chosen = [*_choose(racing, _goal(_all(racing), target)), *chosen]
+    return sorted(chosen, key=lambda each: (not each.own, each.far_behind))
+
+
+def _all(schemes: Schemes) -> list[Candidate]:
+    return [each for settings in schemes.values() for each in settings]
 
 
 def _alive(candidates: Iterable[Candidate]) -> list[Candidate]:
@@ -71,34 +76,42 @@ def _goal(candidates: Iterable[Candidate], target: float) -> float:
 
 def _is_far_behind(candidate: Candidate, rivals: Iterable[Candidate], goal: float, runner: Runner) -> bool:
     """Whether it is both slow to emulate and beaten by far."""
-    frames = sum(
+    frames = statistics.fmean(
         (each.values["control_frames"] or 0) / (each.values["messages"] or 1) for each in candidate.outcomes
     )
-    heard = runner.degree * frames / len(candidate.outcomes)
-    return (
-        heard > COSTLY
-        and not candidate.own
-        and any(
-            rival.mean("coverage") >= min(goal, candidate.mean("coverage"))
-            and FAR_BEHIND * rival.mean("airtime") < candidate.mean("airtime")
-            and rival.mean("delay") <= candidate.mean("delay")
-            for rival in rivals
-        )
+    coverage = min(goal, candidate.mean("coverage"))
+    costly = runner.degree * frames > COSTLY and not candidate.own
+    return costly and any(_beats(rival, candidate, coverage, FAR_BEHIND) for rival in rivals)
+
+
+def _is_close(settings: Iterable[Candidate], rivals: Sequence[Candidate], goal: float) -> bool:
+    """Whether more runs might show one of a scheme's settings to be the best of all."""
+    fit, margin = _reaching(rivals, goal), MARGINS[-1][0]
+    least = {figure: min(each.mean(figure) for each in fit) for figure in ("airtime", "delay")}
+    return any(
+        each.mean("coverage") >= goal - margin and each.mean(figure) <= CLOSE * least[figure]
+        for each in settings
+        for figure in least
     )
 
 
-def _drop_hopeless(settings: Sequence[Candidate], goal: float, margin: float) -> None:
-    """Of one scheme's settings. A few messages prove little, so only a wide gap counts."""
+def _drop_hopeless(settings: Sequence[Candidate], goal: float, margin: float, factor: float) -> None:
+    """Drop some of one scheme's settings. A few messages prove little, so only a wide gap counts."""
     enough = min(goal, max(each.mean("coverage") for each in settings))
     for each in settings:
         if each.mean("coverage") < enough - margin:
             each.dropped = "it covers too few nodes"
-    for each in _alive(settings):
-        for other in _alive(settings):
-            costs = [(other.mean(figure), each.mean(figure)) for figure in ("airtime", "delay")]
-            no_worse = other.mean("coverage") >= each.mean("coverage") and all(a <= b for a, b in costs)
-            if no_worse and OUTDONE * costs[0][0] < costs[0][1]:
-                each.dropped = "another setting is much better"
+        elif any(_beats(other, each, each.mean("coverage"), factor) for other in settings):
+            each.dropped = "another setting is much better"
+
+
+def _beats(one: Candidate, other: Candidate, coverage: float, factor: float) -> bool:
+    """Whether one has that coverage, is as quick as the other, and takes less airtime by that factor."""
+    return (
+        one.mean("coverage") >= coverage
+        and one.mean("delay") <= other.mean("delay")
+        and factor * one.mean("airtime") < other.mean("airtime")
+    )
 
 
 def _reaching(candidates: Sequence[Candidate], goal: float) -> list[Candidate]:
@@ -123,24 +136,16 @@ def _best(settings: Sequence[Candidate], goal: float) -> Candidate:
     )
 
 
-def _choose(racing: Schemes, settled: set[str], target: float) -> list[Candidate]:
-    rivals = [each for name in racing if name not in settled for each in racing[name]]
-    goal = _goal(rivals, target)
+def _choose(racing: Schemes, goal: float) -> list[Candidate]:
+    """The best setting of each scheme that ran to the end, the most promising first."""
     chosen = {name: _best(settings, goal) for name, settings in racing.items()}
     # A scheme that cannot win on airtime or energy, but can on delay, is shown at its quickest.
-    if fit := _reaching([each for each in chosen.values() if each in rivals], goal):
+    if fit := _reaching(list(chosen.values()), goal):
         thrifty = {min(fit, key=lambda each: each.mean(figure)).name for figure in ("airtime", "energy")}
-        eligible = [each for each in _reaching(rivals, goal) if each.name not in thrifty or each in fit]
+        eligible = [each for each in _reaching(_all(racing), goal) if each.name not in thrifty or each in fit]
         quickest = min(eligible, key=lambda each: each.mean("delay"), default=fit[0])
         chosen[quickest.name] = quickest
-
-    def promise(each: Candidate) -> tuple[bool, bool, bool, float]:
-        short = not each.outcomes or not meets(each.mean("coverage"), goal)
-        return not each.own, each.name in settled, short, each.mean("airtime")
-
-    for each in chosen.values():
-        each.far_behind = each.name in settled
-    return sorted(chosen.values(), key=promise)
+    return sorted(chosen.values(), key=lambda each: (each not in fit, each.mean("airtime")))
 
 
 def measure(runner: Runner, chosen: Sequence[Candidate], target: float) -> list[Candidate]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from emulator.scenario.build import build_world
 from emulator.scenario.model import Scenario
 from emulator.scenario.overview import overview
 from emulator.study.analysis.intervals import estimate
@@ -40,6 +41,13 @@ def verdict(scenario: Scenario, measured: Sequence[Candidate], target: float) ->
                 f"{with_interval(leader.estimate('coverage'), share=True)}."
                 + (f" Of those that surely meet it, {safe.name} takes the least airtime." if safe else "")
             )
+    cheaper = [each for each in measured if each.mean("airtime") < best["airtime"].mean("airtime")]
+    if close := [each for each in cheaper if _may_meet(each, target)]:
+        miss = max(close, key=lambda each: each.mean("coverage"))
+        yield (
+            f"{miss.name} would take less airtime, {quantity(miss.mean('airtime'), 's')}, but just misses "
+            f"the target, with {with_interval(miss.estimate('coverage'), share=True)}."
+        )
     if not scenario.radio.physical:
         yield (
             "On the slotted radio, delays are not comparable in seconds: every scheme gets the same slot, "
@@ -82,6 +90,11 @@ def _surely_meets(candidate: Candidate, target: float) -> bool:
     return ends is not None and meets(ends[0], target)
 
 
+def _may_meet(candidate: Candidate, target: float) -> bool:
+    ends = candidate.estimate("coverage").interval(share=True)
+    return ends is not None and meets(ends[1], target) and candidate.mean("coverage") >= target - NEAR
+
+
 def _none_meets(scenario: Scenario, measured: Sequence[Candidate], target: float) -> Iterator[str]:
     closest = max(measured, key=lambda each: each.mean("coverage"))
     coverage, nodes = closest.mean("coverage"), len(scenario.network.ids)
@@ -96,7 +109,7 @@ def _none_meets(scenario: Scenario, measured: Sequence[Candidate], target: float
     if meets(reachable := reached / messages / nodes, target):
         yield f"The network is connected well enough. {_why_lost(scenario)}"
     else:
-        network = overview(scenario, 0)
+        network = overview(scenario, build_world(scenario), 0)
         cause = _why_unreachable(scenario, network)
         yield f"{cause}, so a source has a path to only {percent(reachable)} of the nodes."
         if len(network["components"]) > 1:

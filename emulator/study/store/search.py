@@ -54,14 +54,25 @@ def open_search_store(folder: Path | None, command: str, base: Job) -> Iterator[
     name, ours = f"{command}.sqlite", (base.digest, base.code, base.engine)
     if folder:
         check_folder(folder, name, command)
-    with Database(folder and folder / name, command) as database:
-        if not database.lock(FORMAT):
-            with database.transaction():
-                for statement in _SCHEMA:
-                    database.query(statement)
-                database.query("INSERT INTO search VALUES (?, ?, ?)", *ours)
-        theirs = database.query("SELECT scenario, code, engine FROM search")[0]
-        for then, now, cause in zip(theirs, ours, _DIFFERENCES, strict=True):
-            if then != now:
-                raise InputError(str(folder), cause, ELSEWHERE)
-        yield SearchStore(database)
+    fresh, unused = folder is not None and not (folder / name).exists(), False
+    try:
+        with Database(folder and folder / name, command) as database:
+            if not database.lock(FORMAT):
+                with database.transaction():
+                    for statement in _SCHEMA:
+                        database.query(statement)
+                    database.query("INSERT INTO search VALUES (?, ?, ?)", *ours)
+            theirs = database.query("SELECT scenario, code, engine FROM search")[0]
+            for then, now, cause in zip(theirs, ours, _DIFFERENCES, strict=True):
+                if then != now:
+                    raise InputError(str(folder), cause, ELSEWHERE)
+            try:
+                yield SearchStore(database)
+            except InputError:
+                unused = fresh and not database.query("SELECT 1 FROM runs LIMIT 1")
+                raise
+    finally:
+        if folder and unused:  # or the mended scenario would be refused as another one
+            (folder / name).unlink()
+            with contextlib.suppress(OSError):
+                folder.rmdir()
