@@ -1,5 +1,6 @@
 """A map of a network, for `topology --out` and the reports: nodes by role, links by strength."""
 
+import heapq
 from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
@@ -12,6 +13,8 @@ from emulator.view.drawing import BLUE, GREY, INK, RED, Drawing, drawing
 from emulator.view.output import PICTURES, check_target, signature, write
 from emulator.view.roles import nodes_by_role
 from emulator.world.world import World
+
+_LOWEST_NAMED = 3
 
 # A mark's shape, its size relative to a plain node's, and its colour where the nodes have no values.
 _PLAIN = "o", 0.85, "#3d9bd6"
@@ -46,7 +49,8 @@ def map_picture(
     """Draw the network at a time, as "png" or "svg". Names and roles come from the scenario.
 
     `values`, in node order, colour the nodes, and a node with None is left white. If `value_range` is (0, 1),
-    they are shown as percentages. The `highlighted` nodes (ranks) get a ring, and are labelled first.
+    they are shown as percentages. The `highlighted` nodes (ranks) get a ring. They, and the nodes with
+    the lowest values, are labelled first.
     """
     with drawing(world, at) as picture:
         picture.links("#a9b4c0")
@@ -63,7 +67,9 @@ def map_picture(
             picture.nodes(nodes, label, scale, marker=marker, linewidths=0.5, **look)
         ring = {"marker": "o", "color": "none", "edgecolors": RED, "linewidths": 1.4}
         picture.nodes(list(highlighted), highlight_label, 2, **ring)
-        picture.finish(title, scenario.network.names, highlighted)
+        picture.finish(
+            title, scenario.network.names, [*highlighted, *_lowest(() if values is None else values)]
+        )
         return picture.save(kind, signature(command))
 
 
@@ -71,6 +77,11 @@ def save_map(out: Path, scenario: Scenario, world: World, *, force: bool = False
     """Write `map_picture`, with those options, to a .png or .svg. Only `force` replaces a user's file."""
     kind = check_target(out, force, options.get("command", "topology"), PICTURES)
     write(out, map_picture(scenario, world, kind, **options))
+
+
+def _lowest(values: Sequence[float | None]) -> list[int]:
+    known = [(value, node) for node, value in enumerate(values) if value is not None]
+    return [node for _, node in heapq.nsmallest(_LOWEST_NAMED, known)]
 
 
 def _colour_scale(
