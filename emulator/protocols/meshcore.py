@@ -82,7 +82,7 @@ class MeshCore(Protocol):
     def _has_room(self, message: Message) -> bool:
         if self.node.radio.model == "slotted" or len(self._waiting) + len(self._due) < QUEUE:
             return True
-        self.node.log("retired", message, reason="its queue was full")
+        self.node.log("retired", message, reason="its queue was full", cause="queue")
         return False
 
     def _end_wait(self, message: Message) -> None:

@@ -149,7 +149,7 @@ class Meshtastic(Protocol):
             if self.role == "router_late":
                 self._late_waits[message] = end
         else:
-            self.retire(message, reason="its queue was full")
+            self.retire(message, reason="its queue was full", cause="queue")
 
     def _unqueue(self, message: Message) -> bool:
         """Give up a frame that waits. Returns False if it is on the air already."""
@@ -168,7 +168,7 @@ class Meshtastic(Protocol):
             self.queued[message] = Packet(node.address, message, self.params.hop_limit)
         else:
             del self._attempts[message]
-            self.retire(message, reason="its queue was full")
+            self.retire(message, reason="its queue was full", cause="queue")
 
     def _await_relay(self, packet: Packet) -> None:
         """Count an attempt at its own message, and plan the next if one is allowed."""

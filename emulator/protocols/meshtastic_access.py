@@ -66,8 +66,7 @@ class SlotTimers:
 @attrs.define
 class _Entry:
     draw: Draw
-    reasons: dict[str, object]
-    event: str = "scheduled"  # under which its next wait is logged
+    reasons: dict[str, object]  # for the log, when it comes to the head
     late_until: int | None = None  # local time in nanoseconds, once it is postponed
 
 
@@ -99,8 +98,9 @@ class SendQueue:
     def postpone(self, message: Message, slots: int, **reasons: object) -> None:
         """Move a message behind the others, and to no sooner than that many slots from now."""
         if entry := self._entries.pop(message, None):
-            until = self._node.now + round(slots * self._slot * 1e9)
-            self._entries[message] = _Entry(entry.draw, reasons, "rescheduled", until)
+            entry.late_until = self._node.now + round(slots * self._slot * 1e9)
+            self._entries[message] = entry
+            self._node.log("rescheduled", message, wait_seconds=round(slots * self._slot, 3), **reasons)
             if self._head is message:
                 self._stop_wait()
             self._advance()
@@ -141,25 +141,30 @@ class SendQueue:
         if head is not self._head:
             self._stop_wait()
             if head is not None:
-                entry = entries[head]
-                self._wait(head, entry.event, entry.reasons)
+                self._start_wait(head)
 
     def _stop_wait(self) -> None:
         if self._head is not None:
             self._node.cancel(self._timer)
             self._head = None
 
-    def _wait(self, message: Message, event: str, reasons: dict[str, object]) -> None:
-        node, entry = self._node, self._entries[message]
-        wait = 0 if entry.late_until is None else (entry.late_until - node.now) / 1e9
-        if wait < self._slot:
-            wait = round(entry.draw() * self._slot, 3)
+    def _start_wait(self, message: Message) -> None:
+        entry, node = self._entries[message], self._node
+        if entry.late_until is None:
+            self._draw_wait(message, "scheduled", **entry.reasons)
+        elif (left := (entry.late_until - node.now) / 1e9) > 0:
+            self._head, self._timer = message, node.after_seconds(left, self._end_wait, message)
+        else:
+            self._draw_wait(message, "rescheduled", reason="its time passed behind other frames")
+
+    def _draw_wait(self, message: Message, event: str, **reasons: object) -> None:
+        node, wait = self._node, round(self._entries[message].draw() * self._slot, 3)
         node.log(event, message, wait_seconds=wait, **reasons)
         self._head, self._timer = message, node.after_seconds(wait, self._end_wait, message)
 
     def _end_wait(self, message: Message) -> None:
         if self._node.busy():
-            self._wait(message, "rescheduled", {"reason": "the channel was busy"})
+            self._draw_wait(message, "rescheduled", reason="the channel was busy")
         else:
             self._head = None
             del self._entries[message]
