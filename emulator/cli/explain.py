@@ -83,6 +83,7 @@ def _print(run: "StoredRun", answer: dict[str, Any]) -> None:
 
 
 def _print_totals(evidence: "Evidence", node: int | None) -> None:
+    from emulator.explain.answers import notes
     from emulator.explain.totals import examples, headline, sum_up, table
 
     totals = sum_up(evidence, node)
@@ -92,7 +93,7 @@ def _print_totals(evidence: "Evidence", node: int | None) -> None:
         say()
         say_table(rows, header=True)
         say()
-    for sentence in *examples(evidence.words, totals), *evidence.notes():
+    for sentence in *examples(evidence.words, totals), *notes(evidence):
         say_paragraph(sentence)
     whom = "[NODE]" if node is None else "NODE"
     say(f"\nFor one message: {command_line('explain', evidence.run.folder)} {whom} --broadcast N")

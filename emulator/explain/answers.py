@@ -61,7 +61,12 @@ def _answer(evidence: Evidence, node: int | None, parts: list[Document]) -> Docu
     for history in evidence.histories:
         totals.add(history, {} if node in history.holds else evidence.misses(history))
     name, causes = None if node is None else run.ids[node], as_document(run, totals)
-    return {"format": FORMAT, "node": name, "causes": causes, "broadcasts": parts, "notes": evidence.notes()}
+    return {"format": FORMAT, "node": name, "causes": causes, "broadcasts": parts, "notes": notes(evidence)}
+
+
+def notes(evidence: Evidence) -> list[str]:
+    """What to know beside an answer: how the reading of the file changed the network, and what is open."""
+    return [*map(printable, evidence.run.scenario.network.warnings), *evidence.notes()]
 
 
 def from_summary(run: StoredRun, indices: Sequence[int], node: int | None, why: str) -> Document:

@@ -112,7 +112,13 @@ class CauseFinder:
             return None
         fact = self._drop_words.fault(fault, sender, receiver, history.start)
         text = f"From the start of the broadcast to its end, {fact}."
-        return Cause(_OF_ANY_DROP[fault], text, sender, history.start)
+        return Cause(self._kind(fault, receiver, history.start), text, sender, history.start)
+
+    def _kind(self, dropped: str, node: int, at: Moment) -> str:
+        """The kind of miss that one of the radio's causes makes for a node."""
+        if dropped == "down" and self._faults.entering(at, node):
+            return "movement"
+        return _OF_DATA_DROP.get(dropped, "loss")
 
     # The holder tried to transmit.
 
@@ -125,7 +131,7 @@ class CauseFinder:
         text = f"{self._name(gap.holder)} transmitted {self._at(start)}, but {why}."
         if before:
             text += f" It had also failed to reach {self._name(gap.node)} {self._at(*before)}."
-        return Cause(_OF_DATA_DROP.get(drop.cause, "loss"), text, gap.holder, drop.at, "data", drop.cause)
+        return Cause(self._kind(drop.cause, gap.node, drop.at), text, gap.holder, drop.at, "data", drop.cause)
 
     def _unrecorded(self, gap: Gap) -> Cause | None:
         """For a frame that was sent in range, and that the log shows neither to arrive nor to be dropped."""
@@ -184,6 +190,9 @@ class CauseFinder:
         if hold.decided not in gap.in_range:
             deed = "got the message" if not hold.last else "retired" if hold.retired else "last decided"
             return self._moved(gap, hold.decided, f"{deed} {self._at(hold.decided)}")
+        if hold.last and hold.last.queue_full:
+            text = f"{self._name(gap.holder)} gave up {self._at(hold.decided)}, because its queue was full."
+            return Cause("queue", text, gap.holder, hold.decided)
         return self._hop_limit(gap) or self._failed_poll(gap) or self._unasked(gap) or self._declined(gap)
 
     def _moved(self, gap: Gap, at: Moment, deed: str) -> Cause:
@@ -241,7 +250,7 @@ class CauseFinder:
 
     def _dropped_control(self, gap: Gap, opening: str, drop: Drop) -> Cause:
         why = self._drop_words.why(drop, f"{printable(drop.frame)} from {self._name(drop.sender)}")
-        kind = _OF_ANY_DROP.get(drop.cause, "poll")
+        kind = self._kind(drop.cause, gap.node, drop.at) if drop.cause in _OF_ANY_DROP else "poll"
         return Cause(kind, f"{opening} {why}.", gap.holder, drop.at, drop.frame, drop.cause)
 
     def _one_way(self, gap: Gap) -> str | None:

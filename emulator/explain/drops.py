@@ -6,7 +6,7 @@ from emulator.explain.faults import Faults
 from emulator.explain.wording import Wording, listed
 from emulator.radio.causes import CAUSES
 from emulator.runs.events import Event
-from emulator.runs.moments import Moment
+from emulator.runs.moments import Moment, seconds
 from emulator.runs.stored import StoredRun
 from emulator.text import counted
 from emulator.world.clocks import nanoseconds
@@ -93,6 +93,8 @@ class DropWords:
     def fault(self, cause: str, sender: int, receiver: int, at: Moment) -> str:
         """That a receiver was "down" or a link "cut", and since when."""
         name = self._words.name
+        if cause == "down" and (entry := self._faults.entering(at, receiver)):
+            return f"{name(receiver)} had not yet entered the trace, which it does at {seconds(entry)}"
         if cause == "down":
             text, since = f"{name(receiver)} was down", self._faults.since(at, receiver)
         else:

@@ -18,7 +18,8 @@ class Faults:
     def __init__(self, run: StoredRun, log: Path) -> None:
         # For a node, or a link from one node to another: each change, and whether it began an outage.
         self.changes: dict[tuple[int, ...], list[tuple[Moment, bool]]] = defaultdict(list)
-        if not run.scenario.faults and not run.scenario.churn:
+        self._entries = {run.ranks[node]: time for node, time in run.scenario.network.entries.items()}
+        if not (run.scenario.faults or run.scenario.churn or self._entries):
             return
         for event in read(log, run.ranks, Query(events=FAULT_EVENTS)):
             name = event["event"]
@@ -31,6 +32,11 @@ class Faults:
         changes = self.changes.get(what, ())
         place = bisect_right(changes, at, key=_WHEN)
         return changes[place - 1][0] if place and changes[place - 1][1] else None
+
+    def entering(self, at: Moment, node: int) -> float | None:
+        """When a node enters the movement trace, if that is still ahead. Until then the log has it down."""
+        entry = self._entries.get(node)
+        return entry if entry is not None and at.time < entry else None
 
     def next_reset(self, after: Moment, node: int) -> Moment | None:
         """When a node next crashed or restarted, and so lost its state."""

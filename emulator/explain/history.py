@@ -30,6 +30,7 @@ class Decision(NamedTuple):
     event: str
     reason: str | None
     exhausted: object  # the parameter of a hop limit that ran out, True for a fixed one, or None
+    queue_full: bool  # whether it gave up because a queue of the protocol's own was full
 
 
 @attrs.define
@@ -186,5 +187,5 @@ def _note_decision(run: StoredRun, hold: Hold, event: Event, at: Moment) -> None
     elif name in ("scheduled", "rescheduled"):
         hold.due = UNSTATED
     if name in WAITING or name == "retired" or not hold.retired:
-        reason = event.get("reason")
-        hold.last = Decision(at, name, None if reason is None else shown(reason), event.get("exhausted"))
+        reason = None if event.get("reason") is None else shown(event["reason"])
+        hold.last = Decision(at, name, reason, event.get("exhausted"), event.get("cause") == "queue")

@@ -182,6 +182,7 @@ class _Story:
             nodes = [node for node in neighbours if node in history.holds]
             whom = f"its neighbours {self._at(holds[0].at)}" if world.moves else "its neighbours"
         unheard = [node for node in nodes if self._uncovered_at_last_poll(node)]
+        failed = failed or bool(hold.last and hold.last.queue_full)
         interrupted = failed or history.cut_short or any(each.lost and not each.retired for each in holds)
         verdict = "It never transmitted." if missed or unheard or interrupted else "It never had to transmit."
         served = self._served([node for node in nodes if node in history.holds and node != history.source])

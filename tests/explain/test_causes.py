@@ -87,6 +87,21 @@ CASES = {
         "declined",
         'retired in slot 1: "it is beyond k hops and lost the toss"',
     ),
+    "hop limit": (
+        {"protocol": {"name": "meshtastic", "hop_limit": 0}},
+        "hop_limit",
+        "the hop limit, protocol.hop_limit = 0, had run out",
+    ),
+    "a protocol's own queue": (
+        {
+            "topology": {"links": [["s", "b"], ["b", "c"]]},
+            "protocol": "meshtastic",
+            "radio": {"model": "lora"},
+            "broadcasts": [{"at": 0.002}, {"at": 0.001}] + [{}] * 20,
+        },
+        "queue",
+        "Node s gave up at 2 ms, because its queue was full",
+    ),
     "declined, never having heard it": (
         {"protocol": "sba", "topology": path(1, NEVER)},
         "declined",
@@ -115,6 +130,20 @@ def test_movement(protocol, tmp_path):
     [miss] = answer(keys, tmp_path / "run")["broadcasts"][0]["missed"]
     assert miss["cause"] == "movement"
     assert miss["text"].startswith("Node 2 was in range of node 1 in slot 0, but not when node 1 ")
+
+
+def test_a_node_that_has_not_entered_the_trace_is_not_said_to_have_crashed(tmp_path, root):
+    topology = {"file": str(root / "tests/formats/inputs/sumo-late-cars.tcl"), "enter_late": True}
+    document = answer({**FLOOD, "topology": topology, "radio": {"range": 10}}, tmp_path / "run")
+    miss = document["broadcasts"][0]["missed"][0]
+    assert miss["cause"] == "movement"
+    assert "node 1 had not yet entered the trace, which it does at 100 s" in miss["text"]
+
+
+def test_nodes_that_were_left_out_of_the_network_are_noted(tmp_path, root):
+    topology = {"file": str(root / "tests/formats/inputs/meshtastic-export-nofix.csv")}
+    [note] = answer({"topology": topology, "radio": {"range": 10}}, tmp_path / "run")["notes"]
+    assert "no position" in note
 
 
 def test_a_lasting_fault_is_the_cause_only_where_no_way_was_open(tmp_path):

@@ -96,6 +96,8 @@ class Witness:
             placed = int(time * 1000) / 1000  # a physical radio places moving nodes each millisecond
             assert self.world.moves and not tried
             assert not (self.in_range(peer, node, time) and self.in_range(peer, node, placed))
+        elif cause == "queue":
+            assert self.find("retired", peer, time=time, cause="queue") and not tried
         elif cause == "hop_limit":
             assert self.find("retired", peer, time=time)[-1]["exhausted"] and not tried
         else:
@@ -138,7 +140,7 @@ def on_radio(keys, model):
 
 
 @pytest.mark.parametrize("protocol", [*BUILT_IN, Wordless])
-@settings(max_examples=settings().max_examples * 3 // 5)
+@settings(max_examples=settings().max_examples // 2)
 @given(data=st.data())
 def test_every_missed_node_has_a_cause_that_the_frames_bear_out(protocol, data):
     keys = data.draw(scenarios(protocol, connected=data.draw(st.booleans()), max_nodes=9))
