@@ -96,7 +96,7 @@ class CauseFinder:
         self.upkeep: UpkeepDrops | None = None  # only a log of frames has them
 
     def causes(self, gap: Gap) -> list[Cause]:
-        """At least one."""
+        """Why the message did not cross a gap: one cause, or two."""
         blocked = self.blocked(gap.history, gap.holder, gap.node)
         data = [drop for drop in gap.drops if drop.data]
         if blocked:

@@ -31,7 +31,7 @@ class Drop(NamedTuple):
 
     @classmethod
     def of(cls, run: StoredRun, event: Event) -> "Drop":
-        """Read one from the log."""
+        """Read a drop from its event in the log."""
         ranks, unsent, at = run.ranks, bool(event.get("unsent")), run.moment(event)
         return cls(
             at,

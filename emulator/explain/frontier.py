@@ -23,7 +23,7 @@ class Gap:
 
     @property
     def holds(self) -> list[Hold]:
-        """The holder's."""
+        """The holder's times with the message."""
         return self.history.holds[self.holder]
 
     @property

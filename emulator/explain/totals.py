@@ -53,7 +53,7 @@ class Totals:
 
     @property
     def causes(self) -> list[CauseTotal]:
-        """The most frequent first."""
+        """The total of each cause, the most frequent first."""
         return sorted(self._causes.values(), key=lambda each: (-each.misses, each.heading))
 
     def add(self, history: History, misses: dict[int, Miss]) -> None:

@@ -32,11 +32,11 @@ class Wording:
         return self.name(nodes[0]) if len(nodes) == 1 else listed(map(self.label, nodes), most)
 
     def time(self, moment: Moment) -> str:
-        """As in "slot 5", or on a physical radio "41 ms"."""
+        """A time in words: "slot 5", or on a physical radio "41 ms"."""
         return seconds(moment.time) if self._run.physical else f"slot {moment.slot}"
 
     def at(self, *moments: Moment) -> str:
-        """As in "in slots 5 and 7" or "at 41 ms". A slotted scheme on a physical radio gets both."""
+        """When, in words: "in slots 5 and 7" or "at 41 ms". Slots on a physical radio get both."""
         slots = f"slot{'s' if len(moments) > 1 else ''} {listed((each.slot for each in moments), 4)}"
         if not self._run.physical:
             return f"in {slots}"
@@ -60,7 +60,7 @@ def opening(phrase: str) -> str:
 
 
 def listed(items: Iterable[object], most: int = MOST_NAMED) -> str:
-    """As in "a, b and c", or "a, b and 7 more"."""
+    """A list in words: "a, b and c", or "a, b and 7 more"."""
     words = list(items)
     if len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most:,} more"]
@@ -69,7 +69,7 @@ def listed(items: Iterable[object], most: int = MOST_NAMED) -> str:
 
 
 def times(count: int) -> str:
-    """As in "once" or "3 times"."""
+    """How often, in words: "once" or "3 times"."""
     return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 

@@ -16,7 +16,7 @@ class Declared:
 
     @classmethod
     def of(cls, protocol: type[Protocol]) -> "Declared":
-        """Read them from the class."""
+        """Read the declarations of a protocol's class."""
         return cls(
             poll_frames=[getattr(frame, "__name__", str(frame)) for frame in protocol.poll_frames],
             relays_on_request=bool(protocol.relays_on_request),

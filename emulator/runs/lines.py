@@ -131,7 +131,7 @@ class Columns:
         return self._row("seconds", "slot", "phase", "node", "broadcast", "event")
 
     def line(self, event: Event) -> str:
-        """One event."""
+        """The line of one event."""
         run = self._run
         time = f"{run.moment(event).time:.6f}" if run.physical else ""
         phase = f"preamble {event['step']}" if "step" in event else event["phase"]

@@ -59,7 +59,7 @@ class StoredRun:
 
     @property
     def parameters(self) -> Mapping[str, Any]:
-        """The protocol's, as they were run."""
+        """The protocol's parameters, as they were run."""
         parameters = self.summary.get("parameters")
         return parameters if isinstance(parameters, dict) else {}
 
