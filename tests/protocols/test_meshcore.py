@@ -57,6 +57,13 @@ def test_after_four_seconds_of_a_busy_channel_it_sends_regardless():
     assert sent["forced"] and 4.2 < sent["time"] <= 4.56
 
 
+def test_the_four_seconds_start_afresh_for_each_frame():
+    pairs = [[{"at": at, "size": 200}, {"source": "a", "at": at + 0.2, "size": 9}] for at in (0, 100)]
+    result = run("meshcore", "s-a", broadcasts=[*pairs[0], *pairs[1]])
+    assert [each.covered for each in result.broadcasts] == [2] * 4
+    assert not any(each.get("forced") for each in frames(result, "a"))
+
+
 def test_a_full_queue_drops_the_newest():
     result = run("meshcore", "s-a", broadcasts=[{"size": 9}] * 34, roles={"a": "companion"})
     assert [each.transmissions for each in result.broadcasts] == [1] * 32 + [0] * 2

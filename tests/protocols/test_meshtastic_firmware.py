@@ -87,6 +87,11 @@ def test_a_copy_with_more_hops_left_replaces_the_one_queued(radio, least):
         assert (only(result, "x", "transmitted")["hop_limit"], result.broadcasts[0].covered) == (1, 7)
 
 
+def test_a_copy_with_as_many_hops_left_is_a_plain_duplicate():
+    result = run("meshtastic", "s-a s-b a-c b-c", {}, roles={"a": "router", "b": "router"})
+    assert only(result, "c", "retired")["reason"] == "a client cancels on a duplicate"
+
+
 def test_a_better_copy_means_nothing_once_no_relay_is_queued():
     roles = {"r1": "router", "r2": "router"}
     result = run({"name": "meshtastic", "hop_limit": 2}, "s-r1 r1-r2 r2-x s-c c-x", {}, roles=roles, seed=2)
@@ -155,6 +160,14 @@ def test_a_relay_that_is_heard_ends_the_repeats():
 def test_a_repeat_is_relayed_again_but_only_by_the_sources_neighbours():
     result = run(ACK, "s-a a-b", faults=[{"cut": ["a", "s"], "one_way": True}])
     assert sorted(relays(result)) == ["a", "a", "a", "b", "s", "s", "s"]
+
+
+def test_a_repeat_does_not_cancel_a_relay_that_still_waits():
+    broadcasts = [{"source": "s", "at": 30, "size": 40}, {"source": "a", "size": 40}]
+    radio = {**LORA, "duty_cycle": 2.2 / 3600}  # a's own three attempts use up its hour
+    result = run(ACK, "s-a", radio, roles={"s": "mute"}, broadcasts=broadcasts)
+    assert relays(result) == ["s", "s", "s", "a"]
+    assert not events(result, "a", "retired")
 
 
 class Choosy(Meshtastic):
