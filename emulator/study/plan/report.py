@@ -8,7 +8,7 @@ from emulator.scenario.model import Scenario
 from emulator.study.analysis.intervals import Estimate
 from emulator.study.analysis.wording import with_interval
 from emulator.study.plan.result import Figures, Plan
-from emulator.study.plan.verdict import by_new_role, labels, points
+from emulator.study.plan.verdict import by_new_role, chance, labels, points
 from emulator.text import percent, quantity
 from emulator.view import report
 from emulator.view.network_map import map_picture
@@ -65,7 +65,7 @@ def failures_table(plan: Plan) -> Table:
         (shown[each.node], _share(each.coverage, each.coverage_ci95), points(each.loss, each.loss_ci95))
         for each in plan.failures
     ]
-    return [("node that fails", "coverage", "loss"), ("(none)", _chance(plan.baseline), ""), *rows]
+    return [("node that fails", "coverage", "loss"), ("(none)", percent(plan.baseline or 0), ""), *rows]
 
 
 def _nodes_table(plan: Plan) -> Table:
@@ -75,24 +75,20 @@ def _nodes_table(plan: Plan) -> Table:
     )
     columns = {
         "node": [shown[each.node] for each in weakest],
-        "hears": [_chance(each.hears) for each in weakest],
-        "is heard": [_chance(each.heard) for each in weakest],
+        "hears": [chance(each.hears) for each in weakest],
+        "is heard": [chance(each.heard) for each in weakest],
     }
     if any(each.role for each in weakest):
         columns["role"] = [each.role or "" for each in weakest]
     if plan.roles:
         columns["new role"] = [plan.roles.get(each.node, "") for each in weakest]
-        columns["then hears"] = [_chance(each.hears_after) for each in weakest]
-        columns["then is heard"] = [_chance(each.heard_after) for each in weakest]
+        columns["then hears"] = [chance(each.hears_after) for each in weakest]
+        columns["then is heard"] = [chance(each.heard_after) for each in weakest]
     return [tuple(columns), *zip(*columns.values(), strict=True)]
 
 
 def _share(mean: float, ci95: float | None) -> str:
     return with_interval(Estimate(mean, ci95, 0), share=True)
-
-
-def _chance(chance: float | None) -> str:
-    return "–" if chance is None else percent(chance)
 
 
 def plan_report(plan: Plan, planned: Scenario, pictures: Mapping[str, bytes]) -> bytes:

@@ -18,6 +18,8 @@ from emulator.world.streams import Floats, stream
 ROUNDS = 8
 MEMORY = 0.75  # the weight that a round keeps in each later one, since effects depend on the other roles
 RELAY_PRICE = 0.05  # where relays cost money: the coverage that making every node one must be worth
+CHANGE_PRICE = 0.01  # likewise for changing every node, so that none is changed for nothing
+RIDGE = 8.0  # an effect counts for half once about this many runs have tried it
 TOLERANCE = 0.005  # fewer relays hold the coverage if they lose no more than this
 
 Roles = tuple[int, ...]  # for each node, an index into the scheme's `roles`
@@ -123,6 +125,7 @@ class RoleSearch:
         """Each role's effect at each node, less its price. No node can be given the lack of a role."""
         price = RELAY_PRICE / len(self._ids) if self._scheme.costly_relays else 0
         worth: Floats = effects - price * self._relays
+        worth[np.arange(len(worth)), self.current] += CHANGE_PRICE / len(worth)
         worth[np.array(self.current) != len(self._scheme.roles), -1] = -np.inf
         return worth
 
@@ -159,12 +162,11 @@ class Effects:
         fade = np.sqrt(MEMORY)
         self._rows = np.vstack([fade * self._rows, rows - rows.mean(axis=0)])
         self._coverage = np.concatenate([fade * self._coverage, np.array(coverage) - np.mean(coverage)])
-        ridge = 8.0
         # In the space of runs, which is smaller than that of effects in a large network.
-        solved = np.linalg.solve(self._rows @ self._rows.T + ridge * np.eye(len(self._rows)), self._rows)
+        solved = np.linalg.solve(self._rows @ self._rows.T + RIDGE * np.eye(len(self._rows)), self._rows)
         means = solved.T @ self._coverage
         noise = np.std(self._coverage - self._rows @ means)
-        variances = np.maximum(1 - (solved * self._rows).sum(axis=0), 0) / ridge
+        variances = np.maximum(1 - (solved * self._rows).sum(axis=0), 0) / RIDGE
         # Rounded, so that the last bits of the linear algebra decide no tie.
         self.means = means.reshape(self.means.shape).round(9)
         self.errors = (max(noise, 1e-4) * np.sqrt(variances)).reshape(self.means.shape).round(9)

@@ -26,7 +26,15 @@ def labels(plan: Plan) -> dict[str, str]:
 
 def points(difference: float, ci95: float | None) -> str:
     """A difference in coverage, with its interval, in percentage points."""
-    return f"{round(100 * difference, 1) + 0:.1f}" + (f" ± {100 * ci95:.1f}" if ci95 else "") + " points"
+    mean = f"{round(100 * difference, 1) + 0:.1f}"
+    if ci95 and abs(difference) + ci95 > 1:  # as from two runs; no difference passes 100 points
+        return f"{mean} points (from too few runs to tell)"
+    return f"{mean} ± {100 * ci95:.1f} points" if ci95 else f"{mean} points"
+
+
+def chance(share: float | None) -> str:
+    """One node's chance, to the whole percent below."""
+    return "–" if share is None else f"{int(100 * share + 1e-9)}%"
 
 
 def by_new_role(plan: Plan) -> dict[str, list[str]]:
@@ -99,19 +107,27 @@ def _weak(plan: Plan) -> Iterator[str]:
         ("Least likely to hear a message", {each.node: each.hears for each in plan.nodes}),
         ("Least likely to be heard", {each.node: each.heard for each in plan.nodes}),
     ):
-        known = {node: chance for node, chance in chances.items() if chance is not None}
+        known = {node: share for node, share in chances.items() if share is not None}
         worst = [node for node in sorted(known, key=known.__getitem__)[:MOST_NAMED] if known[node] < 1]
         if worst and len(known) > 1:
-            yield f"{words}: {listed([f'{shown[node]} at {percent(known[node])}' for node in worst])}."
+            yield f"{words}: {listed([f'{shown[node]} at {chance(known[node])}' for node in worst])}."
 
 
 def _failure(plan: Plan) -> Iterator[str]:
-    if plan.baseline is not None:
-        worst = plan.failures[0]
-        yield (
-            f"The failure that costs most is that of {labels(plan)[worst.node]}: coverage falls by "
-            f"{points(worst.loss, worst.loss_ci95)}, to {percent(worst.coverage)}."
-        )
+    if not plan.failures:
+        return
+    shown, (worst, *others) = labels(plan), plan.failures
+    if worst.loss <= (worst.loss_ci95 or 0):
+        yield "No single failure lowered coverage by more than the noise of these runs."
+        return
+    least = worst.loss - (worst.loss_ci95 or 0)
+    close = [shown[each.node] for each in others if each.loss + (each.loss_ci95 or 0) >= least - 1e-9]
+    rivals = " or ".join(close) if len(close) <= 2 else f"any of {len(close)} others"
+    yield (
+        f"The failure that costs most is that of {shown[worst.node]}: coverage falls by "
+        f"{points(worst.loss, worst.loss_ci95)}, to {percent(worst.coverage)}."
+        + (f" Losing {rivals} may cost as much." if close else "")
+    )
 
 
 def notes(plan: Plan, runner: Runner, placed: bool) -> list[str]:
