@@ -50,12 +50,12 @@ def plan(
 
 def _summarise(found: "Plan", folder: Path) -> None:
     from emulator.study.plan.files import PLANNED, REPORT
-    from emulator.study.plan.report import failures_table, figures_table
+    from emulator.study.plan.report import Table, failures_table, figures_table
     from emulator.study.plan.verdict import by_new_role
 
     for sentence in found.verdict:
         say_paragraph(sentence)
-    tables = [
+    tables: list[Table] = [
         figures_table(found),
         [("new role", "nodes"), *((role, _some(nodes)) for role, nodes in by_new_role(found).items())],
         failures_table(found) if found.failures else [],

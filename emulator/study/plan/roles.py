@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from emulator.node import Protocol
 from emulator.scenario.roles import played_roles, role_words
 from emulator.study.plan.graph import Graph, backbone
-from emulator.study.plan.runs import Runner, Variant, value
+from emulator.study.plan.runs import Runner, Variant, mean, value
 from emulator.world.streams import Floats, stream
 
 ROUNDS = 8
@@ -92,10 +92,7 @@ class RoleSearch:
         rows = runner.compare(title, variants, runner.new_seeds(runs), messages, until=until)
         if not rows[0]:
             return entrants
-        coverage = {
-            roles: float(np.mean([value(each, "coverage") for each in row]))
-            for roles, row in zip(entrants, rows, strict=True)
-        }
+        coverage = {roles: mean(row).mean or 0 for roles, row in zip(entrants, rows, strict=True)}
         ranked = sorted(entrants, key=lambda roles: -coverage[roles])
         if not self._scheme.costly_relays:
             return ranked
@@ -116,7 +113,7 @@ class RoleSearch:
             rows = runner.compare(title, variants, runner.new_seeds(runs), messages, until=0.5)
             if not rows[0]:
                 break
-            model.add(samples, [np.mean([value(each, "coverage") for each in row]) for row in rows])
+            model.add(samples, [mean(row).mean or 0 for row in rows])
             centre = self._step(centre, self._worth(model.means))
             steps.append(centre)
         return steps
