@@ -7,6 +7,8 @@ broadcasts: [{size: 89}]
 sweep:
   runs: 10
   vary:
-    protocol: [tss, ntss, tss2, vote, rbs, liu, bordercast, edge-forwarding, sba, mpr,
+    protocol: [tss, {name: tss, replies: shared}, ntss, tss2, vote,
+               rbs, liu, bordercast, edge-forwarding, sba, mpr,
                funke, {name: funke, window: 16, link_margin: 2}, wan, {name: wan, window: 16, link_margin: 2},
-               flooding, gossip, counter, trickle]
+               flooding, gossip, counter, trickle, distance,
+               meshtastic, {name: meshtastic, hop_limit: 7}, meshcore, zigbee, thread]
