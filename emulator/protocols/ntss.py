@@ -13,12 +13,12 @@ With `replies: shared`, an uncovered node answers all the CReqs of a step with o
 The Broadcast Rule holds throughout: no node but the source transmits with an RC below its slot's threshold.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import attrs
 
-from emulator.node import ADDRESS, HEADER, Addressed, Data, Frame, Message, Node, Protocol, param
+from emulator.node import ADDRESS, HEADER, Addressed, Data, Frame, Message, Node, Protocol, RadioInfo, param
 from emulator.protocols.sequence import earliest, place
 
 CONFIRM, FIELD = 2, 4
@@ -76,6 +76,12 @@ class Ntss(Protocol):
     @classmethod
     def tune(cls, params: Any, mean_degree: float) -> Any:
         return attrs.evolve(params, u=params.u or min(max(int(mean_degree + 0.5), 1), 20))
+
+    @classmethod
+    def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
+        if not {"u", "replies"} <= attrs.fields_dict(cls.Params).keys():  # a subclass's own Params
+            return [{}]
+        return [{}, *({"replies": "shared", **u} for u in ({}, {"u": 4}, {"u": 1}))]
 
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)

@@ -14,11 +14,11 @@ An abstention costs no try, but it takes a Bid for a message with a lower id, an
 Restarts cannot keep it going: Hellos stop at the horizon, and a node switched on after that serves nobody.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 
-from emulator.node import ADDRESS, HEADER, Data, Frame, Message, Node, Protocol, param
+from emulator.node import ADDRESS, HEADER, Data, Frame, Message, Node, Protocol, RadioInfo, param
 
 NEED, BID, VOTE, FIELD = 1, 2, 3, 4
 UNIT = 256  # a weight of 1, on the air
@@ -119,11 +119,17 @@ class Vote(Protocol):
     complete = True
     relays_on_request = True
 
+    @classmethod
+    def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
+        return [{}, {"quorum": 0.5}, {"quorum": 1}]
+
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)
         self.states: dict[Message, Seeker | Holder] = {}
         self.started = node.slot
         self.bids_heard: tuple[int | None, int] = (None, 0)  # a slot, and the lowest message id bid for in it
+        # On 802.15.4 a short frame carries farther than data, so one from below the floor would mislead.
+        self._floor = node.radio.floor if node.radio.model == "802.15.4" else None
 
     def on_broadcast(self, message: Message) -> None:
         node = self.node
@@ -143,6 +149,8 @@ class Vote(Protocol):
             self.announce(message)
 
     def on_control(self, frames: Sequence[Frame]) -> None:
+        if self._floor is not None:
+            frames = [frame for frame in frames if (self.node.snr(frame) or 0) >= self._floor]
         batches: dict[Message, list[Frame]] = {}
         for frame in frames:
             assert frame.message is not None
