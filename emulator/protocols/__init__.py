@@ -5,6 +5,7 @@ BUILT_IN = {
     "ntss": "ntss:Ntss",
     "tss2": "tss2:Tss2",
     "vote": "vote:Vote",
+    "atss": "atss:Atss",
     "rbs": "rbs:Rbs",
     "funke": "funke:Funke",
     "liu": "liu:Liu",
