@@ -216,7 +216,7 @@ class Atss(Protocol):
             self.schedule(
                 message, candidate, ECHO_WAIT, reason="it is the source, and has heard no relay yet"
             )
-        elif rc >= 1:
+        elif rc > 0.5:
             self.retire(message, reason="others are better placed to cover its neighbours", rc=round(rc, 2))
         else:
             self.retire(message, reason="its neighbours are probably covered", rc=round(rc, 2))
