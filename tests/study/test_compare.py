@@ -187,4 +187,5 @@ def test_schemes_are_told_apart_message_by_message_and_none_under_the_target_tie
 
     assert sentence(entrant("b", [1] * 3, [1.1, 5.1, 9.1])).endswith("Next is b, with 5.10 s.")
     assert sentence(entrant("b", [1] * 3, [2, 4.5, 9])).endswith("cannot be told apart from b.")
-    assert sentence(entrant("b", [0.98] * 3, [1, 5, 8])) == "Least airtime: a, with 5.00 s for a message."
+    short, dear = entrant("b", [0.98] * 3, [1, 5, 8]), entrant("c", [1] * 3, [2, 6, 10])
+    assert sentence(short, dear) == "Least airtime: a, with 5.00 s for a message. Next is c, with 6.00 s."

@@ -31,8 +31,10 @@ class Summary:
 
 
 def has_many(summaries: Iterable[Summary]) -> bool:
-    """Whether any point has several messages in a run."""
-    return any((each.estimates["messages"].mean or 0) > 1 for each in summaries)
+    """Whether any point has several messages in a run, and no run is too old to have their figures."""
+    counts = [(each.estimates["messages"], each.failed) for each in summaries]
+    whole = all(count.missing == failed for count, failed in counts)
+    return whole and any((count.mean or 0) > 1 for count, _ in counts)
 
 
 def write_tables(store: Store) -> list[Summary]:

@@ -77,7 +77,9 @@ def compare(
             schemes=[_result(each, coverage) for each in measured],
             left_out=left_out,
             verdict=[*verdict(scenario, measured, coverage), *[TIMED_OUT] * search.timed_out],
-            method=list(_method(runner, measured, len(settings))),
+            method=list(
+                _method(runner, measured, sum(bool(each.outcomes or each.dropped) for each in settings))
+            ),
             notes=[*common, *_scheme_notes(measured, common)],
             seeds=[
                 run.seed for run in runner.fresh[: max((len(each.outcomes) for each in measured), default=0)]

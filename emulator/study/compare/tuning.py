@@ -57,7 +57,10 @@ def tune(runner: Runner, schemes: Schemes, target: float) -> list[Candidate]:
                 _drop_hopeless(settings, goal, *MARGINS[number])
                 racing[name] = _alive(settings)
     chosen = [*_choose(racing, _goal(_all(racing), target)), *chosen]
-    return sorted(chosen, key=lambda each: (not each.own, each.far_behind))
+    # If time runs out, those that are left out should be the ones that are slow to emulate.
+    return sorted(
+        chosen, key=lambda each: (not each.own, each.far_behind, _control_frames(each) > runner.nodes)
+    )
 
 
 def _all(schemes: Schemes) -> list[Candidate]:
@@ -76,12 +79,17 @@ def _goal(candidates: Iterable[Candidate], target: float) -> float:
 
 def _is_far_behind(candidate: Candidate, rivals: Iterable[Candidate], goal: float, runner: Runner) -> bool:
     """Whether it is both slow to emulate and beaten by far."""
-    frames = statistics.fmean(
-        (each.values["control_frames"] or 0) / (each.values["messages"] or 1) for each in candidate.outcomes
-    )
     coverage = min(goal, candidate.mean("coverage"))
-    costly = runner.degree * frames > COSTLY and not candidate.own
+    costly = runner.degree * _control_frames(candidate) > COSTLY and not candidate.own
     return costly and any(_beats(rival, candidate, coverage, FAR_BEHIND) for rival in rivals)
+
+
+def _control_frames(candidate: Candidate) -> float:
+    """For one message, in its runs so far."""
+    frames, messages = (
+        sum(each.values[name] or 0 for each in candidate.outcomes) for name in ("control_frames", "messages")
+    )
+    return frames / (messages or 1)
 
 
 def _is_close(settings: Iterable[Candidate], rivals: Sequence[Candidate], goal: float) -> bool:
@@ -145,7 +153,13 @@ def _choose(racing: Schemes, goal: float) -> list[Candidate]:
         eligible = [each for each in _reaching(_all(racing), goal) if each.name not in thrifty or each in fit]
         quickest = min(eligible, key=lambda each: each.mean("delay"), default=fit[0])
         chosen[quickest.name] = quickest
-    return sorted(chosen.values(), key=lambda each: (each not in fit, each.mean("airtime")))
+
+    def promise(each: Candidate) -> tuple[int, float]:
+        if each in fit:
+            return 0, each.mean("airtime")
+        return (1, -each.mean("coverage")) if each.outcomes else (2, 0)
+
+    return sorted(chosen.values(), key=promise)
 
 
 def measure(runner: Runner, chosen: Sequence[Candidate], target: float) -> list[Candidate]:

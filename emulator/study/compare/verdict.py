@@ -27,11 +27,14 @@ def verdict(scenario: Scenario, measured: Sequence[Candidate], target: float) ->
     if not meeting:
         yield from _none_meets(scenario, measured, target)
         return
-    count = f"{len(meeting)} of {counted(len(measured), 'scheme')}"
-    yield f"{count} {'reaches' if len(meeting) == 1 else 'reach'} {percent(target)} of the nodes on average."
     best = {figure: leader for figure, leader in leaders(measured, target).items() if leader}
-    for figure, leader in best.items():
-        yield _contest(figure, leader, meeting)
+    among, enough = f"of {counted(len(measured), 'scheme')}", f"{percent(target)} of the nodes on average"
+    if len(meeting) == 1:
+        costs = [f"{quantity(meeting[0].mean(figure), _UNITS[figure])} of {figure}" for figure in best]
+        yield f"Only {meeting[0].name}, {among}, reaches {enough}. It takes {listed(costs)} for a message."
+    else:
+        yield f"{len(meeting)} {among} reach {enough}."
+        yield from (_contest(figure, leader, meeting) for figure, leader in best.items())
     for leader in dict.fromkeys(best.values()):
         if not _surely_meets(leader, target):
             sure = [each for each in meeting if _surely_meets(each, target)]
