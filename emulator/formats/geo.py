@@ -43,6 +43,9 @@ def false_fixes(points: Sequence[Sequence[float]]) -> dict[int, str]:
         return {}  # for `project` to refuse
     if len(points) > 1 and not any(value for point in points for value in point[:2]):
         return dict.fromkeys(range(len(points)), "with no position")
+    lats, lons = [point[0] for point in points], [point[1] for point in points]
+    if all(lats) and all(lons) and max(max(lats) - min(lats), max(lons) - min(lons)) < 3:
+        return {}  # the usual case, and all within reach
     spots = [_cartesian(point[0], point[1]) for point in points]
     sound = [spot for spot, point in zip(spots, points, strict=True) if point[0] and point[1]]
     distances, bound = _from_middle(

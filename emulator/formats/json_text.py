@@ -13,6 +13,7 @@ from emulator.limits import NESTING
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
 _NOT_BRACKETS = re.compile(rf'{_STRING}|[^"\[\]{{}}]+')
 _LIBERTIES = re.compile(rf"({_STRING})|(?://|#)[^\n]*|/\*(?s:.*?)(?:\*/|\Z)")
+_LINES = re.compile(r"(?:\s*+(?:#|//).*+)*+\s*+\{.*\}[ \t]*+\n\s*+\{")
 _LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
 
 
@@ -24,13 +25,12 @@ class Number(str):
 
 def parse_all(reading: Reading, text: str) -> Any:
     """A JSON document; or, where each line is one, as in a log, the list of them."""
-    first, _, rest = text.lstrip().partition("\n")
-    if not (first.startswith("{") and first.rstrip().endswith("}") and rest.lstrip().startswith("{")):
+    if not _LINES.match(text):
         return parse(reading, text)
     documents = []
     for number, line in numbered(text):
         try:
-            documents += [_load(reading, line)] if line.strip() else []
+            documents += [_load(reading, line)] if line.strip()[:1] not in ("", "#", "/") else []
         except json.JSONDecodeError:
             raise reading.error(number, "this line is not valid JSON", "correct or remove it") from None
     return documents

@@ -87,7 +87,7 @@ def _packet_log(table: Table) -> Verdict:
 
 
 def _one_track(table: Table) -> Verdict:
-    """Positions at rising times, with nothing to name a node."""
+    """Positions in order of time, with nothing to name a node."""
     hints = {
         m: i for i, name in enumerate(table.header) for m in (usual_meaning(name), *looser_meanings(name))
     }
@@ -96,9 +96,9 @@ def _one_track(table: Table) -> Verdict:
     times: Sequence[Any] = floats(table.sample, hints["time"]) or [
         row.cell(hints["time"]) for row in table.sample
     ]
-    if not all(a < b for a, b in pairwise(times)):
+    if len(set(times)) < 3 or any(b < a for a, b in pairwise(times)):
         return None
-    what = "the track of one receiver, with a row for each time"
+    what = "the track of one receiver, or a trace without its ids"
     return what, "add a column that names each row's node; for one node a row, remove the times"
 
 

@@ -121,6 +121,10 @@ class Reading:
         node, name = self.spelt(node), _CONTROL.sub(" ", name[:ID_LENGTH]).strip()
         if name and name != node:
             self._names[node] = name
+            if self.guessed and _GARBLED.search(name):
+                self.warn(
+                    "the file is not UTF-8, and names look garbled; set topology.encoding, such as to cp1251"
+                )
         for other in others:
             if other not in ("", node, name) and len(other) <= ID_LENGTH and not _CONTROL.search(other):
                 self._aliases[other] = node if self._aliases.get(other, node) == node else None

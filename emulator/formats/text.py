@@ -107,7 +107,7 @@ def _is_utf8(data: bytes) -> bool:
 def _wide(data: bytes) -> str | None:
     """UTF-16 or UTF-32 with no mark, told by where the zero bytes of digits and Latin letters fall."""
     head = data[:4096]
-    if b"\0" not in head:
+    if 20 * head.count(0) <= len(head):
         return None
     zero = tuple(2 * head[i::4].count(0) > len(head[i::4]) for i in range(4))
     likely = {

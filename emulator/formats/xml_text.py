@@ -9,6 +9,7 @@ from emulator.formats.reading import Reading
 from emulator.limits import NESTING
 
 _PIECE = 1 << 16
+HELD = 1_000_000  # elements within one that is wanted whole, such as a placemark
 _PROLOGUE = re.compile(
     r"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+(?:\[.*?\])?\s*>)*+<(?:[\w.-]+:)?([\w.-]+)", re.S
 )
@@ -54,13 +55,15 @@ def elements(
     blank_lines = text.count("\n", 0, len(text) - len(body))
     found: list[Element] = []
     held: list[Element] = []  # the open elements, from the outermost that is wanted whole
-    depth = 0
+    depth = count = 0
 
     def start(name: str, attributes: dict[str, str]) -> None:
-        nonlocal depth
+        nonlocal depth, count
         element = Element(name.rpartition(":")[2], parser.CurrentLineNumber + blank_lines, attributes, [], [])
         if (depth := depth + 1) > NESTING:
             raise reading.error(element.line, f"the XML is nested deeper than the limit of {NESTING} levels")
+        if (count := count + 1 if held else 0) > HELD:
+            raise reading.error(held[0].line, f"the element holds more than the limit of {HELD:,} others")
         if held:
             held[-1].children.append(element)
         if held or element.tag in whole:

@@ -16,6 +16,7 @@ PATH = {("a", "b"): 1, ("b", "a"): 1, ("b", "c"): 1, ("c", "b"): 1}
         ",a,b,c\na,1,1,0\nb,,1,1\nc,,,1\n",
         "from_node,to_node,type\na,b,wifi\nb,c,other\na,c,VPN\n",
         '{"nodes": [{"id": "a"}, {"id": "b"}, {"id": "c"}], "links": [[0, 1], [1, 2]]}',
+        '{"nodes": [{"name": "a"}, {"name": "b"}, {"name": "c"}], "links": [["0", 1.0], ["1", "2"]]}',
         '{"edges": [{"from": "a", "to": "b"}, {"source": {"id": "b"}, "target": {"id": "c"}}]}',
         '{"elements": {"edges": [{"data": {"source": "a", "target": "b"}}, ["b", "c"]]}}',
         '[{"source": "a", "target": "b"}, {"source": "b", "target": "c"}]',
@@ -30,6 +31,10 @@ def test_a_matrix_runs_from_row_to_column(read, pairs):
     network = read(",a,b,c\na,0,0.5,0\nb,0.9,0,1\nc,0,0,0\n")
     assert pairs(network) == {("a", "b"): 0.5, ("b", "a"): 0.9, ("b", "c"): 1}
     assert "delivery ratios" in network.warnings[0] and "one way" in network.warnings[1]
+
+
+def test_a_slip_in_a_matrix_is_named(refusal):
+    assert "f:3: row 'B' does not fit" in refusal(",a,b,c\na,0,1,0\nB,1,0,1\nc,0,1,0\n")
 
 
 def test_a_large_matrix_needs_no_ids(read):

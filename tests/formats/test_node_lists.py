@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from emulator.formats import NodeFinder
+from emulator.formats import NodeFinder, xml_text
 
 TWO = "name,lat,lon\nA,47.1,8.1\nB,47.11,8.12\n"
 A, B = {"lat": 47.1, "lon": 8.1}, {"lat": 47.11, "lon": 8.12}
@@ -44,6 +44,7 @@ ALIKE = {
     "lon first": 'name,"lon, lat"\nA,"8.1, 47.1"\nB,"8.12, 47.11"\n',
     "any name over pairs": "Name;Wo\nA;47.100, 8.100\nB;47.110, 8.120\nC;\n",
     "wkt": 'name,geometry\nA,POINT (8.1 47.1)\nL,"LINESTRING (1 2, 3 4)"\nB,POINT Z (8.12 47.11 4)\n',
+    "wkt and tabs": "WKT\tname\nPOINT (8.1 47.1)\tA\nPOINT (8.12 47.11)\tB\n",
     "no fix": TWO + "C,0,0\nD,N/A,8.1\n",
     "a bearing": "name,lat,lon,direction\nA,47.1,8.1,W\nB,47.11,8.12,E\n",
     "windows console": "| N | User | Latitude | Longitude |\n| 1 | A | 47.1000┬░ | 8.1000┬░ |\n"
@@ -130,7 +131,7 @@ def test_meshtasticator_gives_gains_and_heights(read):
     [
         ("Role", "Router Late", "router_late"),
         ("hw_model,role", "TBEAM,11", "router_late"),
-        ("public_key,type", "ab,3", "room_server"),
+        ("public_key,type", "ab,3.0", "room_server"),
         ("type", "EndDevice", "end_device"),
         ("type", "sensor", None),
         ("role", "2", None),
@@ -190,3 +191,8 @@ def test_no_xml_reader_takes_an_entity(refusal, root):
             f"<!DOCTYPE {root} [<!ENTITY a {entity}>]><{root}>&a;</{root}>"
         )
     assert "nested deeper" in refusal(f"<{root}>" + "<a>" * 100)
+
+
+def test_one_element_cannot_fill_the_memory(refusal, monkeypatch):
+    monkeypatch.setattr(xml_text, "HELD", 5)
+    assert "limit of 5 others" in refusal(f"<kml><Placemark>{'<a/>' * 6}</Placemark></kml>")

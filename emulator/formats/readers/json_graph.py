@@ -11,6 +11,7 @@ from emulator.formats.reading import Reading, quote, some
 
 _SHAPE = 'write {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b"}]}'
 _WRAPPERS = "batadv", "data", "value", "graph", "elements", "payload", "message", "result"
+_OTHER_IDS = "node_id", "name", "label", "hostname"
 Objects = list[tuple[str, dict[str, Any]]]
 
 
@@ -141,8 +142,11 @@ def _what_ends_mean(
     """The id that each end of a link stands for, where it is a place in the list, an address or a name."""
     named, known = [end for pair in ends for end in pair], set(ids)
     stated = (reading.options.columns or {}).get("id")
-    places = {str(index): node for index, node in enumerate(ids)}
-    fitting = all(isinstance(end, Number) and end in places for end in named)
+    places = {f"{index}{point}": node for index, node in enumerate(ids) for point in ("", ".0")}
+    # A place is a number. Text may be one too, but only if the text names no node in another way.
+    spelt = known.union(str(node.get(key)) for _, node in nodes for key in _OTHER_IDS)
+    numbers = all(isinstance(end, Number) for end in named) or spelt.isdisjoint(named) or stated == "none"
+    fitting = numbers and all(end in places for end in named)
     if stated == "none" or (not stated and fitting and not known.issuperset(named)):
         if not fitting:
             raise reading.error(
@@ -156,7 +160,7 @@ def _what_ends_mean(
         reading.note("links name nodes by their places in the list, from 0")
         return places
     meant = _addresses(reading, nodes, ids)
-    for key in "node_id", "name", "label", "hostname":
+    for key in _OTHER_IDS:
         owners = {
             (node[key].strip(), each)
             for (_, node), each in zip(nodes, ids, strict=True)

@@ -59,7 +59,9 @@ def read(reading: Reading, text: str) -> Network:
         sender = reading.ranks.get(reading.spelt(row.cells[0]), -1) if labelled else count
         if not 0 <= sender < size or sender in seen or len(row.cells) - labelled > size:
             fix = "give each node one row and one column, under the same id"
-            raise reading.error(row.line, f"the row does not fit a matrix of {size:,} nodes", fix)
+            raise reading.error(
+                row.line, f"row {quote(row.cells[0])} does not fit a matrix of {size:,} nodes", fix
+            )
         seen.add(sender)
         for receiver, cell in enumerate(row.cells[labelled:]):
             if cell != "0" and receiver != sender and (value := _value(reading, cell, row)):
@@ -90,24 +92,24 @@ def _labels(head: list[Row]) -> tuple[int, list[str]] | None:
         below = head[index + 1 :]
         firsts = [row.cells[0] for row in below]
         widest = max(len(row.cells) for row in below)
+        if not header.cells[0] and 2 * len({*map(str.lower, firsts)} & {*map(str.lower, header.cells)}) > max(
+            len(firsts), 3
+        ):
+            return index + 1, header.cells[1:]  # with an empty corner, a slip in an id is named as one
+        cells = (cell.lower() for row in below for cell in row.cells[1:50])
         for ids in header.cells[1:], header.cells:  # the corner may be missing
             complete = len(firsts) == len(ids) or (len(head) == _HEAD and len(firsts) < len(ids))
-            if (
-                complete
-                and len(set(ids)) == len(ids) >= widest - 1
-                and len(set(firsts) & set(ids)) == len(firsts)
+            fits = len(set(ids)) == len(ids) >= widest - 1 and len(set(firsts) & set(ids)) == len(firsts)
+            if not complete or not fits or (len(ids) <= 2 and header.cells[0]):
+                continue
+            # A row of nothing but numbers is a header only if it lacks the corner, and keeps the rows' order.
+            ordered = len(header.cells) == widest - 1 and firsts == ids[: len(firsts)]
+            named = ordered or not all(map(numbers.numeric, header.cells))
+            if named and all(
+                numbers.numeric(cell) or cell in _MARKS or cell in numbers.MISSING for cell in cells
             ):
-                # A row of numbers is a header only if it is a count, or leaves the corner empty.
-                plain = all(map(numbers.numeric, header.cells))
-                cells = (cell for row in below for cell in row.cells[1:50])
-                if (
-                    all(
-                        numbers.numeric(cell) or cell.lower() in (*_MARKS, *numbers.MISSING) for cell in cells
-                    )
-                    and (not plain or (len(header.cells) == widest - 1 > 2 and firsts == ids[: len(firsts)]))
-                    and (len(ids) > 2 or not header.cells[0])
-                ):
-                    return index + 1, ids
+                return index + 1, ids
+            break
     return None
 
 

@@ -14,7 +14,7 @@ from emulator.formats.tables.records import Record, as_table, flatten
 from emulator.formats.text import numbered
 
 # The bar between the columns may have been garbled on its way through a Windows console.
-_HEADER = re.compile(r"(?m)^[ \t]*([^\s\d,;]{1,3}) +N +\1 .*\b(?:User|ID)\b")
+_HEADER = re.compile(r"(?m)^[ \t]*([^\s\d,;]{1,3})[ \xa0]+N[ \xa0]+\1[ \xa0].*\b(?:User|ID)\b")
 _INFO = re.compile(r"(?m)^[ \t]*Nodes in mesh:")
 _FIELDS = {
     "id": "user.id",

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from emulator.formats.json_text import Number
 from emulator.formats.lookalikes import refuse_other_tables
 from emulator.formats.network import Network
 from emulator.formats.readers import edges
@@ -85,7 +86,9 @@ def _id(value: Any) -> str:
     if isinstance(value, dict):
         fields = {squeeze(key): each for key, each in value.items() if isinstance(each, str)}
         value = next((fields[key] for key in _IDS if key in fields), "")
-    return str(value).strip() if isinstance(value, str) else ""
+    if isinstance(value, Number):
+        return value.removesuffix(".0")
+    return value.strip() if isinstance(value, str) else ""
 
 
 def _with_meshtastic_ids(network: Network) -> Network:

@@ -29,8 +29,10 @@ def read(reading: Reading, table: Table, format: str = "positions") -> Network:
     axes = Axes(reading, table, columns, rows)
     if (not table.header or table.delimiter == " ") and not axes.in_one_column:
         _check_widths(reading, table, rows, axes.used.get("z", axes.used.get("alt")))
-    placed = [row for row in rows if axes.placed(row)]
-    lost = {"with no position": [row for row in rows if not axes.placed(row)]}
+    placed: list[Row] = []
+    lost: dict[str, list[Row]] = {"with no position": []}
+    for row in rows:
+        (placed if axes.placed(row) else lost["with no position"]).append(row)
     if placed and axes.in_degrees and not reading.edition_1:
         placed = _drop_false_fixes(axes, placed, lost)
     if not placed:

@@ -14,6 +14,7 @@ from emulator.formats.tables.table import Table
 
 MEANINGS = "x", "y", "z", "lat", "lon", "alt", "latlon", "lonlat"
 _ID_OR_X = "set topology.columns to {id: 1, x: 2, y: 3} or {x: 1, y: 2, z: 3}"
+_PLAIN = re.compile(r"-?[0-9]{1,12}(?:\.[0-9]+)?")
 _SIDES = {"lat": {"n": 1, "north": 1, "s": -1, "south": -1}, "lon": {"e": 1, "east": 1, "w": -1, "west": -1}}
 
 
@@ -25,17 +26,9 @@ class Axes:
         self.used = self._by_name(loosely=False) or self._in_one_column(rows) or self._by_name(loosely=True)
         self.used = self.used or self._by_order(rows)
         self._plane = [axis for axis in self.used if axis not in ("z", "alt")]
+        self.in_degrees = "lat" in self.used
+        self.in_one_column = len({self.used[axis] for axis in self._plane}) < len(self._plane)
         self.sides = {} if reading.edition_1 else self._hemispheres(rows)
-
-    @property
-    def in_one_column(self) -> bool:
-        """Whether each cell holds both coordinates."""
-        return len({self.used[axis] for axis in self._plane}) < len(self._plane)
-
-    @property
-    def in_degrees(self) -> bool:
-        """Whether the points are latitudes and longitudes."""
-        return "lat" in self.used
 
     def placed(self, row: Row) -> bool:
         """Whether a row gives a position. Half of one is none in degrees, and an error in metres."""
@@ -215,7 +208,7 @@ class Axes:
                     rf"ns|ew|northsouth|eastwest|.*hemi.*|(?:gps)?{axis}.*(?:ref|dir\w*)", name
                 )
                 if known or abs(index - self.used[axis]) == 1:
-                    cells = {row.cell(index).lower() for row in rows if self.placed(row)}
+                    cells = {row.cell(index).lower() for row in rows[:2000] if self.placed(row)}
                     if cells and cells - {""} <= _SIDES[axis].keys() and cells != {""}:
                         found[axis] = index
                         named |= {axis} if known else set()
@@ -245,8 +238,12 @@ class Axes:
         if not cell:
             raise reading.error(row.line, f"{axis} is missing", "fill it in, or put # before the row")
         if unit is None:
-            angle = numbers.angle(reading, cell, mark, axis, row.line)
+            plain = mark == "." and _PLAIN.fullmatch(cell)
+            angle = float(cell) if plain else numbers.angle(reading, cell, mark, axis, row.line)
             side = _SIDES[axis].get(row.cell(self.sides[axis]).lower()) if axis in self.sides else None
+            if side is None and axis in self.sides and row.cell(self.sides[axis]):
+                cause = f"{quote(row.cell(self.sides[axis]))} is no hemisphere of a {axis}"
+                raise reading.error(row.line, cause, "write N or S beside a latitude, and E or W")
             return -abs(angle) if side == -1 else angle
         if numbers.numeric(bare := cell.removesuffix(unit).rstrip()) and not bare[-1].isalpha():
             cell = bare

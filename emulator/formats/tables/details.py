@@ -69,7 +69,7 @@ class Details:
         reading.call(node, self._text(row, used.get("name")), [self._text(row, i) for i in self._others])
         if "role" in used:
             role = self._text(row, used["role"])
-            reading.role(node, self._numbers.get(role, role), row.line)
+            reading.role(node, self._numbers.get(role.removesuffix(".0"), role), row.line)
         for figure in _BOUNDS.keys() & used.keys():
             name = self._columns.name(used[figure])
             record_radio(reading, node, figure, name, row.cell(used[figure]), row.line)
@@ -91,7 +91,11 @@ class Details:
         if (usual := columns.one("role")) is not None:
             return usual
         for index in columns.hinted("role"):
-            cells = [self._numbers.get(cell, cell) for row in rows[:2000] if (cell := self._text(row, index))]
+            cells = [
+                self._numbers.get(cell.removesuffix(".0"), cell)
+                for row in rows[:2000]
+                if (cell := self._text(row, index))
+            ]
             typed = words(columns.name(index)).endswith("type")
             if typed and self._numbers is MESHTASTIC_NUMBERS:
                 continue  # its numbers are those of a role, not of a type

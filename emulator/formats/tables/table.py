@@ -131,6 +131,7 @@ class TextTable(Table):
             cells = [line.strip() for line in sample[1:]]
             if all(WKT.fullmatch(cell) or (named and PAIR.fullmatch(cell)) for cell in cells):
                 return "\t"  # one column of points, whose spaces and commas separate no cells
+            sample = [WKT.sub("q", line) for line in sample[:200]]
         return excel[1] if excel else find_delimiter(sample[:200] or [""])
 
     def _commented(self, comments: list[tuple[int, str]]) -> Row | None:
