@@ -102,7 +102,7 @@ class RoleSearch:
     def _improve(self, start: Roles) -> list[Roles]:
         """The roles after each round, which runs neighbours of the last, and keeps the changes that paid."""
         runner, count = self._runner, len(self._ids)
-        size = min(3 * count, 60)
+        size = min(3 * count, 60, max(12, runner.affordable(0.5 / ROUNDS)))
         runs, messages = runner.share(0.5 / ROUNDS, size, (1, 2))
         model = Effects(count, len(self._names))
         steps, centre = [], start

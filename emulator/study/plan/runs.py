@@ -52,6 +52,8 @@ class Runner:
     def _steady(self, delay: float) -> int:
         """The fewest messages that load the network as the whole traffic does: ten delays' worth."""
         traffic = self.scenario.traffic
+        if self.scenario.faults:  # a shorter run might end before them
+            return self.whole
         if traffic is None:
             return self.whole if self.workload.own else 5
         return max(5, math.ceil(self.workload.messages * 10 * delay / traffic.duration))
@@ -64,6 +66,10 @@ class Runner:
         each = part * self._budget / variants
         messages = self.whole if whole else min(self.whole, max(self._shortest, int(each / runs[0])))
         return Share(min(max(int(each / (messages + RUN_OVERHEAD)), runs[0]), runs[1]), messages)
+
+    def affordable(self, part: float) -> int:
+        """How many of the shortest runs a part of the budget pays for."""
+        return int(part * self._budget / (self._shortest + RUN_OVERHEAD))
 
     def new_seeds(self, count: int) -> list[int]:
         """Seeds for the search, each handed out once."""

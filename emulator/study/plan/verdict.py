@@ -83,7 +83,9 @@ def _roles(plan: Plan, scenario: Scenario) -> str:
     if not scheme.costly_relays:
         return f"{which} raise {coverage}, a gain of {rise}."
     relays = f"the relays from {before.relays:,} to {after.relays:,}"
-    return f"{which} take {relays}, and {coverage}, a change of {rise}."
+    caveat = " Fewer leave less to spare: plan planned.yaml to see what a failure would then cost."
+    sentence = f"{which} take {relays}, and {coverage}, a change of {rise}."
+    return sentence + caveat if after.relays < before.relays else sentence
 
 
 def _hops(plan: Plan) -> Iterator[str]:
