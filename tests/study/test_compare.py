@@ -131,6 +131,18 @@ def test_a_users_scheme_is_tuned_and_its_failure_is_reported(lab, few):
     )
 
 
+def test_a_subclass_with_other_parameters_is_tried_as_it_is(lab, few):
+    few()
+    Path("own.py").write_text(
+        "import attrs\nfrom emulator.protocols.flooding import Flooding\n\n"
+        "class Own(Flooding):\n    @attrs.frozen\n    class Params:\n        p: float = 1\n\n"
+        "    def on_message(self, frame):\n        pass\n"
+    )
+    assert [each.protocol for each in emulator.compare(scenario("protocol: own.py:Own")).schemes] == [
+        {"name": "own.py:Own"}
+    ]
+
+
 def test_a_network_in_pieces_is_named_as_the_reason(lab, few):
     few("flooding")
     comparison = emulator.compare(scenario(links="[[a, b], [b, c], [x, y]]"))

@@ -91,6 +91,13 @@ def test_a_parameter_called_label_stays_a_parameter(loaded, tmp_path):
     assert [study.scheme(point) for point in study.points] == ['"own.py:Own" (label: 7)', "Ours"]
 
 
+def test_a_data_file_stands_in_and_a_note_on_its_network_is_given_once(lab):
+    Path("nodes.csv").write_text("id,x,y\na,0,0\nb,9,0\nlost,,\n")
+    sets = "--set", "radio.range=10", "--set", "sweep={runs: 1, vary: {protocol: [tss, ntss]}}"
+    done = lab.sweep(*sets, file="nodes.csv")
+    assert done.stderr.count("lost") == 1 and [row["reachable"] for row in lab.rows("runs.csv")] == ["2", "2"]
+
+
 def test_a_vast_product_is_refused_without_being_built(loaded):
     vary = ", ".join(f"key{i}: {list(range(10))}" for i in range(40))
     with pytest.raises(InputError, match="past the limit"):

@@ -110,7 +110,12 @@ def _settings(search: Search, name: str, cls: type[Protocol]) -> Iterator[Candid
     seen = []
     for trial in trials:
         override = {**given, **trial} if own else {**trial, "name": name}
-        varied = search.vary({"protocol": override})
+        try:
+            varied = search.vary({"protocol": override})
+        except InputError:
+            if own and "trials" not in vars(cls):  # it has Params of its own, and only inherits the trial
+                continue
+            raise
         if (params := unstructure(varied.protocol.params)) not in seen:
             seen.append(params)
             scheme = varied.protocol

@@ -149,7 +149,7 @@ def _choose(racing: Schemes, goal: float) -> list[Candidate]:
     chosen = {name: _best(settings, goal) for name, settings in racing.items()}
     # A scheme that cannot win on airtime or energy, but can on delay, is shown at its quickest.
     if fit := _reaching(list(chosen.values()), goal):
-        thrifty = {min(fit, key=lambda each: each.mean(figure)).name for figure in ("airtime", "energy")}
+        thrifty = {each.name for figure, each in leaders(fit, 0).items() if each and figure != "delay"}
         eligible = [each for each in _reaching(_all(racing), goal) if each.name not in thrifty or each in fit]
         quickest = min(eligible, key=lambda each: each.mean("delay"), default=fit[0])
         chosen[quickest.name] = quickest

@@ -9,8 +9,10 @@ from pathlib import Path
 import attrs
 import pytest
 
+import emulator
 from emulator.study.measure import attempt
 from emulator.study.points import load_study
+from emulator.study.search import Trial, open_search
 
 pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -65,6 +67,12 @@ def test_a_sweep_outlasts_its_workers_ignores_a_stranger_and_leaves_no_process(l
     assert lab.sweep("--scheduler", address).exit_code == 0
     assert lab.tables() == expected
     assert not second.children()
+
+    def search(**options):
+        with open_search("compare", emulator.load("study.yaml"), None, **options) as search:
+            return search.run("", [Trial({"protocol": "gated.py:Gated"}, [1, 2], per_node=True)])
+
+    assert search(scheduler=address) == search()
 
 
 def test_a_scheduler_that_does_not_answer(lab, monkeypatch):

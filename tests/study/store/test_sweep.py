@@ -150,6 +150,17 @@ def test_adding_runs_replaces_results_from_before_a_correction_and_keeps_them(la
     assert lab.executor.seeds == []
 
 
+def test_format_2_is_continued(lab, root):
+    Path("study.yaml").write_text(
+        "topology: {links: [[a, b], [b, c]]}\nradio: {model: lora}\nprotocol: {name: flooding, window: 4}\n"
+        "traffic: {interval: 50, duration: 100}\nsweep: {runs: 3}"
+    )
+    Path("out").mkdir()
+    alter((root / "tests" / "samples" / "sweep-2.sql").read_text())
+    assert "2 stored already" in lab.sweep().stderr
+    assert lab.tables() == lab.undisturbed() and float(lab.rows("summary.csv")[0]["energy_mean"]) > 0
+
+
 def test_a_label_can_be_changed_without_a_new_run(lab):
     for label in "One", "Two":
         done = lab.sweep(
