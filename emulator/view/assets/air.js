@@ -18,7 +18,7 @@ class AirTimeline {
     const nodes = [...new Set([...broadcast.sent, ...broadcast.frames].map((frame) => frame.node))];
     const rows = new Map(nodes.map((node) => [node, []]));
     for (const frame of broadcast.frames) rows.get(frame.node).push(frame);
-    Object.assign(this, { broadcast, nodes, rows, zoom: 1, from: broadcast.start, followed: null });
+    Object.assign(this, { broadcast, nodes, rows, zoom: 1, from: broadcast.start, measuredFor: null });
     this.scroller.scrollTop = 0;
   }
 
@@ -61,7 +61,8 @@ class AirTimeline {
     if (!this.moment || !this.canvas.clientWidth) return;
     const { pen, width, height } = blank(this.canvas), { nodes, from } = this, scrolled = this.scroller.scrollTop;
     const name = (node) => shortened(node, width < 500 ? 14 : 26);
-    this.left = Math.max(...nodes.slice(0, 500).map((node) => pen.measureText(name(node)).width), 20) + 10;
+    if (width !== this.measuredFor) this.left = Math.max(...nodes.slice(0, 500).map((node) => pen.measureText(name(node)).width), 20) + 10;
+    this.measuredFor = width;
     this.perUnit = (width - this.left - 4) / this.span();
     this.x = (time) => this.left + (time - from) * this.perUnit;
     const first = Math.floor(scrolled / ROW), shown = nodes.slice(first, first + Math.ceil(height / ROW));

@@ -27,6 +27,8 @@ function buildLegend(broadcast) {
   if (data.map.strengths.length) {
     symbols.push(legendItem("strong link", { stroke: "link", width: 2 }), legendItem("weak link", { stroke: "link", width: 2, alpha: 0.35 }));
   }
+  const arrow = (pen, x, y) => [[-9, 0, 9, 0], [-3, -4, 4, 0], [-3, 4, 4, 0]].forEach(([a, b, c, d]) => segment(pen, x + a, y + b, x + c, y + d));
+  if (data.map.oneWay.length) symbols.push(legendItem("one-way link", { stroke: "grey", path: arrow }));
   if (broadcast?.cut.length || broadcast?.faults.some(([, kind]) => kind === "cut")) symbols.push(legendItem("cut link", CUT));
   $("symbols").replaceChildren(...symbols);
 }

@@ -59,7 +59,7 @@ class NetworkMap {
     this.drawLabels(pen, width, height);
     for (const { nodes, mark } of RINGED) this.mark(pen, mark, nodes);
     if (moment.states) this.drawStates(pen);
-    else for (const node of this.visible) this.mark(pen, { fill: moment.fills[node], stroke: "muted", width: 0.8, path: circle }, [node], this.radius * 1.2);
+    else for (const node of this.visible) this.mark(pen, { fill: moment.fills[node], stroke: "muted", width: 0.8, path: circle }, [node], Math.min(this.radius * 1.2, 6.5));
     if (selected !== null) paint(pen, { stroke: "ink", width: 2 }, () => circle(pen, this.x[selected], this.y[selected], this.extent(selected) - 1));
     this.drawRuler(pen, width, height);
   }
