@@ -160,7 +160,9 @@ class CauseFinder:
             return None
         after = run.slot_start(history.end.slot + 1) if run.in_slots else history.end
         stop = hold.lost or after
-        if stop.slot <= hold.at.slot + 1 and run.in_slots and not hold.sent and not hold.last:
+        # A frame that is on the air at the limit still arrives, but wakes nobody.
+        just = stop.slot <= hold.at.slot + 1 if run.in_slots else hold.at.time >= run.limit.time - 1e-9
+        if just and not hold.sent and not hold.last:
             state = f"had only got the message {self._at(hold.at)}"
         elif hold.due and (hold.due.slot >= stop.slot if run.in_slots else hold.due >= stop):
             due = f"for slot {hold.due.slot}" if run.in_slots else f"until {self.words.time(hold.due)}"

@@ -115,7 +115,9 @@ class MeshCore(Protocol):
 
     def _send(self, packet: PathPacket, **reasons: object) -> None:
         reason = "every repeater relays once" if packet.hops else "it is the source"
-        self.node.send_now(packet, reason=reason, hops=packet.hops, **reasons)
+        # LoRa's own MAC adds no wait on a clear channel, and senses again if the duty cycle holds the frame.
+        senses = self.node.radio.model == "lora" and "forced" not in reasons
+        (self.node.send if senses else self.node.send_now)(packet, reason=reason, hops=packet.hops, **reasons)
 
     def _next(self, _sent: bool) -> None:
         self._due.popleft()

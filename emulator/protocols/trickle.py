@@ -3,6 +3,7 @@
 import attrs
 
 from emulator.node import Data, Message, Node, Protocol, RadioInfo, param
+from emulator.protocols.link_quality import is_physical
 from emulator.protocols.waits import LISTENING, MAX_WINDOW, Trials
 
 
@@ -63,9 +64,11 @@ class Trickle(Protocol):
     def decide(self, message: Message) -> None:
         """Transmit at the time picked, unless enough copies were heard in this interval."""
         node, timer = self.node, self.timers[message]
-        node.ignore(message)  # the rest of the interval decides nothing
         timer.number += 1
         last = timer.number == self.params.intervals
+        # The rest of the interval decides nothing, but a frame that starts in it may end in the next.
+        if last or not is_physical(node):
+            node.ignore(message)
         facts = {"interval": timer.number, "copies": len(timer.senders)}
         if len(timer.senders) < self.params.k:
             reason = "it heard fewer than k copies in this interval"

@@ -244,7 +244,8 @@ _OVERLAPPED: Loss = (
 
 def _powers(signal: Signal) -> _Powers:
     if signal.derived is None:
-        powers = (_NOISE * np.exp(np.minimum(signal.snrs, _LOUDEST) * _NEPERS)).astype(np.int64)
+        signal.snrs = np.minimum(signal.snrs, _LOUDEST)
+        powers = (_NOISE * np.exp(signal.snrs * _NEPERS)).astype(np.int64)
         near = powers > _NOISE * _LOCK
         strong = powers[near]
         signal.derived = _Powers(powers, signal.nodes[near], strong, strong * (1 + 1 / _LOCK) - _NOISE)

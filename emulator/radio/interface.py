@@ -42,6 +42,7 @@ class Radio(ABC):
         self._world, self._grid, self._outages, self._log = world, grid, outages, log
         self.spreads = Spreads(len(world.ids), log)
         self.usage = Usage(len(world.ids))
+        self.overrun = range(0)  # the ticks of step 0 that data from the field before still fills
 
     @property
     @abstractmethod
@@ -79,8 +80,8 @@ class Radio(ABC):
         return iter(())
 
     @abstractmethod
-    def close(self) -> None:
-        """Complete `usage`."""
+    def close(self, end: int) -> None:
+        """Complete `usage`, for a run that ended at that tick."""
 
     # For a node; see emulator.node.Node.
 

@@ -165,10 +165,10 @@ class PhysicalRadio(Radio):
         while self._on_air:
             yield self._ends[0][0]
 
-    def close(self) -> None:
+    def close(self, end: int) -> None:
         usage = self.usage
         for node, since in self._off.items():
-            self._down[node] += self._now - since
+            self._down[node] += end - since
         usage.control.airtime, usage.data.airtime = self._control_time / SECOND, self._data_time / SECOND
         usage.sending, usage.receiving, usage.down = (
             [each / SECOND for each in times] for times in (self._sending, self._air.receiving(), self._down)
@@ -210,12 +210,26 @@ class PhysicalRadio(Radio):
         if now < 0:
             self.usage.note_setup(now, transmission.end)
         if isinstance(frame, Data):
+            if outgoing.in_slot:
+                self._allow_overrun(sender, transmission.end)
             self.spreads.transmit(frame, now, {**outgoing.reasons, "airtime": outgoing.airtime / SECOND})
         if log.frames:
             log.record(
                 sender, "sent", frame.message, {**fates.sent(frame), "airtime": outgoing.airtime / SECOND}
             )
         return transmission
+
+    def _allow_overrun(self, sender: int, end: int) -> None:
+        """Let a sender's data, if longer than the field, take up to half of the next step from every node.
+
+        Otherwise that step's timers would fire before the frames that they are meant to follow.
+        """
+        grid = self._grid
+        slot, step = grid.locate(self._now)
+        if step == grid.field:
+            end += sum(each.airtime for each in self._mac.waiting(sender))
+            start = grid.tick(slot + 1)
+            self.overrun = range(start, max(min(end, start + grid.step_ticks // 2), self.overrun.stop, start))
 
     def _find_signal(self, sender: int) -> Signal:
         world = self._world
@@ -311,8 +325,12 @@ class PhysicalRadio(Radio):
         frame, due, grid = transmission.frame, self._now, self._grid
         if outgoing.deadline is not None:
             due = outgoing.deadline
-        elif outgoing.in_slot and grid.locate(due)[1]:
-            due = grid.next_start(due)
+        elif outgoing.in_slot:
+            if due <= self.overrun.stop:
+                due = self.overrun.stop
+            else:
+                self.usage.overdue += 1
+                due = grid.next_start(due) if grid.locate(due)[1] else due
         batch = self._batches.get(due) or self._batches.setdefault(due, _Batch())
         batch.signals[id(frame)] = transmission.signal
         if frame.message is not None and (self._last_due is None or due > self._last_due):

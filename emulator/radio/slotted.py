@@ -112,7 +112,7 @@ class SlottedRadio(Radio):
                     watcher(True, self._tick + 1)
             self._watchers = [each for each in self._watchers if isinstance(each[0], Data) != data]
 
-    def close(self) -> None:
+    def close(self, end: int) -> None:
         bitrate = self._world.radio.bitrate
         for totals in self.usage.control, self.usage.data:
             totals.airtime = 8 * totals.bytes / bitrate

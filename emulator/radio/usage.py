@@ -21,6 +21,7 @@ class Usage:
     def __init__(self, nodes: int) -> None:
         self.control, self.data = Totals(), Totals()
         self.unsent: Counter[str] = Counter()  # frames that never left their sender, by cause
+        self.overdue = 0  # data frames that ended too long after their field to be handed over in time
         self.frames = [0] * nodes
         self.sending: list[float] = []
         self.receiving: list[float] = []  # like the next, only on a physical radio

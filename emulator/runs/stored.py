@@ -22,6 +22,7 @@ from emulator.runs.moments import Moment
 from emulator.runtime.log import Level
 from emulator.scenario.bundle import INPUTS, SCENARIO, unbundle
 from emulator.scenario.model import Scenario
+from emulator.scenario.radio import longest_run
 from emulator.scenario.structure import suggest
 from emulator.text import counted
 from emulator.world.clocks import SECOND, nanoseconds
@@ -126,7 +127,8 @@ class StoredRun:
     @cached_property
     def limit(self) -> Moment:
         """The last moment that `limits.slots` allowed."""
-        start, slots = max(map(self.start, self.broadcasts(None))), self.scenario.limits.slots
+        start = max(map(self.start, self.broadcasts(None)))
+        slots = longest_run(self.scenario, nanoseconds(self.slot_seconds))
         if self.physical:
             return Moment(start.slot + slots, start.time + slots * self.slot_seconds)
         return self.slot_start(start.slot + slots - 1)

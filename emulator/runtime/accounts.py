@@ -12,6 +12,7 @@ from emulator.runtime.context import Context
 from emulator.runtime.result import BroadcastResult, Busiest, Result, TimedTransmitter, Transmitter
 from emulator.scenario.model import Scenario
 from emulator.scenario.structure import unstructure
+from emulator.text import counted
 from emulator.world.clocks import SECOND
 from emulator.world.radio import Draw
 from emulator.world.streams import Floats
@@ -56,7 +57,10 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
         idle_energy=idle,
         unsent=dict(sorted(usage.unsent.items())),
         busiest=Busiest(**{name: per_node[name][busiest] for name in ("node", "frames", "airtime", "share")}),
-        notes=[*context.kinds.notes(), *(_slot_notes(context, needed) if needed else ())],
+        notes=[
+            *context.kinds.notes(),
+            *(_slot_notes(context, needed) if needed else _physical_notes(context, duration)),
+        ],
         broadcasts=[
             _broadcast(spread, context, index in cut_short)
             for index, spread in sorted(context.radio.spreads.items())
@@ -68,10 +72,7 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
 def _duration(context: Context) -> float:
     """Nodes idle for ages before set-up, so only the span of its frames counts."""
     grid, (first, last) = context.agenda.grid, context.radio.usage.setup or (0, 0)
-    end = context.agenda.tick
-    if context.slotted or end + last - first == 0:
-        end = max(grid.next_start(end), grid.slot_ticks)
-    return grid.seconds(end + last - first)
+    return grid.seconds(context.agenda.tick + last - first or grid.slot_ticks)
 
 
 def _joules(context: Context, duration: float) -> tuple[Floats, Floats, Floats]:
@@ -115,6 +116,20 @@ def _slot_notes(context: Context, needed: float) -> Iterator[str]:
     yield f"{cause}: clock.slot is {slot:g} s, so the delay in seconds is impossible. {_USE_A_REAL_RADIO}"
 
 
+def _physical_notes(context: Context, duration: float) -> Iterator[str]:
+    usage, allowed = context.radio.usage, context.world.radio.duty_cycle
+    if usage.overdue:
+        yield (
+            f"{counted(usage.overdue, 'data frame')} ran far past the broadcast field, and so came after the "
+            "timers that should follow them. Lengthen clock.slot to make room."
+        )
+    if allowed and (share := max(usage.sending) / duration) > allowed and len(context.radio.spreads) > 1:
+        yield (
+            f"a node was on the air for {share:.1%} of the run, more than radio.duty_cycle, since each "
+            "starts with an hour's allowance. To see what the mesh can keep up, run for several hours."
+        )
+
+
 def _broadcast(spread: Spread, context: Context, cut_short: bool) -> BroadcastResult:
     grid, ids = context.agenda.grid, context.world.ids
     start_slot, end = grid.locate(spread.start)[0], max(spread.gains, default=None)
@@ -135,7 +150,9 @@ def _broadcast(spread: Spread, context: Context, cut_short: bool) -> BroadcastRe
         covered=spread.covered,
         reachable=spread.reachable,
         coverage=spread.covered / len(ids),
-        delay_slots=None if end is None else grid.slots(end - spread.start),
+        delay_slots=None
+        if end is None
+        else grid.slots(end - grid.tick(start_slot) if context.slotted else end - spread.start),
         delay=None if end is None else grid.seconds(end - spread.start),
         ended="limit" if cut_short else "quiet",
         depth=spread.depth,

@@ -67,9 +67,9 @@ class Actor(Node):
         self._context.agenda.open_timers -= self._open
         self._protocol, self._open, self._deferred, self.life = None, 0, (), self.life + 1
 
-    def originate(self, message: Message) -> None:
-        """Become the source of a message, in this step."""
-        self.after(0, self._on_broadcast, message)
+    def originate(self, message: Message, tick: int | None) -> None:
+        """Become the source of a message, at a later tick or at this one."""
+        self._set(tick, self._on_broadcast, message)
 
     def _on_broadcast(self, message: Message) -> None:
         assert self._protocol is not None

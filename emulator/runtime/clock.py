@@ -46,7 +46,7 @@ class Clock:
         self._broadcasts = scenario.broadcasts
         starts = [(self._tick_at(nanoseconds(each.at)), n) for n, each in enumerate(scenario.broadcasts)]
         self._unstarted = sorted(starts, reverse=True)
-        self._limit = self._unstarted[0][0] + grid.tick(longest_run(scenario))
+        self._limit = self._unstarted[0][0] + grid.tick(longest_run(scenario, grid.slot_nanoseconds))
         self._next_fault: int | None = None
         self._joining: dict[int, int] = {}  # nodes that have restarted, and the tick at which each begins
         self._reach: dict[int, tuple[int, int]] = {}  # from each source, while the network stays as it is
@@ -77,7 +77,10 @@ class Clock:
                 log.flush()
             if (timers := agenda.take()) is not None:
                 self._open_tick(tick, mail)
-                self._hand_out(timers, mail)
+                if tick in radio.overrun:
+                    agenda.book(radio.overrun.stop)[:0] = timers
+                else:
+                    self._hand_out(timers, mail)
             if unborn:
                 unborn = False
                 await self._spawn(nursery, mail)
@@ -100,8 +103,8 @@ class Clock:
         self._finish()
 
     def _tick_at(self, time: int) -> int:
-        """When a node can act on what is due at a time: at once or, if slotted, when a slot next starts."""
-        if not self._context.slotted:
+        """When a fault or a broadcast comes: at its moment or, on the slotted radio, with the next slot."""
+        if self._context.world.radio.physical:
             return time
         return self._grid.tick(-(-time // self._grid.slot_nanoseconds))
 
@@ -148,9 +151,8 @@ class Clock:
             self._progress(self._context.agenda.slot, self._context.radio.spreads.values())
 
     def _book_fault(self) -> None:
-        """On a physical radio, a fault comes at its very moment."""
         time = self._outages.next_time
-        self._next_fault = time if time is None or self._context.world.radio.physical else self._tick_at(time)
+        self._next_fault = None if time is None else self._tick_at(time)
         if self._next_fault is not None:
             self._context.agenda.book(self._next_fault)
 
@@ -165,10 +167,14 @@ class Clock:
             mail.pop(node, None)
             self._joining.pop(node, None)
             if change.kind == "restart":
-                tick = context.agenda.tick
-                self._joining[node] = self._grid.next_start(tick) if context.slotted else tick
-                if self._joining[node] > tick:
-                    context.agenda.book(self._joining[node])
+                self._joining[node] = first = self._first_chance()
+                if first > context.agenda.tick:
+                    context.agenda.book(first)
+
+    def _first_chance(self) -> int:
+        """When a node can begin something new: now or, if it is slotted, when a slot next starts."""
+        tick = self._context.agenda.tick
+        return self._grid.next_start(tick) if self._context.slotted else tick
 
     def _join(self, tick: int, mail: Mail) -> None:
         for node in [node for node, due in self._joining.items() if due == tick]:
@@ -179,7 +185,9 @@ class Clock:
     def _start(self, index: int, mail: Mail) -> None:
         context, broadcast = self._context, self._broadcasts[index]
         source = context.world.ranks[broadcast.source or ""]
-        message = Message(index, source, self._actors[source].now, broadcast.size)
+        first = self._first_chance()
+        time = self._grid.nanoseconds(first)
+        message = Message(index, source, time + context.world.clocks.error(source, time), broadcast.size)
         up, spreads = source not in self._outages.down, context.radio.spreads
         reachable, depth = self._reach_from(source) if up else (0, 0)
         spread = spreads[index] = Spread(message, context.agenda.tick, context.nodes, reachable, depth)
@@ -188,8 +196,9 @@ class Clock:
         if up:
             spread.hold[source] = HELD
             spreads.remember(source, spread)
-            self._actors[source].originate(message)
-            mail.setdefault(source, [])
+            if first == context.agenda.tick:
+                mail.setdefault(source, [])
+            self._actors[source].originate(message, None if first == context.agenda.tick else first)
 
     def _reach_from(self, source: int) -> tuple[int, int]:
         """How many nodes a source can reach now, and the hops to the farthest."""
@@ -214,6 +223,8 @@ class Clock:
                 context.agenda.move_to(tick)
                 context.radio.arrive(tick)
             context.log.flush()
+            if context.slotted:  # the last slot counts whole
+                context.agenda.move_to(self._grid.next_start(max(context.agenda.tick, 1)))
         context.over = True
         context.agenda.timers.clear()
         for actor in self._by_place:

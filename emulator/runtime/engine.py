@@ -70,7 +70,7 @@ async def emulate(
         failure = group.exceptions[0]
     if failure:
         raise failure
-    context.radio.close()
+    context.radio.close(context.agenda.tick)
     return result_of(scenario, context, clock.cut_short)
 
 

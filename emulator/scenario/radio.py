@@ -56,13 +56,16 @@ def with_slot(scenario: Scenario, given: float | None) -> Scenario:
     return attrs.evolve(scenario, clock=attrs.evolve(scenario.clock, slot=slot), given_slot=given)
 
 
-def longest_run(scenario: Scenario) -> int:
-    """The slots after which a run is cut short: `limits.slots`, where each lets a node send one frame."""
+def longest_run(scenario: Scenario, slot: int) -> int:
+    """The slots after which a run is cut short: `limits.slots`, where each lets a node send one frame.
+
+    `slot` is the length of one, in nanoseconds.
+    """
     radio, slots = scenario.radio, scenario.limits.slots
     if not radio.physical:
         return slots
     frame = phy_of(radio).airtime(largest_frame(scenario)) / (radio.duty_cycle or 1)
-    return max(slots, round(slots * frame / nanoseconds(scenario.clock.slot)))
+    return max(slots, round(slots * frame / slot))
 
 
 def radio_problems(scenario: Scenario) -> Problems:

@@ -211,3 +211,11 @@ def test_a_hop_limit_that_ran_out_names_its_parameter(tmp_path):
 def test_the_manual_has_every_cause(root, page, causes):
     rows = re.findall(r"^\| (`.*?) \|", (root / "docs" / page).read_text(encoding="utf-8"), re.MULTILINE)
     assert set(causes) <= set(re.findall(r"`(\w+)`", " ".join(rows)))
+
+
+def test_a_frame_that_arrives_after_the_limit_is_not_blamed_on_the_protocol(tssemu):
+    keys = {"topology": {"links": [["a", "b"], ["b", "c"]]}, "radio": {"model": "802.15.4"}}
+    emulator.run(
+        emulator.load({**keys, "protocol": "flooding", "limits": {"slots": 1}}), log="decisions", out="run"
+    )
+    assert "cut the run short, after 4.1 ms" in tssemu("explain", "run", "c").stdout

@@ -165,3 +165,45 @@ def test_a_saturated_channel_ends(model):
 
     result = run(model, Chatter, limits={"slots": 20})
     assert result.broadcasts[0].ended == "limit" and {"queue", "ended"} <= result.unsent.keys()
+
+
+@attrs.frozen
+class Long(Data):
+    @property
+    def size(self):
+        return super().size + 20
+
+
+@pytest.mark.parametrize(("minislots", "order"), [(256, ["message", "timer"]), (1, ["timer", "message"])])
+def test_data_that_overruns_the_field_comes_before_the_timers_or_gets_a_note(model, pick, minislots, order):
+    class Scheme(Protocol):
+        def on_start(self):
+            if self.node.address:
+                self.node.upkeep(1, lambda: self.node.log("got", None, what="timer"))
+
+        def on_broadcast(self, message):
+            self.node.send(Long(self.node.address, message))
+
+        def on_message(self, frame):
+            self.node.log("got", None, what="message")
+
+    result = run(model, Scheme, {"links": [["s", "a"]]}, {"minislots": minislots})
+    assert pick(result, "got", "what", "step") == [(what, 0) for what in order]
+    assert ["ran far past" in each for each in result.notes] == [True] * (minislots == 1)
+
+
+def test_the_wait_for_a_first_slot_counts_in_the_delay(model):
+    result = run(model, "tss", {"links": [["s", "a"]]}, broadcasts=[{"at": 0.1}])
+    (only,) = result.broadcasts
+    assert (only.start, only.start + only.delay) == pytest.approx((0.1, 2 * result.slot_seconds))
+
+
+def test_a_node_that_is_down_spends_nothing(model):
+    per_node = run(model, "tss", faults=[{"crash": "b"}]).per_node
+    assert (per_node["energy"][2], per_node["idle_energy"][2]) == (0, 0)
+
+
+def test_a_run_too_short_to_feel_its_duty_cycle_gets_a_note():
+    traffic = {"interval": 10, "duration": 300}
+    keys = {"topology": PATH, "radio": {"model": "lora", "duty_cycle": 0.1}, "protocol": "flooding"}
+    assert "an hour's allowance" in emulator.run(emulator.load({**keys, "traffic": traffic})).notes[0]
