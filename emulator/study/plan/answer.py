@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import attrs
-import numpy as np
 
 from emulator.scenario.build import build_world
 from emulator.scenario.load import from_origin
@@ -19,7 +18,7 @@ from emulator.study.plan.graph import two_way_links
 from emulator.study.plan.hops import higher_limit
 from emulator.study.plan.result import Figures, HopLimit, NodeChances, Plan, RoleTrial
 from emulator.study.plan.roles import TOLERANCE, RoleSearch
-from emulator.study.plan.runs import Runner, Variant, gain, is_clear, mean
+from emulator.study.plan.runs import Runner, Variant, gain, is_clear, mean, totals
 from emulator.study.plan.verdict import notes, verdict
 from emulator.study.search import open_search
 from emulator.world.world import World
@@ -191,10 +190,7 @@ def _nodes(
 
 def _chances(outcomes: Sequence[Outcome]) -> tuple[list[float | None], list[float | None]]:
     """Each node's chance to hear a message, and to be heard, over the messages of all runs."""
-    received, started, reached = (
-        np.sum([each.nodes[column] for each in outcomes if each.nodes], axis=0).tolist()
-        for column in ("messages", "started", "reached")
-    )
+    received, started, reached = totals(outcomes)
     messages, others = sum(started), len(started) - 1
     return (
         [

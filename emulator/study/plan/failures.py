@@ -1,12 +1,13 @@
 """The single failures that cost most coverage."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from emulator.scenario.structure import unstructure
 from emulator.study.analysis.intervals import Estimate
+from emulator.study.metrics import Outcome
 from emulator.study.plan.graph import cut_off
 from emulator.study.plan.result import Failure
-from emulator.study.plan.runs import Runner, Variant, gain, mean
+from emulator.study.plan.runs import Runner, Variant, gain, mean, totals
 from emulator.world.world import World
 
 MOST_TRIED = 32  # nodes whose failure is emulated in the search
@@ -26,14 +27,24 @@ def worst_failures(
         nodes = sorted(nodes, key=coverage.__getitem__)[:MOST_REPORTED]
     variants = [{}, *(_without(runner, node) for node in nodes)]
     runs, messages = runner.share(0.14, len(variants), (5, 20))
-    whole, *rows = runner.compare("The worst failures", variants, runner.fresh_seeds(runs), messages, until=1)
+    seeds = runner.fresh_seeds(runs)
+    whole, *rows = runner.compare("The worst failures", variants, seeds, messages, until=1, per_node=True)
     if not whole:
         return None, []
     failures = []
     for node, row in zip(nodes, rows, strict=True):
         left, loss = mean(row), gain(row, whole)
-        failures.append(Failure(node, left.mean or 0, left.ci95, loss.mean or 0, loss.ci95))
+        with_it, without = (_among_others(each, world.ranks[node]) for each in (whole, row))
+        to_others = None if with_it is None or without is None else with_it - without
+        failures.append(Failure(node, left.mean or 0, left.ci95, loss.mean or 0, loss.ci95, to_others))
     return mean(whole), sorted(failures, key=lambda each: each.coverage)
+
+
+def _among_others(outcomes: Sequence[Outcome], node: int) -> float | None:
+    """The chance that a node hears a message, leaving one node out as a source and as a receiver."""
+    received, started, reached = totals(outcomes)
+    chances = (sum(started) - started[node]) * (len(started) - 2)
+    return (sum(reached) - reached[node] - received[node]) / chances if chances else None
 
 
 def _suspects(runner: Runner, world: World, relays: Collection[int]) -> list[str]:

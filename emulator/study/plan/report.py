@@ -62,10 +62,16 @@ def failures_table(plan: Plan) -> Table:
     """The worst failures, below the coverage of the same runs with none."""
     shown = labels(plan)
     rows = [
-        (shown[each.node], _share(each.coverage, each.coverage_ci95), points(each.loss, each.loss_ci95))
+        (
+            shown[each.node],
+            _share(each.coverage, each.coverage_ci95),
+            points(each.loss, each.loss_ci95),
+            "–" if each.loss_to_others is None else points(each.loss_to_others, None),
+        )
         for each in plan.failures
     ]
-    return [("node that fails", "coverage", "loss"), ("(none)", percent(plan.baseline or 0), ""), *rows]
+    header = ("node that fails", "coverage", "loss", "loss to the others")
+    return [header, ("(none)", percent(plan.baseline or 0), "", ""), *rows]
 
 
 def _nodes_table(plan: Plan) -> Table:
@@ -129,8 +135,8 @@ def plan_report(plan: Plan, planned: Scenario, pictures: Mapping[str, bytes]) ->
                 table(failures_table(plan)),
                 report.note(
                     "One node is down from time 0, with the present roles. Coverage is a share of all nodes, "
-                    "so the loss includes that node and its own messages. These may be fewer or shorter runs "
-                    "than those above, so compare them with the first row."
+                    "so the loss includes that node and its own messages; the last column leaves both out. "
+                    "These may be fewer or shorter runs than those above, so compare them with the first row."
                 ),
                 report.figure(pictures["failures"], "The three nodes whose failure costs most are ringed."),
             )

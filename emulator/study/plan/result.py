@@ -55,6 +55,7 @@ class Failure:
     coverage_ci95: float | None
     loss: float
     loss_ci95: float | None
+    loss_to_others: float | None  # in the chance that one of the other nodes hears another's message
 
 
 @attrs.frozen(kw_only=True)

@@ -140,6 +140,14 @@ def _over_messages(values: Sequence[float | None], outcomes: Sequence[Outcome]) 
     return estimate(weighted(values, [value(each, "messages") for each in outcomes]))
 
 
+def totals(outcomes: Sequence[Outcome]) -> list[list[int]]:
+    """For each node, over some runs: the messages that it received, its own, and the nodes these reached."""
+    return [
+        [sum(counts) for counts in zip(*(each.nodes[column] for each in outcomes if each.nodes), strict=True)]
+        for column in ("messages", "started", "reached")
+    ]
+
+
 def is_clear(rise: Estimate) -> bool:
     """Whether a rise is more than noise: its whole interval lies above 0."""
     return rise.mean is not None and rise.ci95 is not None and rise.mean - rise.ci95 > 1e-9

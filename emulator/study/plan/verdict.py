@@ -130,6 +130,12 @@ def _failure(plan: Plan) -> Iterator[str]:
         f"{points(worst.loss, worst.loss_ci95)}, to {percent(worst.coverage)}."
         + (f" Losing {rivals} may cost as much." if close else "")
     )
+    key = max(plan.failures, key=lambda each: each.loss_to_others or 0)
+    if (key.loss_to_others or 0) > (worst.loss_to_others or 0) + max(key.loss_ci95 or 0, 0.01):
+        yield (
+            f"That counts a node's own messages. The failure that costs the other nodes most is that of "
+            f"{shown[key.node]}: {points(key.loss_to_others or 0, None)}."
+        )
 
 
 def notes(plan: Plan, runner: Runner, placed: bool) -> list[str]:
