@@ -1,12 +1,22 @@
 """Property tests for any protocol, with Hypothesis. docs/own-protocol.md shows them at work."""
 
-from emulator.testing.checks import Counterexample, check_coverage, check_determinism, check_termination
-from emulator.testing.strategies import networks, scenarios
+from emulator.testing.checks import (
+    Counterexample,
+    check_all,
+    check_coverage,
+    check_determinism,
+    check_frames,
+    check_termination,
+)
+from emulator.testing.strategies import RADIOS, networks, scenarios
 
 __all__ = [
+    "RADIOS",
     "Counterexample",
+    "check_all",
     "check_coverage",
     "check_determinism",
+    "check_frames",
     "check_termination",
     "networks",
     "scenarios",

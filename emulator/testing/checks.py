@@ -2,12 +2,12 @@
 
 Each takes a class, or any value of a scenario's `protocol` key. `examples` is the number of scenarios, by
 default that of the Hypothesis profile in force. A failing scenario is shrunk, written to a new file in the
-folder `out`, and raised as a `Counterexample`.
+folder `out`, and raised as a `Counterexample`. `radios` is as in `scenarios`.
 """
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import chain, count
 from pathlib import Path
 
@@ -17,13 +17,15 @@ from hypothesis import strategies as st
 
 from emulator.errors import ProtocolError
 from emulator.runs.run import Folder, run
+from emulator.runtime.result import Result
 from emulator.scenario.load import load
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import importing
 from emulator.scenario.structure import unstructure
 from emulator.testing.differences import USUAL_CAUSES, first_difference
+from emulator.testing.invariants import accounting_problems, timing_problems
 from emulator.testing.second_process import as_json, repeat
-from emulator.testing.strategies import Keys, scenarios
+from emulator.testing.strategies import RADIOS, Keys, scenarios
 from emulator.text import counted
 
 OUT = "counterexamples"
@@ -52,37 +54,95 @@ def check_coverage(protocol: object, *, examples: int | None = None, out: Folder
 
 
 def check_termination(
-    protocol: object, *, examples: int | None = None, out: Folder = OUT, slots: int = 5000
+    protocol: object,
+    *,
+    examples: int | None = None,
+    out: Folder = OUT,
+    slots: int = 5000,
+    radios: Sequence[str] | None = None,
 ) -> None:
     """Check that every broadcast ends within `slots`, under any loss, clock error, movement and faults."""
 
     def problem(scenario: Scenario, _: Keys) -> str | None:
-        quiet = all(each.ended == "quiet" for each in run(scenario).broadcasts)
-        return None if quiet else f"a broadcast was still going after {counted(slots, 'slot')}"
+        return _endless(scenario, run(scenario))
 
-    limited = scenarios(protocol).map(lambda keys: {**keys, "limits": {"slots": slots}})
-    _search("termination", limited, problem, examples, out)
+    _search("termination", _limited(protocol, radios, slots), problem, examples, out)
 
 
-def check_determinism(protocol: object, *, examples: int | None = None, out: Folder = OUT) -> None:
+def check_determinism(
+    protocol: object, *, examples: int | None = None, out: Folder = OUT, radios: Sequence[str] | None = None
+) -> None:
     """Check that a scenario gives the same log in a second process, and the same result with the log off.
 
     A class from the running script, a notebook or a function is instead run twice in this process.
     """
 
     def problem(scenario: Scenario, keys: Keys) -> str | None:
-        logged = run(scenario, log="frames")
-        first = as_json(logged)
-        second = None if _is_local(scenario) else repeat(_portable(scenario, keys, Path()))
-        found = first_difference(first, second or as_json(run(scenario, log="frames")))
-        if not found and run(scenario) != logged:
-            # Two more logs show the event, if what differs is state left behind by an earlier run.
-            found = first_difference(first, as_json(run(scenario, log="frames")))
-            found = found or "two runs, with the log on and off, gave different results"
-        return found and f"{found}\n{USUAL_CAUSES}"
+        return _unrepeatable(scenario, keys, run(scenario, log="frames"))
 
-    limited = scenarios(protocol).map(lambda keys: {**keys, "limits": {"slots": 1000}})
-    _search("determinism", limited, problem, examples, out)
+    _search("determinism", _limited(protocol, radios, 1000), problem, examples, out)
+
+
+def check_frames(
+    protocol: object, *, examples: int | None = None, out: Folder = OUT, radios: Sequence[str] = RADIOS
+) -> None:
+    """Check that the totals match the log, and that each frame is received or dropped at each linked node.
+
+    On a physical radio, also that no node sends two frames at once or receives while it sends, that nothing
+    arrives sooner than its airtime, and that no node exceeds its duty cycle.
+    """
+
+    def problem(scenario: Scenario, _: Keys) -> str | None:
+        return _unaccounted(scenario, run(scenario, log="frames"))
+
+    _search("frames", _limited(protocol, radios, 1000), problem, examples, out)
+
+
+def check_all(
+    protocol: object,
+    *,
+    examples: int | None = None,
+    out: Folder = OUT,
+    slots: int = 5000,
+    radios: Sequence[str] = RADIOS,
+) -> None:
+    """Check termination, frames and determinism together, on every radio. It leaves out coverage."""
+
+    def problem(scenario: Scenario, keys: Keys) -> str | None:
+        unlogged = run(scenario)
+        if found := _endless(scenario, unlogged):
+            return found
+        logged = run(scenario, log="frames")
+        return _unaccounted(scenario, logged) or _unrepeatable(scenario, keys, logged, unlogged)
+
+    _search("all", _limited(protocol, radios, slots), problem, examples, out)
+
+
+def _limited(protocol: object, radios: Sequence[str] | None, slots: int) -> st.SearchStrategy[Keys]:
+    return scenarios(protocol, radios=radios).map(lambda keys: {**keys, "limits": {"slots": slots}})
+
+
+def _endless(scenario: Scenario, result: Result) -> str | None:
+    if all(each.ended == "quiet" for each in result.broadcasts):
+        return None
+    return f"a broadcast was still going after {counted(scenario.limits.slots, 'slot')}"
+
+
+def _unaccounted(scenario: Scenario, logged: Result) -> str | None:
+    return next(chain(accounting_problems(scenario, logged), timing_problems(scenario, logged)), None)
+
+
+def _unrepeatable(
+    scenario: Scenario, keys: Keys, logged: Result, unlogged: Result | None = None
+) -> str | None:
+    first = as_json(logged)
+    second = None if _is_local(scenario) else repeat(_portable(scenario, keys, Path()))
+    found = first_difference(first, second or as_json(run(scenario, log="frames")))
+    if not found and (unlogged or run(scenario)) != logged:
+        # One more log shows the event, if what differs is state left behind by an earlier run.
+        found = first_difference(first, as_json(run(scenario, log="frames")))
+        found = found or "two runs, with the log on and off, gave different results"
+    return found and f"{found}\n{USUAL_CAUSES}"
 
 
 def _search(

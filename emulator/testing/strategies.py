@@ -1,14 +1,18 @@
 """Hypothesis strategies for small networks and scenarios, as mappings for `emulator.load`."""
 
+from collections.abc import Sequence
 from itertools import combinations, pairwise
 from typing import Any
 
 from hypothesis import strategies as st
 
 from emulator.scenario.load import load
+from emulator.scenario.traffic import draw_starts
+from emulator.testing.physical import on_physical_radio
 
 Keys = dict[str, Any]
 RANGE = 10
+RADIOS = ("slotted", "802.15.4", "lora")
 
 _CHANCES = st.sampled_from([0.1, 0.3, 0.6, 0.9, 1])
 _TIMES = st.integers(0, 12).map(lambda slot: slot / 100) | st.sampled_from([0.004, 0.3, 2.5])
@@ -73,13 +77,21 @@ def _placed(draw: st.DrawFn, connected: bool, max_dimensions: int, max_nodes: in
 
 
 def scenarios(
-    protocol: object = "tss", *, ideal: bool = False, connected: bool = False, max_nodes: int = 14
+    protocol: object = "tss",
+    *,
+    ideal: bool = False,
+    connected: bool = False,
+    max_nodes: int = 14,
+    radios: Sequence[str] | None = None,
 ) -> st.SearchStrategy[Keys]:
     """Draw a scenario for a protocol, with any mix of loss, collisions, clock error, movement and faults.
 
     `protocol` is a class, or any value of that key. An `ideal` scenario is static, lossless and
-    synchronised, with one broadcast.
+    synchronised, with one broadcast. Without `radios`, it has the slotted radio and a list of `broadcasts`.
+    With them, it has one of those models, and may have `traffic` instead.
     """
+    if radios is not None and (not radios or not set(radios) <= set(RADIOS)):
+        raise ValueError(f"radios must be a list of some of {', '.join(RADIOS)}, not {radios!r}")
     probe = {"topology": {"positions": {0: [0]}}, "radio": {"range": 1}, "protocol": protocol}
     cls = load(probe).protocol.cls
     assert cls is not None
@@ -89,7 +101,30 @@ def scenarios(
         max_dimensions=cls.max_dimensions,
         max_nodes=max_nodes,
     )
-    return _scenarios(suited, protocol, cls.roles, ideal)
+    slotted = _scenarios(suited, protocol, cls.roles, ideal)
+    return slotted if radios is None else _on_any_radio(slotted, radios, ideal, cls.setup_slots > 0)
+
+
+@st.composite
+def _on_any_radio(
+    draw: st.DrawFn, slotted: st.SearchStrategy[Keys], radios: Sequence[str], ideal: bool, upkeep: bool
+) -> Keys:
+    model, keys = draw(st.sampled_from(radios)), draw(slotted)
+    if not ideal and draw(st.integers(0, 4)) == 4:
+        _steady(draw, keys)
+    if model != "slotted":
+        on_physical_radio(draw, keys, model, ideal=ideal, upkeep=upkeep)
+    return keys
+
+
+def _steady(draw: st.DrawFn, keys: Keys) -> None:
+    """About four messages as traffic. A seed that draws none cannot be loaded, so it keeps its list."""
+    count = len(keys["topology"].get("nodes") or keys["topology"]["positions"])
+    duration = draw(st.sampled_from([0.1, 1]))
+    interval = duration * count / 4
+    if draw_starts(keys["seed"], range(count), interval, 0.99 * duration):
+        del keys["broadcasts"]
+        keys["traffic"] = {"interval": interval, "duration": duration}
 
 
 @st.composite

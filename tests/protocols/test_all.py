@@ -18,5 +18,5 @@ def test_runs_end_quiet(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_runs_repeat_in_any_process_at_any_log_level(name, tmp_path):
-    testing.check_determinism(name, out=tmp_path)
+def test_on_every_radio_runs_end_add_up_and_repeat_in_any_process(name, tmp_path):
+    testing.check_all(name, out=tmp_path)

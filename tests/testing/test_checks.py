@@ -86,3 +86,36 @@ def test_a_file_that_checks_its_own_protocol_can_be_replayed(tssemu, tmp_path):
     (tmp_path / "both.py").write_text(script)
     (tmp_path / "s.yaml").write_text("{topology: {links: [[a, b]]}, protocol: 'both.py:Mine'}")
     assert tssemu("run", "s.yaml").exit_code == 0
+
+
+class EchoOnLora(Echo):
+    def on_broadcast(self, message):
+        if self.node.radio.model == "lora":
+            super().on_broadcast(message)
+
+
+def test_the_physical_radios_are_checked_only_on_request_or_by_check_all(tmp_path):
+    quick = {"out": tmp_path, "slots": 20}
+    testing.check_termination(EchoOnLora, **quick)
+    testing.check_frames(EchoOnLora, examples=5, out=tmp_path, radios=["802.15.4"])
+    with pytest.raises(testing.Counterexample, match="still going"):
+        testing.check_termination(EchoOnLora, radios=["lora"], **quick)
+    with pytest.raises(testing.Counterexample, match="still going") as caught:
+        testing.check_all(EchoOnLora, **quick)
+    assert emulator.run(emulator.load(caught.value.path)).broadcasts[0].ended == "limit"
+
+
+def test_an_unknown_radio_is_refused():
+    with pytest.raises(ValueError, match=r"list of some of slotted, 802\.15\.4, lora"):
+        testing.scenarios(radios="lora")
+
+
+def test_every_feature_is_drawn_on_the_physical_radios():
+    wanted = {"traffic", "duty_cycle", "power", "burst", "mobility", "crash", "drift_ppm", "loss", "802.15.4"}
+
+    def seen_all(keys):
+        wanted.difference_update([word for word in wanted if f"'{word}'" in str(keys)])
+        return not wanted
+
+    search = settings(max_examples=500, phases=["generate"])
+    find(testing.scenarios(radios=["802.15.4", "lora"]), seen_all, settings=search)

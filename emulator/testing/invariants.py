@@ -1,0 +1,162 @@
+"""What must hold in the log of any run with every frame logged, whatever the protocol.
+
+Each function yields a sentence for each breach. They read only the log, the result and the scenario.
+"""
+
+import math
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import attrs
+
+from emulator.radio.causes import AT_RECEIVER, AT_SENDER
+from emulator.radio.models import radio_info
+from emulator.runtime.result import Result
+from emulator.scenario.build import build_world
+from emulator.scenario.model import Scenario
+
+Event = dict[str, Any]
+_HOUR = 3600
+_SLACK = 1e-7  # seconds; the log's times are floats
+
+
+def accounting_problems(scenario: Scenario, result: Result) -> Iterator[str]:
+    """Where the result's totals differ from the log, or a frame lacks its one fate at each linked node."""
+    events = _by_name(result)
+    yield from _totals(scenario, result, events)
+    yield from _fates(scenario, events)
+
+
+def timing_problems(scenario: Scenario, result: Result) -> Iterator[str]:
+    """Where a node on a physical radio does what no radio can, or exceeds its duty cycle."""
+    if not scenario.radio.physical:
+        return
+    events = _by_name(result)
+    sent, airtime = _on_air(events), radio_info(scenario.radio, scenario.clock.slot).airtime
+    sizes = {(each["node"], each["time"]): each["size"] for each in events["sent"]}
+    for node, spans in sent.items():
+        for before, after in pairwise(spans):
+            if after.start < before.end - _SLACK:
+                yield f"node {node} sent two frames at once, at {after.start} s"
+        if (share := scenario.radio.duty_cycle) and _fullest_hour(spans) > share * _HOUR + _SLACK:
+            yield f"node {node} sent for {_fullest_hour(spans)} s of one hour, past its duty cycle"
+    for each in events["received"]:
+        node, start, end = each["node"], each["start"], each["time"]
+        if end - start < airtime(sizes.get((each["by"], start), 0)) - _SLACK:
+            yield f"node {node} received a frame at {end} s, sooner than its airtime allows"
+        spans = sent.get(node, [])
+        index = bisect_right(spans, end - _SLACK, key=lambda span: span.start)
+        if index and spans[index - 1].end > start + _SLACK:
+            yield f"node {node} received a frame at {end} s, during which it was sending"
+
+
+@attrs.frozen
+class _Span:
+    """A frame's time on the air."""
+
+    start: float
+    end: float
+
+
+def _by_name(result: Result) -> dict[str, list[Event]]:
+    """The events by name, with the frames that never left their sender under `unsent`."""
+    events = defaultdict(list)
+    for each in result.events:
+        events["unsent" if each["event"] == "dropped" and each.get("unsent") else each["event"]].append(each)
+    return events
+
+
+def _on_air(events: dict[str, list[Event]]) -> dict[str, list[_Span]]:
+    """When each node was sending, on a physical radio. A crash cuts a frame short."""
+    crashes, spans = defaultdict(list), defaultdict(list)
+    for each in events["crashed"]:
+        crashes[each["node"]].append(each["time"])
+    for each in events["sent"]:
+        start, later = each["time"], crashes[each["node"]]
+        crash = later[index] if (index := bisect_right(later, start)) < len(later) else math.inf
+        spans[each["node"]].append(_Span(start, min(start + each["airtime"], crash)))
+    return spans
+
+
+def _fullest_hour(spans: list[_Span]) -> float:
+    """The most seconds on the air in any hour. Such an hour ends as a frame does."""
+    most = total = 0.0
+    first = 0
+    for span in spans:
+        total += span.end - span.start
+        while spans[first].end <= span.end - _HOUR:
+            total -= spans[first].end - spans[first].start
+            first += 1
+        most = max(most, total - max(span.end - _HOUR - spans[first].start, 0))
+    return most
+
+
+def _totals(scenario: Scenario, result: Result, events: dict[str, list[Event]]) -> Iterator[str]:
+    control = [each["size"] for each in events["sent"] if not each["data"]]
+    data = [each for each in events["sent"] if each["data"]]
+    transmissions, frames = (
+        Counter(each["broadcast"] for each in data),
+        Counter(e["node"] for e in events["sent"]),
+    )
+    holders = defaultdict(set)
+    for each in *events["covered"], *events["started"]:
+        if not each.get("down"):
+            holders[each["broadcast"]].add(each["node"])
+    pairs: dict[str, tuple[object, object]] = {
+        "control_frames": (result.control_frames, len(control)),
+        "control_bytes": (result.control_bytes, sum(control)),
+        "data_bytes": (result.data_bytes, sum(each["size"] for each in data)),
+        "unsent": (dict(result.unsent), dict(Counter(each["cause"] for each in events["unsent"]))),
+        "each node's frames": (result.per_node["frames"], [frames[node] for node in result.per_node["node"]]),
+    }
+    for index, broadcast in enumerate(result.broadcasts):
+        pairs[f"transmissions of broadcast {index}"] = broadcast.transmissions, transmissions[index]
+        pairs[f"covered by broadcast {index}"] = broadcast.covered, len(holders[index])
+    for name, (stated, logged) in pairs.items():
+        if stated != logged:
+            yield f"the result has {stated} for {name}, but the log has {logged}"
+    if scenario.radio.physical:
+        seconds = sum(span.end - span.start for spans in _on_air(events).values() for span in spans)
+        airtime = result.control_airtime + result.data_airtime
+        if not math.isclose(airtime, seconds, rel_tol=1e-5, abs_tol=_SLACK):
+            yield f"the result has {airtime} s of airtime, but the log has {seconds} s"
+    received = {(each["node"], each["broadcast"], each["by"]) for each in events["received"] if each["data"]}
+    for each in events["covered"]:
+        if (each["node"], each["broadcast"], each["by"]) not in received:
+            yield f"node {each['node']} was covered by {each['by']} without receiving a frame from it"
+
+
+def _fates(scenario: Scenario, events: dict[str, list[Event]]) -> Iterator[str]:
+    world, physical = build_world(scenario), scenario.radio.physical
+
+    def identity(event: Event, sender: str, start: str) -> tuple[object, ...]:
+        when = event[start] if physical else (event["slot"], event["phase"], event.get("step"))
+        return event[sender], event["frame"], event["broadcast"], when
+
+    sent: Counter[tuple[object, ...]] = Counter()
+    due: Counter[tuple[tuple[object, ...], str]] = Counter()
+    for each in events["sent"]:
+        frame = identity(each, "node", "time")
+        sent[frame] += 1
+        if "to" in each:
+            due[frame, each["to"]] += 1
+        elif not (physical and world.moves):  # there, only the radio knows when it last placed the nodes
+            hearers = world.links(max(each["time"], 0)).hearers[world.ranks[each["node"]]]
+            due.update((frame, world.ids[node]) for node in hearers)
+    met = Counter(
+        (identity(each, "by", "start"), each["node"]) for each in events["received"] + events["dropped"]
+    )
+    for frame, node in {**due, **met}:
+        if not due[frame, node] <= met[frame, node] <= sent[frame]:
+            sender, kind, _, when = frame
+            yield (
+                f"node {sender} sent {sent[frame]} {kind} at {when}, "
+                f"but node {node} received or dropped {met[frame, node]}"
+            )
+    for name, causes in ("dropped", AT_RECEIVER), ("unsent", AT_SENDER):
+        for each in events[name]:
+            if each["cause"] not in causes:
+                yield f"node {each['node']} dropped a frame for the unknown cause {each['cause']!r}"

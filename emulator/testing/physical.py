@@ -1,0 +1,84 @@
+"""Move a drawn scenario from the slotted radio to a physical one."""
+
+from typing import Any
+
+from hypothesis import strategies as st
+
+from emulator.scenario.load import load
+from emulator.world.clocks import ClockSettings
+
+# Short frames only: on a slow preset, a HELLO each few seconds would fill the channel and the test's time.
+_MODULATIONS = st.sampled_from(
+    [
+        {"preset": "ShortTurbo"},
+        {"preset": "ShortFast"},
+        {"spreading_factor": 7, "bandwidth": 500_000, "coding_rate": 8, "preamble": 8},
+    ]
+)
+# The power at which each radio's range is of the order of 10 m, with the default path loss.
+_POWERS = {"802.15.4": -25, "lora": -57}
+
+
+def on_physical_radio(
+    draw: st.DrawFn, keys: dict[str, Any], model: str, *, ideal: bool, upkeep: bool
+) -> None:
+    """Set the model, draw the keys that only it has, and fit the scenario's times to its slot.
+
+    `upkeep` says that the protocol may send all the time, which makes an hour's wait too slow to emulate.
+    """
+    radio = keys["radio"] = {**keys.get("radio", {}), "model": model}
+    radio.pop("collisions", None)
+    if model == "lora":
+        radio.update(draw(_MODULATIONS))
+    if ideal:
+        return
+    radio.setdefault("minislots", draw(st.sampled_from([32, 256, 2])))
+    size = draw(st.sampled_from([89, 0, 20, 150]))  # the last takes two fragments on 802.15.4
+    for message in keys.get("broadcasts") or [keys["traffic"]]:
+        message["size"] = size
+    probe = {
+        "protocol": keys["protocol"],
+        "topology": {"positions": {0: [0]}},
+        "radio": {**radio, "range": 1},
+        "broadcasts": [{"size": size}],
+    }
+    _stretch(keys, load(probe).clock.slot / ClockSettings().slot)
+    if model == "lora" and draw(st.integers(0, 2)) == 2:
+        radio["duty_cycle"] = draw(st.sampled_from([0.1] if upkeep else [0.1, 0.0002]))
+    if "range" in radio and draw(st.integers(0, 3)) == 3:
+        _budget(draw, keys)
+
+
+def _budget(draw: st.DrawFn, keys: dict[str, Any]) -> None:
+    """A link budget in place of the range, with some nodes louder or quieter, so that links are one way."""
+    radio, nodes = keys["radio"], st.sampled_from(list(keys["topology"]["positions"]))
+    del radio["range"]
+    power = radio["power"] = _POWERS[radio["model"]]
+    own = st.fixed_dictionaries(
+        {}, optional={"power": st.sampled_from([power + 10, power - 10]), "gain": st.sampled_from([3, -3])}
+    )
+    radio["nodes"] = draw(st.dictionaries(nodes, own, max_size=3))
+
+
+def _stretch(keys: dict[str, Any], factor: float) -> None:
+    """Scale the scenario's times, so that faults and movement still meet a broadcast on its way."""
+
+    def scale(section: dict[str, Any] | None, *names: str, by: float = factor) -> None:
+        for name in names:
+            if section and name in section:
+                section[name] = float(f"{section[name] * by:.4g}")
+
+    for event in *keys.get("broadcasts", ()), *keys.get("faults", ()):
+        scale(event, "at")
+    scale(keys.get("traffic"), "interval", "duration")
+    scale(keys["radio"].get("burst"), "good", "bad")
+    scale(keys.get("churn"), "downtime", "until")
+    scale(keys.get("churn"), "rate", by=1 / factor)
+    scale(keys.get("clock"), "resync")
+    if factor < 1:  # the guard must stay under half a slot
+        scale(keys.get("clock"), "guard", by=0.99 * factor)
+    if mobility := keys.get("mobility"):
+        if mobility["model"] == "gauss-markov":
+            mobility["step"] = 0.2
+        scale(mobility, "step")
+        scale(mobility, "speed", by=1 / factor)
