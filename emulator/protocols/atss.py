@@ -21,7 +21,8 @@ SHARED = 0.2  # the part of a neighbour's score that counts even when another no
 FULL_SCORE = 0.7
 USUAL_DEGREE = 30  # scores are scaled to it, since a sparse network needs longer waits to tell nodes apart
 MOVED = 3.0  # dB by which a link must change to show movement
-LOSS_GAIN = 3.0  # about half of all losses show, and the rest of it is a margin for safety
+MOST_LOSS = 0.2
+LOSS_EFFORT, LOSS_PACE = 13, 7  # how fast the effort and the longest wait grow with the loss
 
 # Waits, in frame times.
 LONGEST_WAIT = 32
@@ -157,7 +158,7 @@ class Atss(Protocol):
         named = self.table.neighbours.get(frame.previous) if isinstance(frame, Relayed) else None
         self.messages = self.messages * 0.99 + 1
         self.overdue = self.overdue * 0.99 + bool(named and named.margin >= GOOD_MARGIN)
-        self.loss = min(LOSS_GAIN * self.overdue / (self.messages + 10), 0.3)
+        self.loss = min(2 * self.overdue / (self.messages + 10), MOST_LOSS)  # about half of all losses show
 
     def learn(self, frame: Data, candidate: Candidate, fits: bool) -> None:
         """Take in the senders that a copy tells of."""
@@ -196,12 +197,12 @@ class Atss(Protocol):
             if neighbour := table.neighbours.get(address):
                 gain = missed * neighbour.chance
                 # The chance that none of the relays which it prefers to this node will serve it.
-                duty = (neighbour.doubt + loss) ** len(others.intersection(neighbour.preferred))
+                duty = neighbour.doubt ** len(others.intersection(neighbour.preferred))
                 rc += gain
                 worth += gain * duty * neighbour.weight
                 needs.append((neighbour, gain, duty))
         may_send = self.node.address not in candidate.senders or len(table.links) < CROWD
-        if may_send and worth * self.params.effort >= 1:
+        if may_send and worth * self.params.effort * (1 + LOSS_EFFORT * loss) >= 1:
             score = sum(
                 gain * (SHARED + (1 - SHARED) * duty) / (1 + len(neighbour.hello.links - covered))
                 for neighbour, gain, duty in needs
@@ -210,7 +211,8 @@ class Atss(Protocol):
             degree = max(len(table.links), 1)
             lack = max(1 - score / FULL_SCORE * (degree / USUAL_DEGREE) ** (1 / 3), 0)
             jitter = min(JITTER / degree, MOST_JITTER)
-            wait = LONGEST_WAIT * lack * lack + RANK_WAIT * sqrt(rank) + jitter * candidate.chance
+            longest = LONGEST_WAIT * (1 + LOSS_PACE * loss)
+            wait = longest * lack * lack + RANK_WAIT * sqrt(rank) + jitter * candidate.chance
             self.schedule(message, candidate, wait, rc=round(rc, 2), score=round(score, 3), rank=rank)
         elif candidate.previous == self.node.address and table.has_second_hop():
             self.schedule(
