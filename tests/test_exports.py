@@ -7,8 +7,8 @@ import pytest
 PUBLIC = {
     "emulator": "InputError ProtocolError Result Scenario arun compare load plan run",
     "emulator.node": "ADDRESS HEADER Addressed Data Frame Message Node Protocol RadioInfo param",
-    "emulator.testing": "Counterexample check_coverage check_determinism check_termination "
-    "networks scenarios",
+    "emulator.testing": "RADIOS Counterexample check_all check_coverage check_determinism check_frames "
+    "check_termination networks scenarios",
 }
 
 
