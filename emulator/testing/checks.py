@@ -5,6 +5,7 @@ default that of the Hypothesis profile in force. A failing scenario is shrunk, w
 folder `out`, and raised as a `Counterexample`. `radios` is as in `scenarios`.
 """
 
+import contextlib
 import os
 import re
 from collections.abc import Callable, Sequence
@@ -167,6 +168,7 @@ def _search(
     )
     @given(strategy)
     def holds(keys: Keys) -> None:
+        keys = _affordable(keys)
         scenario = load(keys)
         try:
             found = problem(scenario, keys)
@@ -189,6 +191,22 @@ def _search(
                 "\nBefore a replay, move the class to the top level of a file, and name it in `protocol`."
             )
         raise Counterexample(f"{name}: {found}", path)
+
+
+def _affordable(keys: Keys) -> Keys:
+    """The keys, less a duty cycle if the protocol fails to end even without it.
+
+    A duty cycle stretches `limits.slots`, so that a protocol which never stops could run for hours.
+    """
+    radio = dict(keys.get("radio", {}))
+    if radio.pop("duty_cycle", None) is None:
+        return keys
+    unlimited = {**keys, "radio": radio}
+    scenario = load(unlimited)
+    with contextlib.suppress(ProtocolError):
+        if not _endless(scenario, run(scenario)):
+            return keys
+    return unlimited
 
 
 def _is_local(scenario: Scenario) -> bool:

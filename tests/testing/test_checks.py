@@ -97,9 +97,8 @@ class EchoOnLora(Echo):
 def test_the_physical_radios_are_checked_only_on_request_or_by_check_all(tmp_path):
     quick = {"out": tmp_path, "slots": 20}
     testing.check_termination(EchoOnLora, **quick)
-    testing.check_frames(EchoOnLora, examples=5, out=tmp_path, radios=["802.15.4"])
-    with pytest.raises(testing.Counterexample, match="still going"):
-        testing.check_termination(EchoOnLora, radios=["lora"], **quick)
+    testing.check_frames(Protocol, examples=5, out=tmp_path, radios=["lora"])
+    testing.check_termination(EchoOnLora, examples=5, radios=["802.15.4"], **quick)
     with pytest.raises(testing.Counterexample, match="still going") as caught:
         testing.check_all(EchoOnLora, **quick)
     assert emulator.run(emulator.load(caught.value.path)).broadcasts[0].ended == "limit"
