@@ -6,7 +6,7 @@ import random
 
 import pytest
 import yaml
-from hypothesis import find, settings
+from hypothesis import Phase, find, settings
 
 import emulator
 from emulator import testing
@@ -75,7 +75,7 @@ def test_an_exception_is_shrunk_too(tmp_path):
 
 @pytest.mark.parametrize("word", ["mobility", "churn", "restart", "heal", "burst", "path_loss", "drift_ppm"])
 def test_scenarios_draw_from_every_feature(word):
-    search = settings(max_examples=1000, phases=["generate"])
+    search = settings(max_examples=1000, phases=[Phase.generate])
     assert emulator.load(find(testing.scenarios(), lambda keys: word in str(keys), settings=search))
 
 
@@ -116,5 +116,5 @@ def test_every_feature_is_drawn_on_the_physical_radios():
         wanted.difference_update([word for word in wanted if f"'{word}'" in str(keys)])
         return not wanted
 
-    search = settings(max_examples=500, phases=["generate"])
+    search = settings(max_examples=500, phases=[Phase.generate])
     find(testing.scenarios(radios=["802.15.4", "lora"]), seen_all, settings=search)
