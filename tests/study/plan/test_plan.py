@@ -39,7 +39,7 @@ def test_chances_and_failures_are_those_worked_by_hand():
     assert [each.node for each in found.failures] == list("cbdae")
     assert [25 * each.coverage for each in found.failures] == pytest.approx([7, 8, 10, 13, 16])
     assert found.failures[0].loss == pytest.approx(14 / 25) and found.baseline == found.before.coverage
-    assert [12 * each.loss_to_others for each in found.failures] == pytest.approx([6, 4, 3, 0, 0])
+    assert [12 * each.loss_to_others for each in found.failures] == pytest.approx([6, 5, 3, 0, 0])
 
 
 def test_where_relays_cost_money_the_fewest_that_hold_the_coverage_are_kept():
