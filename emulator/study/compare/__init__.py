@@ -1,5 +1,6 @@
 """`compare`: tune every scheme that applies to a network, and say which is best there."""
 
+import math
 import os
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
@@ -138,6 +139,12 @@ def _method(runner: Runner, measured: Sequence[Candidate], settings: int) -> Ite
         yield (
             f"A preamble makes each slot last {shortest} or more for {names}. "
             "That follows from radio.minislots, which is not tuned: fewer are quicker, and collide more."
+        )
+    slow = [each.name for each in measured if 2 * runner.workload.gap < each.mean("delay") < math.inf]
+    if slow and not runner.workload.own:
+        yield (
+            f"With {listed(slow)}, a message takes over twice the gap between two, so several are under way at once. "
+            "A lone message may fare better."
         )
     if scenario.topology.count:
         yield "Each run places the nodes anew."

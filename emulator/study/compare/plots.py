@@ -60,7 +60,7 @@ def scatter(comparison: Comparison, x: str, y: str, *, slotted: bool) -> "Figure
     for axes, group in zip(panels, groups, strict=True):
         if group:
             points = np.array([(getattr(each, x), getattr(each, y)) for each in group])
-            _label(axes, [_name(each, y) for each in group], points, [_colour(each) for each in group])
+            _label(axes, group, points, y)
     return figure
 
 
@@ -82,7 +82,11 @@ def _point(axes: "Axes", scheme: SchemeResult, x: str, y: str, *, bars: bool) ->
             drawing.error_bars([scheme.estimate(name)], share=name == "coverage") for name in (x, y)
         )
         axes.errorbar(*spot, up, across, color=colour, linewidth=0.9, alpha=0.45)
-    axes.plot(*spot, color=colour, markerfacecolor=colour if scheme.meets else "white", **_DOT)
+    axes.plot(*spot, **_look(scheme))
+
+
+def _look(scheme: SchemeResult) -> dict[str, Any]:
+    return {"color": _colour(scheme), "markerfacecolor": _colour(scheme) if scheme.meets else "white", **_DOT}
 
 
 def _colour(scheme: SchemeResult) -> str:
@@ -99,6 +103,7 @@ def _scale(axes: "Axes", which: str, name: str, values: list[float], target: flo
     from matplotlib.ticker import LogLocator
 
     low, high = min(values, default=0), max(values, default=1)
+    narrow = axes.get_position().width < 0.4
     if name == "coverage":
         low = min(low, target - 0.01)
         axes.set_ylim(low - 0.08 * (1 - low), 1 + 0.12 * (1 - low))
@@ -111,23 +116,29 @@ def _scale(axes: "Axes", which: str, name: str, values: list[float], target: flo
         room = (high / low) ** 0.1
         axes.set(**{f"{which}lim": (low / room, high * room)})
         drawing.logarithmic(axes, which)
-        if which == "x" and axes.get_position().width < 0.4 and high > 10 * low:
+        if which == "x" and narrow and high > 10 * low:
             axes.xaxis.set_major_locator(LogLocator())
     else:
         axes.set(**{f"{which}lim": (0, 1.2 * high or 1)})
+        getattr(axes, f"{which}axis").set_major_formatter("{x:,.10g}")
+        axes.locator_params(which, nbins=3 if which == "x" and narrow else 8)
 
 
-def _label(axes: "Axes", texts: list[str], points: Any, colours: list[str]) -> None:
-    """Names that find no room beside their points are listed in a corner."""
+def _label(axes: "Axes", schemes: list[SchemeResult], points: Any, y: str) -> None:
+    """Name the points. If room is short, the names lose their coverage, and then the rest go in a key."""
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path
 
     font, scale = FontProperties(size=_FONT), 72 / axes.figure.dpi
-    widths = [text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] for text in texts]
-    labels = [Label(index, width + 2, 1.2 * _FONT, True) for index, width in enumerate(widths)]
     spots = (axes.transData.transform(points) - axes.bbox.p0) * scale
     size = axes.bbox.width * scale, axes.bbox.height * scale
-    placed = place_labels(labels, spots, np.full(len(texts), _MARK / 2 + 1), size, 1)
+    colours = [_colour(each) for each in schemes]
+    for texts in [_name(each, y) for each in schemes], [shortened(each.name) for each in schemes]:
+        widths = [text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] for text in texts]
+        labels = [Label(index, width + 2, 1.2 * _FONT, True) for index, width in enumerate(widths)]
+        placed = place_labels(labels, spots, np.full(len(texts), _MARK / 2 + 1), size, 1)
+        if len(placed) == len(schemes):
+            break
     for index, dx, dy, line in placed:
         arrow = {"arrowstyle": "-", "color": colours[index], "linewidth": 0.6, "shrinkA": 0, "shrinkB": 5}
         axes.annotate(
@@ -142,5 +153,6 @@ def _label(axes: "Axes", texts: list[str], points: Any, colours: list[str]) -> N
             arrowprops=arrow if line else None,
         )
     if crowded := sorted(set(range(len(texts))) - {each.node for each in placed}):
-        marks = [axes.plot([], [], "o", color=colours[index])[0] for index in crowded]
-        axes.legend(marks, [drawing.fitted(texts[index], 40) for index in crowded], fontsize=_FONT - 1)
+        marks = [axes.plot([], [], **_look(schemes[index]))[0] for index in crowded]
+        names = [drawing.fitted(texts[index], 40) for index in crowded]
+        axes.legend(marks, names, title="Key to the rest", frameon=True, fontsize=_FONT, title_fontsize=_FONT)
