@@ -140,11 +140,11 @@ def _method(runner: Runner, measured: Sequence[Candidate], settings: int) -> Ite
             f"A preamble makes each slot last {shortest} or more for {names}. "
             "That follows from radio.minislots, which is not tuned: fewer are quicker, and collide more."
         )
-    slow = [each.name for each in measured if 2 * runner.workload.gap < each.mean("delay") < math.inf]
+    slow = [each.name for each in measured if runner.workload.gap < each.mean("delay") < math.inf]
     if slow and not runner.workload.own:
         yield (
-            f"With {listed(slow)}, a message takes over twice the gap between two, so several are under way at once. "
-            "A lone message may fare better."
+            f"With {listed(slow)}, a message takes longer than the gap between two, so several are under "
+            "way at once and can collide. A lone message may reach far more nodes."
         )
     if scenario.topology.count:
         yield "Each run places the nodes anew."

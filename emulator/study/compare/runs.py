@@ -11,7 +11,7 @@ from emulator.study.metrics import Outcome
 from emulator.study.search import Search, Trial
 from emulator.study.workload import SEED_BLOCK, Workload
 
-LARGE = 150  # nodes, past which runs are fewer and shorter
+LARGE = 100  # nodes, past which runs are fewer and shorter
 FRAMES_A_NODE = 40  # for each message; flooding sends one
 LEAST_FRAMES = 2000  # for each message, so that nothing is given up on a small network
 OWN_ALLOWANCE = 10  # times as many, for the user's own scheme

@@ -19,6 +19,7 @@ CONTESTS = "airtime", "delay", "energy"
 MARGINS = (0.4, 3.0), (0.12, 2.0), (0.03, 1.5)
 NEAR = 0.01  # coverage within this of the most that was seen is as good, if that is under the target
 ALIKE = 1.05  # airtime within this factor is as good, and the lower delay decides
+AS_QUICK = 1.2  # a delay within this factor does not save a setting that takes far more airtime
 CLOSE = 1.5  # only a scheme within this factor of the least airtime or delay has the last round
 FAR_BEHIND = 3  # times the airtime of a quicker scheme that reaches the goal
 COSTLY = 3000  # control frames heard for a message, past which a scheme that is far behind gets few runs
@@ -47,14 +48,17 @@ def tune(runner: Runner, schemes: Schemes, target: float) -> list[Candidate]:
             break
         if number == len(MARGINS):
             break
+        last = number == len(MARGINS) - 1  # whether the next round is
         rivals, goal = _all(racing), _goal(_all(racing), target)
         for name, settings in list(racing.items()):
             far_behind = all(_is_far_behind(each, rivals, goal, runner) for each in settings)
-            if far_behind or (number == len(MARGINS) - 1 and not _is_close(settings, rivals, goal)):
+            if far_behind or (last and not _is_close(settings, rivals, goal)):
                 chosen.append(_best(racing.pop(name), goal))
                 chosen[-1].far_behind = far_behind
             else:
                 _drop_hopeless(settings, goal, *MARGINS[number])
+                if last:
+                    _drop_trailing(_alive(settings), rivals, goal)
                 racing[name] = _alive(settings)
     chosen = [*_choose(racing, _goal(_all(racing), target)), *chosen]
     # If time runs out, those that are left out should be the ones that are slow to emulate.
@@ -109,15 +113,23 @@ def _drop_hopeless(settings: Sequence[Candidate], goal: float, margin: float, fa
     for each in settings:
         if each.mean("coverage") < enough - margin:
             each.dropped = "it covers too few nodes"
-        elif any(_beats(other, each, each.mean("coverage"), factor) for other in settings):
+        elif any(_beats(other, each, each.mean("coverage") - NEAR / 2, factor) for other in settings):
             each.dropped = "another setting is much better"
 
 
+def _drop_trailing(settings: Sequence[Candidate], rivals: Sequence[Candidate], goal: float) -> None:
+    """Keep those of a scheme's settings that may lead, its best so far, and its surest."""
+    surest = min(settings, key=lambda each: (-each.mean("coverage"), each.mean("airtime")))
+    for each in settings:
+        if each not in (surest, _best(settings, goal)) and not _is_close([each], rivals, goal):
+            each.dropped = "it cannot lead"
+
+
 def _beats(one: Candidate, other: Candidate, coverage: float, factor: float) -> bool:
-    """Whether one has that coverage, is as quick as the other, and takes less airtime by that factor."""
+    """Whether one has that coverage, is about as quick, and takes less airtime by that factor."""
     return (
         one.mean("coverage") >= coverage
-        and one.mean("delay") <= other.mean("delay")
+        and one.mean("delay") <= AS_QUICK * other.mean("delay")
         and factor * one.mean("airtime") < other.mean("airtime")
     )
 
