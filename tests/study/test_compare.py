@@ -61,10 +61,11 @@ def entrant(name, coverage, airtime, delay=1.0):
             "delay": delay,
             "energy_per_message": None,
             "messages": 1,
+            "control_airtime": 0,
         }
         for share, air in zip(coverage, airtimes, strict=True)
     ]
-    return Candidate({"name": name}, {}, False, None, (), [Outcome(row) for row in rows])
+    return Candidate({"name": name}, {}, False, None, False, (), [Outcome(row) for row in rows])
 
 
 def test_the_command_gives_an_answer_that_plain_runs_confirm_and_a_page_that_holds_it(
@@ -155,6 +156,21 @@ def test_a_scheme_that_sends_too_much_is_given_up_at_once(lab, few, monkeypatch)
     monkeypatch.setattr(runs, "LEAST_FRAMES", 0)
     comparison = emulator.compare(scenario(f"broadcasts: {[{'at': 10**5 + n} for n in range(8)]}"))
     assert comparison.left_out == {"sba": "it sends over 160 frames for a message; flooding, 4"}
+
+
+def test_a_costly_scheme_that_is_far_behind_gets_only_the_first_runs(lab, few, monkeypatch):
+    few("flooding", "tss2")
+    monkeypatch.setattr("emulator.study.compare.tuning.COSTLY", 0)
+    comparison = emulator.compare(
+        scenario(
+            "radio: {model: 802.15.4}\nbroadcasts: ["
+            + ", ".join(f"{{size: 0, at: {99 * n}}}" for n in range(8))
+            + "]"
+        ),
+        coverage=0.1,
+    )
+    assert {each.name: each.runs for each in comparison.schemes} == {"flooding": 4, "tss2": 2}
+    assert any("first runs were done for tss2" in sentence for sentence in comparison.method)
 
 
 def test_a_time_limit_still_gives_an_answer_and_says_so(lab):

@@ -40,6 +40,7 @@ class Candidate:
     override: Mapping[str, object]  # the same, but a class that was given in Python stays one
     own: bool  # whether it is the user's own scheme
     slot: float | None  # its length in seconds, if messages travel in slots
+    upkeep: bool  # whether it has set-up or HELLOs, which more messages would share
     notes: Sequence[str]  # on the scenario with this scheme
     outcomes: list[Outcome] = attrs.field(
         factory=list
@@ -122,7 +123,7 @@ def _settings(search: Search, name: str, cls: type[Protocol]) -> Iterator[Candid
             written = f"{scheme.file}:{name.rpartition(':')[2]}" if scheme.file else name
             protocol = {"name": written, **{key: params[key] for key in params if key in override}}
             slot = varied.clock.slot if keeps_slots(varied) else None
-            yield Candidate(protocol, override, own, slot, tuple(scenario_notes(varied)))
+            yield Candidate(protocol, override, own, slot, cls.setup_slots > 0, tuple(scenario_notes(varied)))
 
 
 def _given(scenario: Scenario) -> dict[str, object]:

@@ -51,15 +51,21 @@ def tune(runner: Runner, schemes: Schemes, target: float) -> list[Candidate]:
         last = number == len(MARGINS) - 1  # whether the next round is
         rivals, goal = _all(racing), _goal(_all(racing), target)
         for name, settings in list(racing.items()):
-            far_behind = all(_is_far_behind(each, rivals, goal, runner) for each in settings)
-            if far_behind or (last and not _is_close(settings, rivals, goal)):
-                chosen.append(_best(racing.pop(name), goal))
-                chosen[-1].far_behind = far_behind
-            else:
-                _drop_hopeless(settings, goal, *MARGINS[number])
-                if last:
-                    _drop_trailing(_alive(settings), rivals, goal)
-                racing[name] = _alive(settings)
+            best = _best(settings, goal)
+            for each in settings:
+                each.far_behind = _is_far_behind(each, rivals, goal, runner)
+                if each.far_behind and each is not best:
+                    each.dropped = "it is far behind, and slow to emulate"
+            settings = _alive(settings)
+            if all(each.far_behind for each in settings) or (last and not _is_close(settings, rivals, goal)):
+                chosen.append(best)
+                del racing[name]
+                continue
+            best.far_behind = False  # it goes on beside the scheme's other settings
+            _drop_hopeless(settings, goal, *MARGINS[number])
+            if last:
+                _drop_trailing(_alive(settings), rivals, goal)
+            racing[name] = _alive(settings)
     chosen = [*_choose(racing, _goal(_all(racing), target)), *chosen]
     # If time runs out, those that are left out should be the ones that are slow to emulate.
     return sorted(
@@ -84,7 +90,8 @@ def _goal(candidates: Iterable[Candidate], target: float) -> float:
 def _is_far_behind(candidate: Candidate, rivals: Iterable[Candidate], goal: float, runner: Runner) -> bool:
     """Whether it is both slow to emulate and beaten by far."""
     coverage = min(goal, candidate.mean("coverage"))
-    costly = runner.degree * _control_frames(candidate) > COSTLY and not candidate.own
+    frames = _control_frames(candidate)
+    costly = frames > 2 * runner.nodes and runner.degree * frames > COSTLY and not candidate.own
     return costly and any(_beats(rival, candidate, coverage, FAR_BEHIND) for rival in rivals)
 
 

@@ -51,6 +51,14 @@ def verdict(scenario: Scenario, measured: Sequence[Candidate], target: float) ->
             f"{miss.name} would take less airtime, {quantity(miss.mean('airtime'), 's')}, but just misses "
             f"the target, with {with_interval(miss.estimate('coverage'), share=True)}."
         )
+    data = {each: each.mean("airtime") - each.mean("control_airtime") for each in meeting}
+    if sharers := [each for each in meeting if each.upkeep and data[each] < 0.9 * data[best["airtime"]]]:
+        leanest = min(sharers, key=data.__getitem__)
+        yield (
+            f"With more messages to share its set-up and HELLOs, {leanest.name} might take the least airtime: "
+            f"its data frames alone take {quantity(data[leanest], 's')}."
+            + ("" if scenario.traffic else " To find out, give your own load as `traffic`.")
+        )
     if not scenario.radio.physical:
         yield (
             "On the slotted radio, delays are not comparable in seconds: every scheme gets the same slot, "
