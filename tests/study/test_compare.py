@@ -47,6 +47,7 @@ def few(lab, monkeypatch):
 
 
 def scenario(keys="", links=LINKS):
+    keys += "" if "protocol" in keys else "\nprotocol: flooding"
     Path("s.yaml").write_text(f"topology: {{links: {links}}}\n{keys}")
     return emulator.load("s.yaml")
 
@@ -96,7 +97,9 @@ def test_the_command_gives_an_answer_that_plain_runs_confirm_and_a_page_that_hol
     assert answer["verdict"][1] in page.inner_text("main")
     assert page.locator("table").first.locator("tbody tr").count() == 3
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
-    Path("pasted.yaml").write_text(Path("s.yaml").read_text() + "\n" + page.locator("pre").first.inner_text())
+    Path("pasted.yaml").write_text(
+        Path("s.yaml").read_text().replace("protocol: flooding", "") + page.locator("pre").first.inner_text()
+    )
     assert emulator.load("pasted.yaml").protocol.name in answer["best"].values()
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
@@ -161,13 +164,10 @@ def test_a_scheme_that_sends_too_much_is_given_up_at_once(lab, few, monkeypatch)
 def test_a_costly_scheme_that_is_far_behind_gets_only_the_first_runs(lab, few, monkeypatch):
     few("flooding", "tss2")
     monkeypatch.setattr("emulator.study.compare.tuning.COSTLY", 0)
+    sends = [{"size": 0, "at": 99 * n} for n in range(8)]
+    ring = [[n, (n + 1) % 6] for n in range(6)]
     comparison = emulator.compare(
-        scenario(
-            "radio: {model: 802.15.4}\nbroadcasts: ["
-            + ", ".join(f"{{size: 0, at: {99 * n}}}" for n in range(8))
-            + "]"
-        ),
-        coverage=0.1,
+        scenario(f"radio: {{model: 802.15.4}}\nbroadcasts: {sends}", ring), coverage=0.1
     )
     assert {each.name: each.runs for each in comparison.schemes} == {"flooding": 4, "tss2": 2}
     assert any("first runs were done for tss2" in sentence for sentence in comparison.method)
@@ -207,6 +207,15 @@ def test_a_scheme_that_can_win_only_on_delay_is_shown_at_its_quickest():
     a = [entrant("a", [1], 1, 5), entrant("a", [1], 4, 1)]
     b = [entrant("b", [1], 2, 9), entrant("b", [1], 3, 2)]
     assert _choose({"a": a, "b": b}, 0.99) == [a[0], b[1]]
+
+
+def test_a_scheme_whose_set_up_costs_it_the_lead_is_named(lab):
+    backbone = entrant("b", [1, 1], 3)
+    backbone.upkeep = True
+    for outcome in backbone.outcomes:
+        outcome.values["control_airtime"] = 2.5
+    said = " ".join(verdict(scenario(), [entrant("a", [1, 1], 1), backbone], 0.99))
+    assert "Least airtime: a" in said and "b might take the least airtime" in said and "0.500 s" in said
 
 
 def test_schemes_are_told_apart_message_by_message_and_none_under_the_target_ties(lab):

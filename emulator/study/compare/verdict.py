@@ -55,8 +55,8 @@ def verdict(scenario: Scenario, measured: Sequence[Candidate], target: float) ->
     if sharers := [each for each in meeting if each.upkeep and data[each] < 0.9 * data[best["airtime"]]]:
         leanest = min(sharers, key=data.__getitem__)
         yield (
-            f"With more messages to share its set-up and HELLOs, {leanest.name} might take the least airtime: "
-            f"its data frames alone take {quantity(data[leanest], 's')}."
+            f"With more messages to share its set-up and HELLOs, {leanest.name} might take the least "
+            f"airtime: its data frames alone take {quantity(data[leanest], 's')}."
             + ("" if scenario.traffic else " To find out, give your own load as `traffic`.")
         )
     if not scenario.radio.physical:
