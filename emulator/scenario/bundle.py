@@ -10,7 +10,7 @@ import yaml
 
 from emulator.formats import FileOptions
 from emulator.formats.text import decode
-from emulator.formats.tree import parse
+from emulator.formats.tree import Item, parse
 from emulator.scenario.load import Overrides, from_origin
 from emulator.scenario.model import Origin, Scenario, Settings
 from emulator.scenario.structure import unstructure
@@ -22,7 +22,7 @@ INPUTS = "inputs"
 def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
     """The stored form: `scenario.yaml`, with every default filled in and no sweep, and its `inputs/`.
 
-    With `brief`, it is for a user to edit, and leaves out each section that the scenario did not give.
+    With `brief`, it is for a user to edit, and leaves out the defaults that the scenario did not give.
     """
     left_out = ("sweep", "broadcasts" if scenario.traffic else "traffic")
     stored = [name for name in attrs.fields_dict(Settings) if name not in left_out]
@@ -50,12 +50,9 @@ def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
     keys["faults"] = [_given(fault) for fault in keys["faults"]]
     for link in topology["links"] or ():
         del link[2 if link[2:] == [1, None] else 3 if link[3] is None else 4 :]
-    if brief and isinstance(given := scenario.origin.tree.value, dict):
-        stored = [
-            name for name in stored if name == "protocol" or (name in given and given[name].value is not None)
-        ]
+    keys = {name: keys[name] for name in stored}
     text = yaml.dump(
-        {name: keys[name] for name in stored},
+        _as_written(keys, scenario.origin.tree) if brief else keys,
         Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper),
         sort_keys=False,
         allow_unicode=True,
@@ -75,6 +72,17 @@ def unbundle(
     name = str(folder / SCENARIO)
     tree = parse(decode(name, files[SCENARIO]), name)
     return from_origin(Origin(tree=tree, folder=folder, files=files, sealed=True, trusted=trusted), overrides)
+
+
+def _as_written(keys: dict[str, Any], tree: Item) -> dict[str, Any]:
+    """Only the sections that a scenario gave, and within them the keys, but for `topology` and `protocol`."""
+    assert isinstance(tree.value, dict)
+    written = {name: item.value for name, item in tree.value.items() if item.value is not None}
+    brief = {name: section for name, section in keys.items() if name in written or name == "protocol"}
+    for name, given in written.items():
+        if isinstance(given, dict) and name in keys.keys() - {"topology", "protocol"}:
+            brief[name] = {key: value for key, value in keys[name].items() if key in given}
+    return brief
 
 
 def _given(keys: dict[str, Any]) -> dict[str, Any]:

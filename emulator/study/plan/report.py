@@ -40,7 +40,7 @@ def maps(plan: Plan, scenario: Scenario, planned: Scenario, world: World) -> dic
 
 def figures_table(plan: Plan) -> Table:
     """The figures as they stand and, if new roles are advised, with those."""
-    columns = {"as it stands": plan.before, **({"with the new roles": plan.after} if plan.roles else {})}
+    columns = {"now": plan.before, **({"planned": plan.after} if plan.roles else {})}
     cells = [dict(_figures(each)) for each in columns.values()]
     return [
         ("for one message", *columns),
@@ -49,7 +49,9 @@ def figures_table(plan: Plan) -> Table:
 
 
 def _figures(figures: Figures) -> Iterator[tuple[str, str]]:
-    yield "coverage", _share(figures.coverage, figures.coverage_ci95)
+    yield "coverage", percent(figures.coverage)
+    low, high = Estimate(figures.coverage, figures.coverage_ci95, 0).interval(share=True) or (0, 1)
+    yield "95% interval", f"{100 * low:.1f} to {100 * high:.1f}"
     yield "delay", "none" if figures.delay is None else quantity(figures.delay, "s")
     yield "transmissions", quantity(figures.transmissions, "")
     yield "airtime", quantity(figures.airtime, "s")

@@ -42,7 +42,7 @@ def by_new_role(plan: Plan) -> dict[str, list[str]]:
     shown, groups = labels(plan), defaultdict(list)
     for node, role in plan.roles.items():
         groups[role].append(shown[node])
-    return dict(groups)
+    return dict(sorted(groups.items()))
 
 
 def verdict(plan: Plan, scenario: Scenario, world: World) -> list[str]:
@@ -81,11 +81,16 @@ def _roles(plan: Plan, scenario: Scenario) -> str:
     which = f"New roles for {counted(trial.changes, 'node')}"
     coverage = f"coverage from {percent(before.coverage)} to {percent(after.coverage)}"
     if not scheme.costly_relays:
-        return f"{which} raise {coverage}, a gain of {rise}."
+        return f"{which} raise {coverage}, a gain of {rise}. {_price(after.airtime, plan)}"
     relays = f"the relays from {before.relays:,} to {after.relays:,}"
     caveat = " Fewer leave less to spare: plan planned.yaml to see what a failure would then cost."
     sentence = f"{which} take {relays}, and {coverage}, a change of {rise}."
     return sentence + caveat if after.relays < before.relays else sentence
+
+
+def _price(airtime: float, plan: Plan) -> str:
+    then, now = quantity(airtime, "s"), quantity(plan.before.airtime, "s")
+    return f"A message then takes {then} of airtime, against {now}."
 
 
 def _hops(plan: Plan) -> Iterator[str]:
@@ -96,8 +101,7 @@ def _hops(plan: Plan) -> Iterator[str]:
     if hops.holds_back:
         yield (
             f"The hop limit holds coverage back: with the present roles, {change} gives "
-            f"{percent(hops.coverage)}, a gain of {rise}. A message then takes "
-            f"{quantity(hops.airtime, 's')} of airtime, against {quantity(plan.before.airtime, 's')}."
+            f"{percent(hops.coverage)}, a gain of {rise}. {_price(hops.airtime, plan)}"
         )
     elif plan.before.coverage < 1:
         yield f"A higher hop limit brings no clear gain: {change} changes coverage by {rise}."
@@ -127,8 +131,8 @@ def _failure(plan: Plan) -> Iterator[str]:
     rivals = " or ".join(close) if len(close) <= 2 else f"any of {len(close)} others"
     yield (
         f"The failure that costs most is that of {shown[worst.node]}: coverage falls by "
-        f"{points(worst.loss, worst.loss_ci95)}, to {percent(worst.coverage)}."
-        + (f" Losing {rivals} may cost as much." if close else "")
+        f"{points(worst.loss, worst.loss_ci95)}, from {percent(plan.baseline or 0)} in those runs to "
+        f"{percent(worst.coverage)}." + (f" Losing {rivals} may cost as much." if close else "")
     )
     key = max(plan.failures, key=lambda each: each.loss_to_others or 0)
     if (key.loss_to_others or 0) > (worst.loss_to_others or 0) + max(key.loss_ci95 or 0, 0.01):

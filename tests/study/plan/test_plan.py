@@ -6,7 +6,9 @@ import pytest
 
 import emulator
 from emulator.study.analysis.intervals import Estimate
-from emulator.study.plan import answer, runs
+from emulator.study.executors.local import Processes
+from emulator.study.measure import attempt
+from emulator.study.plan import answer, roles, runs
 
 LINE = [["a", "b"], ["b", "c"], ["c", "d"], ["d", "e"]]
 NAMES = "id,name,x,y\n" + "".join(f"{n},<b>Hilltop relay number {n}</b>,{10 * n},0\n" for n in range(5))
@@ -20,7 +22,9 @@ traffic: {interval: 10, duration: 12, size: 10}
 
 @pytest.fixture(autouse=True)
 def small_budget(monkeypatch):
+    monkeypatch.setattr(Processes, "run", lambda _, job, seed: attempt(job, seed))  # a process takes a second
     monkeypatch.setattr(runs, "FRAMES", 400)
+    monkeypatch.setattr(roles, "ROUNDS", 2)
 
 
 def plan(links, **keys):
@@ -73,21 +77,23 @@ def test_the_search_never_uses_a_fresh_seed_and_placed_nodes_stay(monkeypatch):
     assert {each.coverage_ci95 for each in found.failures} == {0}  # it is one network at every seed
 
 
-def test_the_command_writes_a_plan_that_resumes_and_runs_from_anywhere(tssemu, visit):
+def test_the_command_writes_a_plan_that_any_workers_repeat_and_that_runs_from_anywhere(tssemu, visit):
     Path("hills.csv").write_text(NAMES)
     Path("hills.yaml").write_text(HILLS)
     found = json.loads(tssemu("plan", "hills.yaml", "--out", "out", "--workers", 2, "--json").stdout)
     assert found["roles"]["2"] != "mute" and found["after"]["coverage"] > found["before"]["coverage"]
     assert found["hop_limit"]["holds_back"] is False  # the muted node is what stops the message
 
-    files = {each: each.read_bytes() for each in Path("out").glob("*.*") if each.suffix != ".sqlite"}
-    shown = tssemu("plan", "hills.yaml", "--out", "out", "--workers", 1).stdout
-    assert "raise coverage" in shown and files == {each: each.read_bytes() for each in files}
+    files = {each.name: each.read_bytes() for each in Path("out").glob("*.*") if each.suffix != ".sqlite"}
+    shown = tssemu("plan", "hills.yaml", "--out", "alone", "--workers", 1).stdout
+    assert "raise coverage" in shown and files == {name: Path("alone", name).read_bytes() for name in files}
 
     shutil.move("out", "elsewhere")
     Path("hills.csv").unlink()
     planned = emulator.load("elsewhere/planned.yaml")
     assert planned.topology.roles == found["roles"] and planned.traffic.duration == 12
+    assert (planned.radio.range, planned.protocol.params.hop_limit) == (15, 1)
+    assert "bitrate" not in Path("elsewhere/planned.yaml").read_text()
 
     page = visit(Path("elsewhere/report.html").resolve())
     page.set_viewport_size({"width": 360, "height": 700})
