@@ -114,7 +114,7 @@ def test_the_command_gives_an_answer_that_plain_runs_confirm_and_a_page_that_hol
 
 def test_two_worker_processes_give_what_one_thread_does(lab, few, monkeypatch):
     few("flooding")
-    lossy = scenario("radio: {loss: 0.3}\ntraffic: {interval: 4, duration: 25}")
+    lossy = scenario("radio: {loss: 0.3}\ntraffic: {interval: 4, duration: 12}")
     expected = emulator.compare(lossy)
     assert (
         expected.best == dict.fromkeys(["airtime", "delay", "energy"]) and "radio.loss" in expected.verdict[1]

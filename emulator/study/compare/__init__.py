@@ -74,7 +74,10 @@ def compare(
             search.observer.note(textwrap.indent(failures[0].trace, "    "))
         comparison = Comparison(
             target=coverage,
-            best={figure: leader and leader.name for figure, leader in leaders(measured, coverage).items()},
+            best={
+                figure: leader.name if leader else None
+                for figure, leader in leaders(measured, coverage).items()
+            },
             schemes=[_result(each, coverage) for each in measured],
             left_out=left_out,
             verdict=[*verdict(scenario, measured, coverage), *[TIMED_OUT] * search.timed_out],

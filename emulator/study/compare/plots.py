@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -99,7 +99,7 @@ def _name(scheme: SchemeResult, y: str) -> str:
     return f"{shortened(scheme.name)} ({math.floor(round(1000 * scheme.coverage, 6)) / 10:g}%)"
 
 
-def _scale(axes: "Axes", which: str, name: str, values: list[float], target: float) -> None:
+def _scale(axes: "Axes", which: Literal["x", "y"], name: str, values: list[float], target: float) -> None:
     from matplotlib.ticker import LogLocator
 
     low, high = min(values, default=0), max(values, default=1)
