@@ -152,6 +152,7 @@ def test_a_network_in_pieces_is_named_as_the_reason(lab, few):
     comparison = emulator.compare(scenario(links="[[a, b], [b, c], [x, y]]"))
     assert "2 pieces, of 3 and 2 nodes, so a source has a path to only 52%" in comparison.verdict[1]
     assert comparison.schemes[0].coverage == pytest.approx(0.52) and comparison.best["airtime"] is None
+    assert emulator.compare(scenario("faults: [{crash: c}]")).verdict[1].startswith("Nodes or links fail")
 
 
 def test_a_scheme_that_sends_too_much_is_given_up_at_once(lab, few, monkeypatch):

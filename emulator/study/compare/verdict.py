@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import attrs
+
 from emulator.scenario.build import build_world
 from emulator.scenario.model import Scenario
 from emulator.scenario.overview import overview
@@ -120,7 +122,8 @@ def _none_meets(scenario: Scenario, measured: Sequence[Candidate], target: float
     if meets(reachable := reached / messages / nodes, target):
         yield f"The network is connected well enough. {_why_lost(scenario)}"
     else:
-        network = overview(scenario, build_world(scenario), 0)
+        sound = attrs.evolve(scenario, faults=(), churn=None)  # or a crashed node would count as a piece
+        network = overview(sound, build_world(sound), 0)
         cause = _why_unreachable(scenario, network)
         yield f"{cause}, so a source has a path to only {percent(reachable)} of the nodes."
         if len(network["components"]) > 1:
