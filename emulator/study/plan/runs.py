@@ -38,7 +38,8 @@ class Runner:
     def __init__(self, search: Search) -> None:
         self.search, self.scenario = search, search.scenario
         nodes = len(self.scenario.network.ids)
-        self.workload = Workload(self.scenario, min(max(nodes, 20), 50))
+        # Where the scenario gives no messages, each node of a small network sends equally many.
+        self.workload = Workload(self.scenario, min(nodes * math.ceil(20 / nodes), 50))
         self.whole = math.ceil(self.workload.messages)  # the messages in a full run
         self.notes = RunNotes()
         self.cut_short = False  # whether any run ended at limits.slots
@@ -55,7 +56,7 @@ class Runner:
         if self.scenario.faults:  # a shorter run might end before them
             return self.whole
         if traffic is None:
-            return self.whole if self.workload.own else 5
+            return self.whole if self.workload.own or len(self.scenario.network.ids) <= 20 else 5
         return max(5, math.ceil(self.workload.messages * 10 * delay / traffic.duration))
 
     def share(self, part: float, variants: int, runs: tuple[int, int], *, whole: bool = False) -> Share:
@@ -107,6 +108,8 @@ class Runner:
         traffic, expected = self.scenario.traffic, self.workload.messages
         if traffic and 30 <= most < expected:  # quicker than a list, and too many for none to be drawn
             return {"traffic.duration": traffic.duration * most / expected}
+        if not self.workload.own and most < expected:  # or every short run might have the same sources
+            return Workload(attrs.evolve(self.scenario, seed=seed), most).overrides(seed)
         return self.workload.overrides(seed, most)
 
     def _check(self, trial: Trial, outcome: Outcome) -> None:

@@ -85,6 +85,8 @@ def _roles(plan: Plan, scenario: Scenario) -> str:
     relays = f"the relays from {before.relays:,} to {after.relays:,}"
     caveat = " Fewer leave less to spare: plan planned.yaml to see what a failure would then cost."
     sentence = f"{which} take {relays}, and {coverage}, a change of {rise}."
+    if after.coverage == before.coverage:
+        sentence = f"{which} take {relays}, and coverage stays the same."
     return sentence + caveat if after.relays < before.relays else sentence
 
 

@@ -9,6 +9,7 @@ from emulator.study.analysis.intervals import Estimate
 from emulator.study.executors.local import Processes
 from emulator.study.measure import attempt
 from emulator.study.plan import answer, roles, runs
+from emulator.study.search import open_search
 
 LINE = [["a", "b"], ["b", "c"], ["c", "d"], ["d", "e"]]
 NAMES = "id,name,x,y\n" + "".join(f"{n},<b>Hilltop relay number {n}</b>,{10 * n},0\n" for n in range(5))
@@ -44,6 +45,15 @@ def test_chances_and_failures_are_those_worked_by_hand():
     assert [25 * each.coverage for each in found.failures] == pytest.approx([7, 8, 10, 13, 16])
     assert found.failures[0].loss == pytest.approx(14 / 25) and found.baseline == found.before.coverage
     assert [12 * each.loss_to_others for each in found.failures] == pytest.approx([6, 5, 3, 0, 0])
+
+
+def test_with_no_messages_given_every_node_is_a_source_alike():
+    pair = emulator.plan(emulator.load({"topology": {"links": [["a", "b"]]}}), workers=1)
+    assert [each.coverage for each in pair.failures] == [0.25, 0.25]
+    line = emulator.load({"topology": {"links": [[n, n + 1] for n in range(24)]}, "protocol": "flooding"})
+    with open_search("plan", line, None, workers=1) as search:
+        rows = runs.Runner(search).compare("", [{}], [1001, 2001, 3001], 5, until=None, per_node=True)
+    assert sum(map(bool, runs.totals(rows[0])[1])) > 5
 
 
 def test_where_relays_cost_money_the_fewest_that_hold_the_coverage_are_kept():
