@@ -19,6 +19,7 @@ CASES = {
     "limits.runs": PAIR
     + f"sweep: {{runs: 1000, vary: {{clock.offset: {[*range(999)]}, churn.rate: {[*range(999)]}}}}}",
     "limits.messages": PAIR + "traffic: {interval: 1e-6, duration: 1e6}",
+    "limits.interferers": "{topology: {count: 2e5, area: [2e3, 2e3]}, radio: {model: 802.15.4, range: 20}}",
     "churn.rate": PAIR + "churn: {rate: 1000}\nbroadcasts: [{at: 1e7}]",
     "limit of 2,000,000,000 steps": "{topology: {count: 99, area: [9]}, radio: {range: 9}, "
     "mobility: gauss-markov, broadcasts: [{at: 1e8}]}",

@@ -154,7 +154,7 @@ def notes(plan: Plan, runner: Runner, placed: bool) -> list[str]:
         runner.workload.describe(): True,
         f"Figures are means for one message, with control traffic, over {counted(plan.runs, 'seed')} that "
         "the search did not use. Intervals are 95%.": True,
-        f"The nodes stay where seed {scenario.seed} places them, also in planned.yaml.": placed,
+        f"The nodes start where seed {scenario.seed} places them, also in planned.yaml.": placed,
         "Each seed draws its own shadowing, so the plan allows for links that are not known.": shadowed,
         f"Failures were tried for the {MOST_TRIED} nodes that cut most others off or send most.": (
             len(plan.nodes) > MOST_TRIED
