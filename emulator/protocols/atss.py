@@ -21,6 +21,7 @@ SHARED = 0.2  # the part of a neighbour's score that counts even when another no
 FULL_SCORE = 0.7
 USUAL_DEGREE = 30  # scores are scaled to it, since a sparse network needs longer waits to tell nodes apart
 MOVED = 3.0  # dB by which a link must change to show movement
+MOST_SURPRISE = 0.25
 MOST_LOSS = 0.2
 LOSS_EFFORT, LOSS_PACE = 13, 7  # how fast the effort and the longest wait grow with the loss
 
@@ -29,6 +30,8 @@ LONGEST_WAIT = 32
 RANK_WAIT = 1.2
 JITTER, MOST_JITTER = 24, 10
 ECHO_WAIT = 50  # for the source to hear a relay
+SIGNAL_WAIT, SIGNAL_JITTER = 20, 7  # without a usable table
+SIGNAL_SPAN = 6  # dB over which that wait grows
 
 
 @attrs.frozen
@@ -47,8 +50,8 @@ class Candidate:
     """A node's view of a message that it may yet send."""
 
     missed: dict[int, float]  # for each neighbour worth covering, the chance that it still lacks the message
-    chance: float  # the random part of its waits, drawn once
-    previous: int
+    draw: float  # the random part of its waits, from 0 to 1
+    previous: int  # the last sender that it heard; itself, for a source that has heard none
     covered: set[int] = attrs.field(factory=set)  # nodes within two hops that probably have the message
     senders: set[int] = attrs.field(factory=set)
     copies_left: float | None = None  # without a usable table: further copies that would cancel the relay
@@ -85,7 +88,8 @@ class Atss(Protocol):
         self.table = LinkTable(node, params.hello_window)
         self.candidates: dict[Message, Candidate] = {}
         self.surprise = 0.0  # the recent share of first copies that did not fit the table
-        self.messages = self.overdue = 0.0  # recent first copies; those that came after one that was lost
+        self.first_copies = 0.0  # counted with a fading memory, like the next
+        self.losses = 0.0  # first copies which showed that a frame over a good link had been lost
         self.loss = 0.0  # the chance that a frame is lost even on a good link
 
     def on_start(self) -> None:
@@ -115,7 +119,7 @@ class Atss(Protocol):
             self.plan(frame.message, candidate)
         else:
             # Far nodes go first, as they have most new ground to cover.
-            wait = 20 * min(max(margin / 6, 0), 1) + 7 * candidate.chance
+            wait = SIGNAL_WAIT * min(max(margin / SIGNAL_SPAN, 0), 1) + SIGNAL_JITTER * candidate.draw
             reason = "its links have changed" if self.table.ready else "it has just started"
             self.schedule(frame.message, candidate, wait, reason=f"{reason}, so it waits by signal strength")
 
@@ -143,7 +147,7 @@ class Atss(Protocol):
         candidate.covered.add(self.node.address)
         if not table.ready:
             candidate.copies_left = inf
-        elif self.surprise > 0.25:
+        elif self.surprise > MOST_SURPRISE:
             candidate.copies_left = 1 if len(table.links) >= CROWD else 3
         return candidate
 
@@ -156,9 +160,10 @@ class Atss(Protocol):
         """Update the signs of movement and of loss from the first copy of a message."""
         self.surprise += ((not fits) - self.surprise) / 8
         named = self.table.neighbours.get(frame.previous) if isinstance(frame, Relayed) else None
-        self.messages = self.messages * 0.99 + 1
-        self.overdue = self.overdue * 0.99 + bool(named and named.margin >= GOOD_MARGIN)
-        self.loss = min(2 * self.overdue / (self.messages + 10), MOST_LOSS)  # about half of all losses show
+        self.first_copies = self.first_copies * 0.99 + 1
+        self.losses = self.losses * 0.99 + bool(named and named.margin >= GOOD_MARGIN)
+        # About half of all losses show in this way.
+        self.loss = min(2 * self.losses / (self.first_copies + 10), MOST_LOSS)
 
     def learn(self, frame: Data, candidate: Candidate, fits: bool) -> None:
         """Take in the senders that a copy tells of."""
@@ -212,7 +217,7 @@ class Atss(Protocol):
             lack = max(1 - score / FULL_SCORE * (degree / USUAL_DEGREE) ** (1 / 3), 0)
             jitter = min(JITTER / degree, MOST_JITTER)
             longest = LONGEST_WAIT * (1 + LOSS_PACE * loss)
-            wait = longest * lack * lack + RANK_WAIT * sqrt(rank) + jitter * candidate.chance
+            wait = longest * lack * lack + RANK_WAIT * sqrt(rank) + jitter * candidate.draw
             self.schedule(message, candidate, wait, rc=round(rc, 2), score=round(score, 3), rank=rank)
         elif candidate.previous == self.node.address and table.has_second_hop():
             self.schedule(
@@ -261,7 +266,7 @@ class Atss(Protocol):
                 self.finish(message)
             elif not sent:
                 self.schedule(
-                    message, candidate, MOST_JITTER * candidate.chance, reason="its frame was dropped"
+                    message, candidate, MOST_JITTER * candidate.draw, reason="its frame was dropped"
                 )
             else:
                 self.count_sender(self.node.address, candidate)

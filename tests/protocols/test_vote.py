@@ -150,7 +150,7 @@ def test_endless_churn_does_not_keep_it_going():
     assert sent.ended == "quiet" and sent.transmissions > 60  # restarted nodes did ask again
 
 
-def test_it_meets_its_targets_against_tss(root):
+def test_it_is_faster_and_cheaper_than_tss(root):
     def total(protocol):
         path = root / "scenarios" / "uniform.yaml"
         results = [emulator.run(emulator.load(path, {"protocol": protocol, "seed": s})) for s in range(1, 5)]
@@ -164,3 +164,10 @@ def test_it_meets_its_targets_against_tss(root):
     assert vote["transmissions"] < tss["transmissions"]
     assert vote["delay_slots"] <= 2 * vote["depth"]
     assert vote["control_bytes"] <= tss["control_bytes"] / 2
+
+
+def test_on_802154_a_node_takes_no_notice_of_control_frames_from_below_the_floor():
+    keys = {"topology": {"positions": {"s": [0], "x": [25.5]}}, "radio": {"model": "802.15.4", "range": 25}}
+    result = emulator.run(emulator.load({**keys, "protocol": "vote"}), log="frames")
+    assert [each for each in events(result, "x", "received") if not each["data"]]
+    assert not events(result, "x", "asking")

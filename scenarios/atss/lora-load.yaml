@@ -1,0 +1,15 @@
+# As lora.yaml, on the networks of 50 nodes, with ten times the traffic. docs/atss.md has the results.
+seed: 1
+topology: {file: ../../tests/reference/lora/A50_1.csv}
+radio: {model: lora, preset: LongFast, range: 2013.54, path_loss: {exponent: 4.49, shadowing: 0}}
+traffic: {interval: 100, duration: 1800, size: 40}
+sweep:
+  runs: 1
+  vary:
+    protocol: [atss, meshtastic, {name: meshtastic, hop_limit: 7}]
+    topology.file:
+      - ../../tests/reference/lora/A50_1.csv
+      - ../../tests/reference/lora/A50_2.csv
+      - ../../tests/reference/lora/A50_3.csv
+      - ../../tests/reference/lora/A50_4.csv
+      - ../../tests/reference/lora/A50_5.csv
