@@ -7,5 +7,5 @@ radio: {range: 25}
 sweep:
   runs: 30
   vary:
-    protocol: [tss, ntss, tss2, vote, rbs, funke, liu, bordercast, edge-forwarding, wan,
+    protocol: [tss, ntss, tss2, vote, atss, rbs, funke, liu, bordercast, edge-forwarding, wan,
                flooding, gossip, counter, sba, mpr, trickle, meshtastic, meshcore, zigbee, thread, distance]
