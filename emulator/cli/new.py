@@ -11,7 +11,12 @@ from emulator.text import printable
 
 
 def new(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The scenario to write.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="The scenario to write; or, if it ends in .csv, a sample list of nodes."
+        ),
+    ],
     data: Annotated[
         Path | None,
         typer.Option(
@@ -27,13 +32,17 @@ def new(
     from emulator.scenario.overrides import parse_assignment
     from emulator.scenario.starter import starter_for, usual_starter, write_starter
 
+    table = data is None and file.suffix.lower() == ".csv"
     if data is None:
         if sets:
             raise InputError("--set", "it serves only with --from", "edit the scenario once it is written")
-        write_starter(file, usual_starter())
+        write_starter(file, usual_starter(table))
     else:
         text, notes = starter_for(data, file.parent, [parse_assignment(each) for each in sets or ()])
         write_starter(file, text)
         for note in notes:
             warn(f"note: {printable(note)}")
-    say(f"Wrote {printable(file)}. Next: {command_line('run' if data is None else 'topology', file)}")
+    words = (
+        ("topology", file, "--set", "radio.range=2000") if table else ("topology" if data else "run", file)
+    )
+    say(f"Wrote {printable(file)}. Next: {command_line(*words)}")

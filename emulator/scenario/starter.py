@@ -26,9 +26,9 @@ _RADIOS = {
 }
 
 
-def usual_starter() -> str:
-    """A scenario that needs no other file."""
-    return Path(__file__).with_name("starter.yaml").read_text("utf-8")
+def usual_starter(table: bool) -> str:
+    """A scenario that needs no other file, or a table of the nodes of an imaginary LoRa mesh."""
+    return Path(__file__).with_name("starter.csv" if table else "starter.yaml").read_text("utf-8")
 
 
 def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> tuple[str, list[str]]:

@@ -10,6 +10,7 @@ topology:                       # one of count, positions, links and file
   # file: motes.csv                     # positions, links or a movement trace
 
 radio:
+  # model: 802.15.4             # or lora; without it, the ideal slotted radio
   range: 25                     # nodes closer than this are neighbours
   loss: 0                       # the chance that a receiver loses a frame, from 0 to 1
   collisions: false
@@ -19,6 +20,8 @@ protocol: tss                   # `tssemu protocols` lists them; with parameters
 # broadcasts:                   # by default there is one, from the first node, at time 0
 #   - {source: 0, at: 0}
 #   - {source: 7, at: 0.5}
+
+# traffic: {interval: 100, duration: 600, size: 40}    # instead of broadcasts: every node talks
 
 # clock: {slot: 0.01, guard: 0.001, offset: 0.0002, drift_ppm: 40}
 
