@@ -1,6 +1,7 @@
 """The manual must stay true. Its shell commands are run by test_install.py."""
 
 import re
+import shlex
 from pathlib import Path
 
 import attrs
@@ -38,7 +39,21 @@ def test_the_tutorial(tssemu):
 
 
 def test_the_readme_shows_what_the_demo_prints(tssemu):
-    assert tssemu("run", ROOT / "scenarios/uniform.yaml").stdout.startswith(blocks("README.md", "text")[0])
+    printed = tssemu("run", ROOT / "scenarios/uniform.yaml").stdout
+    assert printed.partition("\nRun folder")[0] == blocks("README.md", "text")[0]
+
+
+@pytest.mark.parametrize("page", ["docs/guide-tss.md", "docs/guide-lora.md"])
+def test_a_guide_shows_what_its_commands_print(tssemu, page):
+    """Those that do many runs are left to test_install.py."""
+    for text in blocks(page, "yaml"):
+        Path(text.split()[1]).write_text(text)
+    commands = [shlex.split(line)[1:] for line in "".join(blocks(page, "sh")).splitlines()]
+    printed = "".join(
+        tssemu(*words).stdout for words in commands if words[0] not in ("sweep", "plan", "compare")
+    )
+    shown = set("".join(blocks(page, "text")).splitlines())
+    assert len(shown) > 9 and shown - set(printed.splitlines()) == set()
 
 
 def test_the_python_example_runs(monkeypatch, capsys):

@@ -53,20 +53,26 @@ def test_each_shipped_scenario_runs(venv, home):
 
 
 def test_the_commands_in_the_manual(venv, home, root):
-    """Those in `sh` blocks. Sweeps are cut short; the tutorial has its own test."""
+    """Those in `sh` blocks. Sweeps and searches are cut short; the tutorial has its own test."""
 
     def follow(page):
         blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
         lines = "".join(blocks).replace("\\\n", "").splitlines()
         script = "\n".join(line for line in lines if line.startswith("tssemu"))
-        brief = "tssemu sweep --set sweep.runs=1" + " --no-plots" * (page.stem != "README")
-        shutil.copytree(home / "scenarios", home / page.name / "scenarios")
-        return shell(script.replace("tssemu sweep", brief), home / page.name, venv)
+        script = re.sub("tssemu (compare|plan)", r"\g<0> --time-limit 5", script)
+        brief = "tssemu sweep --set sweep.runs=1" + " --no-plots" * (page.stem != "guide-tss")
+        folder = home / page.name
+        folder.mkdir()
+        for text, name in re.findall(r"^```yaml\n(# (\S+\.yaml)\n.*?)^```", page.read_text(), re.S | re.M):
+            (folder / name).write_text(text)
+        if not page.stem.startswith(("README", "guide")):  # these must do with the wheel alone
+            shutil.copytree(home / "scenarios", folder / "scenarios")
+        return shell(script.replace("tssemu sweep", brief), folder, venv)
 
     pages = [root / "README.md", *(page for page in root.glob("docs/*.md") if page.stem != "own-protocol")]
     with ThreadPoolExecutor(2) as pool:
         readme, *_ = pool.map(follow, pages)
-    assert "Sweep folder" in readme
+    assert "Least airtime" in readme
 
 
 def test_from_a_git_url(venv, home, root):

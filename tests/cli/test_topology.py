@@ -53,3 +53,8 @@ def test_it_draws_a_map_but_not_over_a_users_file(tssemu):
     Path("map.png").write_text("mine")
     assert tssemu("topology", "links.csv", "--out", "map.png").exit_code == 2
     assert Path("map.png").read_text() == "mine"
+
+
+def test_new_writes_a_sample_list_of_nodes_for_a_csv(tssemu):
+    advice = tssemu("new", "nodes.csv").stdout.partition("Next: tssemu ")[2]
+    assert "1, of 20 nodes" in tssemu(*advice.split()).stdout
