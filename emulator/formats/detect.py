@@ -57,8 +57,8 @@ READERS: dict[Format, Reader] = {
     "meshtastic": Reader(meshtastic.read, "text", ("columns",)),
     "meshtasticator": Reader(meshtasticator.read, "text"),
     "json": Reader(json_nodes.read, "json", ("columns", "units", "decimal", "enter_late")),
-    "geojson": Reader(geojson.read, "json", ("columns",)),
-    "kml": Reader(kml.read, "text", ("columns",)),
+    "geojson": Reader(geojson.read, "json", ("columns", "enter_late")),
+    "kml": Reader(kml.read, "text", ("columns", "enter_late")),
     "gpx": Reader(gpx.read, "text", ("columns",)),
     "cooja": Reader(cooja.read, "text"),
     "edges": Reader(edges.read, "table", (*_TABLE, *_GRAPH)),
@@ -173,6 +173,8 @@ def _read_text(reading: Reading, text: str) -> Network:
     marked = by_marks(lines)
     if marked == "xml":
         return read_as(reading, text, _xml_format(reading, text))
+    if re.match(r"\s*\[\s*\[", text) and matrix.looks_like(reading, text):
+        return read_as(reading, text, "matrix")
     if marked == "json":
         document = json_text.parse_all(reading, text)
         return read_as(reading, text, _json_format(document), document)
@@ -180,7 +182,7 @@ def _read_text(reading: Reading, text: str) -> Network:
         return read_as(reading, text, "meshtastic")
     if marked:
         return read_as(reading, text, marked)
-    refuse_other_texts(reading, lines)
+    refuse_other_texts(reading, text, lines)
     if not options.columns and matrix.looks_like(reading, text):
         return read_as(reading, text, "matrix")
     three_d = re.match(r"\s*#\s*3D[ \t]*\n", text, re.IGNORECASE)
@@ -210,7 +212,7 @@ def _json_format(document: Any) -> Format:
     if zigbee2mqtt.looks_like(document):
         return "zigbee2mqtt"
     graph = json_graph.find_graph(document)
-    if graph and (graph.get("links", graph.get("edges")) != [] or not json_nodes.looks_like(document)):
+    if graph and (json_graph.has_links(graph) or not json_nodes.looks_like(document)):
         return "meshnet"
     if meshtastic.is_database(document):
         return "meshtastic"

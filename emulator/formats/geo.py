@@ -93,7 +93,7 @@ def project(
             f"the node at {points[farthest][0]:g}, {points[farthest][1]:g} is {distance / 1000:,.0f} km "
             f"from the centre, past the limit of {REACH / 1000:g} km for a flat map"
         )
-        raise reading.error(places[farthest], cause, "correct or remove it; 0, 0 often stands for no fix")
+        raise reading.error(places[farthest], cause, "correct or remove it, or cut the file to one region")
     lat, lon = math.atan2(z, (1 - _ECCENTRICITY_SQUARED) * math.hypot(x, y)), math.atan2(y, x)
     reading.note(
         f"degrees projected to metres east and north of {math.degrees(lat):.6f}, {math.degrees(lon):.6f}"

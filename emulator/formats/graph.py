@@ -1,7 +1,8 @@
 """What the readers of graphs share: links with named attributes, and positions for the map."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from emulator.errors import InputError
@@ -32,6 +33,12 @@ def skips_tunnel(reading: Reading, attributes: Mapping[str, Any], place: Place) 
     else:
         reading.tally("VPN tunnels left out, which topology.vpn would keep", place, warn=True)
     return not reading.options.vpn
+
+
+def node_numbers(reading: Reading, ids: Iterable[str]) -> dict[str, str]:
+    """Each Meshtastic id such as !0a0b0c0d under its number, by which packets name the same node."""
+    marked = () if reading.edition_1 else (node for node in ids if node.startswith("!"))
+    return {str(int(node[1:], 16)): node for node in marked if re.fullmatch("![0-9a-fA-F]{8}", node)}
 
 
 class Graph:

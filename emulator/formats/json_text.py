@@ -25,6 +25,8 @@ class Number(str):
 
 def parse_all(reading: Reading, text: str) -> Any:
     """A JSON document; or, where each line is one, as in a log, the list of them."""
+    if text.startswith("{\n") and "\n}\n{\n" in text:  # as jq prints them
+        return parse(reading, "[" + text.replace("\n}\n{\n", "\n},\n{\n") + "]")
     if not _LINES.match(text):
         return parse(reading, text)
     documents = []

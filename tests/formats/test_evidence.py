@@ -13,7 +13,7 @@ NOTHING = "nothing shows this to be a network"
         ("ash,london\nbrook,london\ncopse,paris\n", NOTHING),
         ("time,temperature\n0,20.5\n1,20.7\n2,21\n", NOTHING),
         ("2024-01-01,20.5,3\n2024-01-02,20.7,4\n2024-01-03,21,4\n", NOTHING),
-        ("s 10.0 _0_ AGT 0 tcp 40\nr 10.0 _0_ RTR 0 tcp 40\ns 10.1 _1_ RTR 1 tcp 60\n", NOTHING),
+        ("s 10.0 _0_ AGT 0 tcp 40\nr 10.0 _0_ RTR 0 tcp 40\ns 10.1 _1_ RTR 1 tcp 60\n", "ns-2 or ns-3"),
         (
             "Dear all,\nthe mesh is down again today.\nPlease restart the router on the roof.\nThanks\n",
             NOTHING,

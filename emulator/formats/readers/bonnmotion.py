@@ -24,7 +24,8 @@ def looks_like(lines: Sequence[str]) -> bool:
         return True
     if len(widths) > 1:  # so are the lists of a node's neighbours, but they make no whole waypoints
         fitting = max(sum(len(row) % step == 0 or len(row) > 80 for row in rows) for step in (3, 4))
-        return len(starts) == 1 or fitting > 0.9 * len(rows)
+        table_like = sum(len(row) > 4 for row in rows) == 1 < len(rows) // 4  # under a line of bounds
+        return len(starts) == 1 or (fitting > 0.9 * len(rows) and not table_like)
     try:
         table = [[float(word) for word in row[:60]] for row in rows]
     except ValueError:

@@ -4,12 +4,13 @@ import re
 import statistics
 from itertools import chain
 
-from emulator.formats.graph import RATIOS, skips_tunnel
+from emulator.formats.graph import RATIOS, node_numbers, skips_tunnel
 from emulator.formats.network import Network
 from emulator.formats.reading import Place, Reading, quote
 from emulator.formats.tables import numbers
-from emulator.formats.tables.cells import WHOLE, floats, shape
+from emulator.formats.tables.cells import ONE_WAY, TWO_WAY, WHOLE, floats, shape
 from emulator.formats.tables.columns import Columns
+from emulator.formats.tables.headings import is_timed
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
@@ -30,14 +31,17 @@ def read(reading: Reading, table: Table, format: str = "edges") -> Network:
     columns.describe({meaning: index for meaning, index in used.items() if index is not None})
     if ratio is None and snr is None:
         _note_unused_numbers(reading, table, max(source, target) + 1)
-    if columns.hinted("time") or {"start", "end"} <= {name.lower() for name in table.header}:
+    others = [name for i, name in enumerate(table.header) if i not in (source, target)]
+    if any(is_timed(name) or name.lower() == "start" for name in others):
         reading.warn("the rows' times are not replayed: every pair that is listed is linked throughout")
     mark = next((ratio_mark(reading, table, index) for index in (ratio, snr) if index is not None), ".")
     percent = ratio is not None and "%" in columns.name(ratio)
+    spellings = node_numbers(reading, (row.cell(i) for i in (source, target) for row in table.sample))
     reports: dict[tuple[int, int], list[float]] = {}
 
     def add(row: Row) -> None:
         a, b = row.cell(source), row.cell(target)
+        a, b = spellings.get(a, a), spellings.get(b, b)
         if not a or not b:
             fix = "give both; a node with no links is written as a link to itself"
             raise reading.error(row.line, f"a link needs two ids: {quote(' '.join(row.cells))}", fix)
@@ -89,6 +93,9 @@ def read(reading: Reading, table: Table, format: str = "edges") -> Network:
             "each direction's SNR is the median of its reports, in dB; only a physical radio uses it"
         )
     _directions(reading)
+    nodes = len(reading.ranks)
+    if nodes > 4 and len(reading.links) == nodes * (nodes - 1) and ratio is snr is None and table.width > 2:
+        reading.warn("every pair of nodes is listed, so all are linked, whatever the other columns say")
     return reading.network(format, linked=True)
 
 
@@ -108,7 +115,9 @@ def _ends(reading: Reading, table: Table, columns: Columns) -> tuple[int, int]:
     elif (source is None) != (target is None):
         source = next(iter(columns.hinted("source")), None) if source is None else source
         target = next(iter(columns.hinted("target")), None) if target is None else target
-    spare = (i for i in range(5) if i not in (source, target, columns.one("ratio")))
+    spare = (
+        i for i in range(6) if i not in (source, target, columns.one("ratio"), *columns.hinted("time")[:1])
+    )
     source = next(spare) if source is None else source
     if target is None:
         target = next(spare)
@@ -139,6 +148,8 @@ def _note_unused_numbers(reading: Reading, table: Table, index: int) -> None:
         reading.warn(
             f"column {index + 1} may be signal levels, but every listed pair is a link, however weak"
         )
+    elif min(values) == 0 < max(values) <= 1:
+        reading.warn(f"pairs with 0 in column {index + 1} are linked too, unless it is named as the ratio")
     elif not table.header and 3 * len({tuple(row.cells[:2]) for row in table.sample}) < 2 * len(set(values)):
         reading.warn("pairs recur with other numbers, as in a contact trace; each is linked throughout")
     reading.note(
@@ -162,10 +173,11 @@ def parse_ratio(reading: Reading, cell: str, mark: str, line: Place, percent: bo
 def _arrows(reading: Reading, table: Table, index: int) -> bool:
     """Whether this column only joins the ids on either side of it, as in `a -- b`."""
     marks = {row.cell(index) for row in table.sample}
-    if marks == {"->"} and reading.options.directed is None:
+    both, one = (TWO_WAY[:3], ONE_WAY[:1]) if reading.edition_1 else (TWO_WAY, ONE_WAY)
+    if marks.issubset(one) and reading.options.directed is None:
         cause = "the arrows may mean that each link works only one way"
         raise reading.error(table.sample[0].line, cause, "set topology.directed to true or false")
-    return marks == {"->"} or marks <= {"-", "--", "<->"}
+    return marks.issubset(one) or marks.issubset(both)
 
 
 def _check_bare(reading: Reading, table: Table, source: int, target: int) -> None:
@@ -184,8 +196,9 @@ def _check_bare(reading: Reading, table: Table, source: int, target: int) -> Non
         for row in table.sample:
             if (extra := row.cell(target + 1)) in ids and extra and not numbers.numeric(extra):
                 cause = f"the row names a third node, {quote(extra)}, as an adjacency list would"
-                fix = "write one link a row, or set topology.columns to {source: 1, target: 2}"
-                raise reading.error(row.line, cause, fix)
+                end = 3 if len({row.cell(1) for row in table.sample}) == 1 else 2  # as in `a hears b`
+                fix = f"if a row is one link, set topology.columns to {{source: 1, target: {end}}}"
+                raise reading.error(row.line, cause, f"write one link a row; {fix}")
 
 
 def _two_counts(cells: list[str]) -> bool:

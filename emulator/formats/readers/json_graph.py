@@ -1,10 +1,11 @@
 """Graphs in JSON: NetJSON, Freifunk's maps, meshnet-lab, and the node-link forms of networkx and d3."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from emulator.formats.graph import Graph
+from emulator.formats.graph import Graph, node_numbers
 from emulator.formats.json_text import Number
 from emulator.formats.network import Network
 from emulator.formats.reading import Reading, quote, some
@@ -25,8 +26,29 @@ def find_graph(document: Any, depth: int = 3) -> dict[str, Any] | None:
     # In the reply of a web API, `links` is an object that points to the next page.
     if any(key in top and not isinstance(top[key], dict) for key in ("links", "edges")):
         return top
+    if isinstance(nodes := top.get("nodes"), list) and isinstance(rows := top.get("adjacency"), list):
+        return top | {"links": list(_adjacent(nodes, rows))}
+    if "nodes" in top and isinstance(top.get("connections"), list):
+        return top | {"links": top["connections"]}
     inner = (find_graph(top.get(key), depth - 1) for key in _WRAPPERS if depth)
     return next(filter(None, inner), None)
+
+
+def has_links(top: dict[str, Any]) -> bool:
+    """Whether a graph lists any links, other than the web addresses in the reply of an API."""
+    links = top.get("links", top.get("edges", True))
+    return (
+        any(not isinstance(each, dict) or "href" not in each for each in links)
+        if isinstance(links, list)
+        else links is not None
+    )
+
+
+def _adjacent(nodes: list[Any], rows: list[Any]) -> Iterator[Any]:
+    """The links of networkx's adjacency form, which has a list of neighbours for each node."""
+    for node, row in zip(nodes, rows, strict=False):
+        for each in row if isinstance(row, list) else [row]:
+            yield each | {"source": node, "target": each.get("id")} if isinstance(each, dict) else each
 
 
 def objects(reading: Reading, top: dict[str, Any], key: str) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -71,6 +93,8 @@ def read(reading: Reading, document: Any) -> Network:
         for address, node in meant.items():
             reading.call(node, "", [address])
     declared, listed = len(reading.ranks), False
+    gateways = {node for node, (_, each) in zip(ids, nodes, strict=True) if each.get("is_gateway") is True}
+    tunnels = re.search("(?i)vpn|wireguard|zerotier", str(top.get("protocol")))
     for pair, (place, link) in zip(ends, links, strict=True):
         source, target = (meant.get(end, str(end)) for end in pair)
         if source in offline or target in offline:
@@ -81,6 +105,12 @@ def read(reading: Reading, document: Any) -> Network:
         if str(link.get("status")).strip().lower() == "down":
             reading.tally("links skipped because they are down", place, warn=True)
             continue
+        if tunnels:
+            link["vpn"] = True
+        elif link.get("type") == "other" and (source in gateways or target in gateways):
+            reading.tally(
+                "links of type other to a gateway kept, though they may be tunnels", place, warn=True
+            )
         if "batadv" in document and isinstance(link.get("tq"), str):  # batman-adv's 255 ÷ quality
             cost = reading.number(link["tq"], "'tq'", place)
             link["source_tq"] = repr(1 / cost if cost >= 1 else cost)
@@ -108,7 +138,7 @@ def _record(reading: Reading, value: Any, place: str) -> dict[str, Any]:
 def _ids(reading: Reading, nodes: Objects) -> list[str]:
     """Each node's id. Where none has one, their names serve if all differ, or else their places."""
     if nodes and not any("id" in node or "node_id" in node for _, node in nodes):
-        for key in "name", "label", "hostname":
+        for key in ("key", "name", "label", "hostname")[reading.edition_1 :]:
             names = [str(node[key]).strip() for _, node in nodes if isinstance(node.get(key), str)]
             if len(set(names) - {""}) == len(nodes):
                 return names
@@ -130,6 +160,8 @@ def _end(reading: Reading, link: dict[str, Any], end: str, place: str) -> str:
 
 def _text(reading: Reading, record: dict[str, Any], key: str, place: str) -> str:
     value = record.get(key)
+    if isinstance(value, list) and value and all(isinstance(each, str) for each in value):
+        return ",".join(value)  # a tuple, as the nodes of networkx's grids are
     if not isinstance(value, str):
         fault = "is missing" if value is None else "is neither text nor a number"
         raise reading.error(place, f"{quote(key)} {fault}", _SHAPE)
@@ -160,6 +192,11 @@ def _what_ends_mean(
         reading.note("links name nodes by their places in the list, from 0")
         return places
     meant = _addresses(reading, nodes, ids)
+    if known.issuperset(named):
+        return meant
+    for number, node in node_numbers(reading, [*ids, *named]).items():
+        if (number in known) != (node in known):
+            meant |= {node: number} if number in known else {number: node}
     for key in _OTHER_IDS:
         owners = {
             (node[key].strip(), each)

@@ -4,19 +4,22 @@ from collections.abc import Iterator
 from typing import Any
 
 from emulator.formats.network import Network
-from emulator.formats.readers import positions, tracks
+from emulator.formats.readers import tracks
 from emulator.formats.reading import Reading, quote, some
-from emulator.formats.tables.headings import looser_meanings, usual_meaning
+from emulator.formats.tables.headings import looser_meanings, meanings
 from emulator.formats.tables.points import holds_points
 from emulator.formats.tables.records import as_table, flatten
 from emulator.formats.tables.rows import Row
-from emulator.formats.tables.subjects import is_trace
 
 Entries = list[tuple[str, str | None, dict[str, Any]]]  # each object's place, its key if any, and itself
 
 
 def read(reading: Reading, document: Any) -> Network:
     """The nodes of the one list in a document whose objects have positions."""
+    system = document.get("spatialReference") if isinstance(document, dict) else None
+    if isinstance(system, dict) and system.get("wkid") in ("102100", "3857"):
+        cause = "the coordinates are in Web Mercator, which stretches distances"
+        raise reading.error(None, cause, "export the layer again as GeoJSON")
     lists = dict(object_lists(document))
     placed = [path for path, entries in lists.items() if reading.options.columns or _has_positions(entries)]
     placed = [path for path in placed if not any(path.startswith(f"{outer}.") for outer in placed if outer)]
@@ -36,7 +39,7 @@ def read(reading: Reading, document: Any) -> Network:
         reading.note(
             "the lists of neighbours are not used; set topology.format to neighbours to use them alone"
         )
-    return tracks.read(reading, table) if is_trace(reading, table) else positions.read(reading, table, "json")
+    return tracks.read_if_moving(reading, table, "json")
 
 
 def object_lists(value: Any, path: str = "", depth: int = 4) -> Iterator[tuple[str, Entries]]:
@@ -65,9 +68,9 @@ def _has_positions(entries: Entries) -> bool:
         fields = dict(flatten(entry, depth=3))
         if any(sum(key.endswith(end) for key in fields) > 4 for end in ("latitude", "lat", ".x")):
             return False  # this is not a node, but a list of them
-        meanings = {m for key in fields for m in (usual_meaning(key), *looser_meanings(key))}
+        hints = {meaning for key in fields for meaning in meanings(key)}
         points = [text for key, text in fields.items() if "point" in looser_meanings(key)]
-        if {"lat", "lon"} <= meanings or {"x", "y"} <= meanings or holds_points([Row(0, points)], 0):
+        if {"lat", "lon"} <= hints or {"x", "y"} <= hints or holds_points([Row(0, points)], 0):
             return True
     return False
 

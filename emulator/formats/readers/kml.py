@@ -22,16 +22,20 @@ def _points(reading: Reading, text: str) -> Iterator[Record]:
         fields = {"name": mark.field("name")}
         fields |= {each.attributes.get("name", ""): each.field("value") for each in mark.all("Data")}
         fields |= {each.attributes.get("name", ""): each.text for each in mark.all("SimpleData")}
+        if stamp := next(mark.all("TimeStamp"), None):
+            fields["time"] = stamp.field("when")
         points = list(mark.all("Point"))
         if not points and any(next(mark.all(tag), None) for tag in ("coordinates", "coord")):
             reading.tally(map_points.SHAPES, mark.line, warn=True)
         elif not points:
             yield mark.line, map_points.record(fields)
         for point in points:
-            numbers = [each.strip() for each in point.field("coordinates").split(",")]
+            numbers = point.field("coordinates").replace(",", " ").split()
             if len(numbers) > 3:
                 cause = f"{quote(point.field('coordinates'))} is not a longitude, latitude and altitude"
                 raise reading.error(point.line, cause, "write decimals with a point")
-            # In any other mode the third number is ignored, or counts from ground of unknown height.
-            absolute = point.field("altitudeMode") == "absolute"
-            yield mark.line, map_points.record(fields, *numbers[: 3 if absolute else 2])
+            # The third number counts from sea level, or from the ground, or by default is ignored.
+            mode = point.field("altitudeMode")
+            raised = mode == "relativeToGround" and numbers[2:] and numbers[2].strip("0.")
+            mast = {"antenna height": numbers[2]} if raised else {}
+            yield mark.line, map_points.record(mast | fields, *numbers[: 3 if mode == "absolute" else 2])

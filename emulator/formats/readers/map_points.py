@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from emulator.formats.network import Network
-from emulator.formats.readers import positions
+from emulator.formats.readers import tracks
 from emulator.formats.reading import Reading
 from emulator.formats.tables.headings import usual_meaning, words
 from emulator.formats.tables.records import Record, as_table
@@ -27,4 +27,4 @@ def read(reading: Reading, records: Iterable[Record], format: str) -> Network:
     if not table.sample:
         fix = "mark each node as a point or waypoint, and export the map again"
         raise reading.error(None, "the map has no points; lines, tracks and areas are not nodes", fix)
-    return positions.read(reading, table, format)
+    return tracks.read_if_moving(reading, table, format)

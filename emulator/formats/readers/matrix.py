@@ -1,7 +1,8 @@
 """An adjacency matrix: a row and a column for each node, with or without their ids."""
 
+import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, permutations
 
 from emulator.errors import InputError
 from emulator.formats.network import Network
@@ -12,6 +13,7 @@ from emulator.formats.tables.rows import COMMENT, DELIMITERS, Row, find_delimite
 from emulator.formats.text import numbered
 
 _HEAD = 45  # rows looked at, of which the first may be titles
+_AS_RATIOS = "write 1 or a delivery ratio where two nodes are linked, and 0 elsewhere"
 _MARKS = {"": 0.0, "-": 0.0, "0": 0.0, "1": 1.0, "x": 1.0, "true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 
 
@@ -37,7 +39,7 @@ def looks_like(reading: Reading, text: str) -> bool:
     # Three or four rows of an id and coordinates can be square by chance.
     counting = [row[0] - values[0][0] for row in values] == list(range(len(values)))
     return (
-        diagonal in ({0}, {1})
+        (diagonal in ({0}, {1}) or (len(diagonal) == 1 and symmetric and size > 4))
         and not counting
         and (size > 4 or (symmetric if size == 3 else symmetric or binary))
     )
@@ -73,12 +75,19 @@ def read(reading: Reading, text: str) -> Network:
         reading.links = dict.fromkeys(reading.links, 1.0)
         reading.warn("every cell but 0 is a link that always delivers; the weights are not used")
     elif any(ratio < 1 for ratio in reading.links.values()):
+        if not reading.options.format and _like_distances(reading):
+            cause = "this is a matrix, but its cells are like distances, and not like delivery ratios"
+            raise reading.error(
+                None, cause, f"{_AS_RATIOS}; if they are ratios, set topology.format to matrix"
+            )
         reading.warn("the cells between 0 and 1 are taken as delivery ratios")
     _directions(reading)
     return reading.network("matrix", linked=True)
 
 
 def _rows(reading: Reading, text: str) -> Iterator[Row]:
+    if re.match(r"\s*\[\s*\[\s*\d", text):  # a list of rows, as JSON, Python and numpy write it
+        text = " ".join(text.replace(",", " ").replace("[", " ").split()).replace("]", "\n")
     lines = [line for _, line in islice(numbered(text), 200) if line.strip(" \t,;")]
     sample = [line for line in lines if not line.lstrip().startswith(COMMENT)] or [""]
     stated = reading.options.delimiter
@@ -92,6 +101,9 @@ def _labels(head: list[Row]) -> tuple[int, list[str]] | None:
         below = head[index + 1 :]
         firsts = [row.cells[0] for row in below]
         widest = max(len(row.cells) for row in below)
+        columns = header.cells[not header.cells[0] :]
+        if columns[: len(firsts)] == [f"V{node}" for node in firsts] and len(columns) == widest - 1:
+            return index + 1, [name[1:] for name in columns]  # R's own names for rows and columns
         if not header.cells[0] and 2 * len({*map(str.lower, firsts)} & {*map(str.lower, header.cells)}) > max(
             len(firsts), 3
         ):
@@ -135,10 +147,17 @@ def _value(reading: Reading, cell: str, row: Row) -> float:
         cause = (
             f"this is a matrix, but {quote(cell)} may be a distance, a cost or a signal level, and not a link"
         )
-        raise reading.error(
-            row.line, cause, "write 1 or a delivery ratio where two nodes are linked, and 0 elsewhere"
-        )
+        raise reading.error(row.line, cause, _AS_RATIOS)
     return value
+
+
+def _like_distances(reading: Reading) -> bool:
+    """Whether the first nodes are all linked, by values that vary, and no way round a triangle is shorter."""
+    nodes, links = range(min(len(reading.ranks), 12)), reading.links
+    values = [links.get(pair, 0) for pair in permutations(nodes, 2)]
+    if len(nodes) < 5 or not 0 < 3 * min(values) < max(values):
+        return False
+    return all(links[a, c] <= links[a, b] + links[b, c] + 0.011 for a, b, c in permutations(nodes, 3))
 
 
 def _directions(reading: Reading) -> None:

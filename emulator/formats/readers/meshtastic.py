@@ -14,7 +14,7 @@ from emulator.formats.tables.records import Record, as_table, flatten
 from emulator.formats.text import numbered
 
 # The bar between the columns may have been garbled on its way through a Windows console.
-_HEADER = re.compile(r"(?m)^[ \t]*([^\s\d,;]{1,3})[ \xa0]+N[ \xa0]+\1[ \xa0].*\b(?:User|ID)\b")
+_HEADER = re.compile(r"(?m)^[ \t]*([^\s\d,;]{1,3})[ \xa0]+N[ \xa0]+\1[ \xa0].*\b(?:User|ID|Latitude)\b")
 _INFO = re.compile(r"(?m)^[ \t]*Nodes in mesh:")
 _FIELDS = {
     "id": "user.id",
@@ -23,6 +23,7 @@ _FIELDS = {
     "num": "num",
     "role": "user.role",
     "altitude": "position.altitude",
+    "precision": "position.precisionbits",
 }
 
 
@@ -78,8 +79,6 @@ def _database(reading: Reading, document: Any) -> Iterator[Record]:
             record[axis] = fields.get(f"position.{axis}", "")
             if not record[axis] and (whole := fields.get(f"position.{axis}i")):
                 record[axis] = repr(reading.number(whole, axis, place) / 1e7)
-        if record["latitude"] and fields.get("position.precisionbits", "32") not in ("0", "32"):
-            reading.tally("nodes that blur their position on purpose, often by kilometres", place, warn=True)
         yield place, record
 
 

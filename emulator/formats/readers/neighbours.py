@@ -1,6 +1,7 @@
 """Reports of neighbours in JSON, such as the NeighborInfo packets of Meshtastic, each with an SNR."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -13,42 +14,53 @@ from emulator.formats.network import Network
 from emulator.formats.readers import edges
 from emulator.formats.readers.json_nodes import object_lists
 from emulator.formats.reading import Reading
-from emulator.formats.tables.headings import looser_meanings, squeeze, usual_meaning
+from emulator.formats.tables.headings import meanings, squeeze
 from emulator.formats.tables.records import as_table, flatten
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
-_IDS = "nodeid", "neighborid", "neighbourid", "node", "from", "id", "name"
+_IDS = "nodeid", "neighborid", "neighbourid", "node", "from", "id", "ieee", "name"
 
 
 def looks_like(document: Any) -> bool:
     """Whether this JSON lists each node's neighbours, or is a list of links; and gives no position."""
     entries = [entry for *_, entry in islice(_reports(document), 1000)]
-    meanings = _meanings(entries or (document[:1000] if isinstance(document, list) else []))
-    links = {"source", "target"} <= meanings or {"id", "neighbour"} <= meanings
-    return (bool(entries) or links) and not meanings & {"x", "lat"}
+    hints = _meanings(entries or _listed(document)[:1000])
+    links = {"source", "target"} <= hints or {"id", "neighbour"} <= hints
+    return (bool(entries) or links) and not hints & {"x", "lat"}
 
 
-def _meanings(entries: list[Any]) -> set[str | None]:
+def _listed(document: Any) -> list[Any]:
+    """The list that a document is, or the only one that it holds."""
+    values = document.values() if isinstance(document, dict) else [document]
+    lists = [value for value in values if isinstance(value, list)]
+    return lists[0] if len(lists) == 1 else []
+
+
+def _meanings(entries: list[Any]) -> set[str]:
     keys = {key for entry in entries if isinstance(entry, dict) for key, _ in flatten(entry, depth=2)}
-    return {meaning for key in keys for meaning in (usual_meaning(key), *looser_meanings(key))}
+    return {meaning for key in keys for meaning in meanings(key)}
 
 
 def read(reading: Reading, document: Any) -> Network:
     """A link from each neighbour to the node that reports hearing it."""
-    rows = []
-    for place, node, neighbours, _ in _reports(document):
-        pairs = neighbours.items() if isinstance(neighbours, dict) else ((None, each) for each in neighbours)
-        heard = [
-            [node, key or _id(each), str(each.get("snr") or "")]
-            if isinstance(each, dict)
-            else [node, key or _id(each)]
-            for key, each in pairs
-        ]
-        rows += [Row(place, cells) for cells in heard or [[node, node]]]
+    reports, rows = list(_reports(document)), []
+    nodes = {node for _, node, *_ in reports}
+    names = {
+        node: entry["name"].strip() for _, node, _, entry in reports if isinstance(entry.get("name"), str)
+    }
+    claims = Counter(names.values())
+    meant = {name: node for node, name in names.items() if claims[name] == 1 and name not in nodes}
+    for place, node, neighbours, _ in reports:
+        reading.call(node, names.get(node, ""))
+        pairs = neighbours.items() if isinstance(neighbours, dict) else (("", each) for each in neighbours)
+        heard = [(key or _id(each), each.get("snr") if isinstance(each, dict) else "") for key, each in pairs]
+        for other, snr in heard or [(node, "")]:
+            rows.append(Row(place, [node, meant.get(other, other), str(snr or "")]))
     table = Table(reading, ["node", "neighbour", "snr"], rows)
-    if not rows and isinstance(document, list) and looks_like(document):  # one report, or link, an object
-        table = as_table(reading, ((f"[{i}]", dict(flatten(each))) for i, each in enumerate(document)))
+    if not rows and looks_like(document):  # one report, or link, an object
+        entries = enumerate(_listed(document))
+        table = as_table(reading, ((f"[{i}]", dict(flatten(each))) for i, each in entries))
         refuse_other_tables(reading, table, named=True)
     if not table.sample:
         fix = 'write [{"node_id": "a", "neighbors": [{"node_id": "b", "snr": 5.5}]}]'
@@ -60,7 +72,7 @@ def read(reading: Reading, document: Any) -> Network:
 def _reports(document: Any) -> Iterator[tuple[str, str, Any, dict[str, Any]]]:
     """Each report's place, node and neighbours, and the whole entry."""
     lists = [entries for _, entries in object_lists(document)]
-    if isinstance(document, dict):
+    if isinstance(document, dict) and (report := _report(document)) and (_id(report[0]) or _id(document)):
         lists.append([("the report", None, document)])
     for entries in lists:
         found = False

@@ -14,6 +14,7 @@ from emulator.formats.tables.columns import Columns
 from emulator.formats.tables.details import Details
 from emulator.formats.tables.headings import squeeze
 from emulator.formats.tables.rows import Row, usual
+from emulator.formats.tables.subjects import refuse_log
 from emulator.formats.tables.table import Table
 
 MEANINGS = ("id", *coordinates.MEANINGS, *particulars.MEANINGS, "time")
@@ -39,6 +40,8 @@ def read(reading: Reading, table: Table, format: str = "positions") -> Network:
         fix = "give the nodes positions, or export them again once they have a fix"
         raise reading.error(None, f"none of its {len(rows):,} nodes has a position", fix)
     axes.drop_gappy_heights(placed)
+    points = axes.points(placed)
+    refuse_log(reading, table, placed, points, format, axes.in_degrees)
     ids = _id_column(reading, table, columns, rows, placed, axes.used)
     details = Details(reading, columns, placed, ids, axes.used)
     sides = {f"{axis}'s side": index for axis, index in axes.sides.items()}
@@ -56,8 +59,8 @@ def read(reading: Reading, table: Table, format: str = "positions") -> Network:
             reading.warn(
                 f"nodes left out, {why}: {len(left):,} of {len(rows):,}: {some([*map(label, left)], 12)}"
             )
-    points = axes.points(placed)
     if axes.in_degrees:
+        _doubt_sea_level(reading, points)
         points = geo.project(reading, points, [row.line for row in placed])
         if far := [f"{label(placed[i])} at {metres / 1000:,.0f} km" for i, metres in geo.outliers(points)]:
             reading.warn(f"nodes far from all the others, so their positions may be wrong: {some(far)}")
@@ -81,6 +84,16 @@ def _drop_false_fixes(axes: Axes, rows: list[Row], lost: dict[str, list[Row]]) -
     for index, why in faults.items():
         lost.setdefault(why, []).append(rows[index])
     return [row for index, row in enumerate(rows) if index not in faults]
+
+
+def _doubt_sea_level(reading: Reading, points: list[list[float]]) -> None:
+    """A device that does not know its altitude reports 0, which among hills puts it far from the rest."""
+    known = [point[2] for point in points if point[2:] and point[2]]
+    if known and len(known) < len(points) and min(known) > 50:
+        reading.warn(
+            f"nodes at an altitude of 0, while all others are above {min(known):,.0f} m: "
+            f"{len(points) - len(known):,}; if it is unknown, set topology.columns to {{alt: none}}"
+        )
 
 
 def _check_widths(reading: Reading, table: Table, rows: list[Row], height: int | None) -> None:

@@ -6,24 +6,40 @@ import re
 from emulator.formats import geo
 from emulator.formats.entries import record_entries
 from emulator.formats.network import Network
-from emulator.formats.readers.positions import MEANINGS
+from emulator.formats.readers import positions
 from emulator.formats.reading import Reading, quote
 from emulator.formats.tables import numbers
 from emulator.formats.tables.axes import Axes
 from emulator.formats.tables.details import Details
 from emulator.formats.tables.rows import Row
-from emulator.formats.tables.subjects import subject
+from emulator.formats.tables.subjects import is_trace, subject
 from emulator.formats.tables.table import Table
 from emulator.limits import SECONDS
 
 ROWS = 2_000_000  # as cells and then waypoints, they take about 1.5 GB
+_SECONDS_IN = {
+    "s": 1,
+    "sec": 1,
+    "seconds": 1,
+    "utc": 1,
+    "ms": 1e-3,
+    "us": 1e-6,
+    "ns": 1e-9,
+    "min": 60,
+    "h": 3600,
+}
+
+
+def read_if_moving(reading: Reading, table: Table, format: str) -> Network:
+    """A document's records as tracks, if its nodes recur at different times; or else as fixed nodes."""
+    return read(reading, table) if is_trace(reading, table) else positions.read(reading, table, format)
 
 
 def read(reading: Reading, table: Table) -> Network:
     """Each node's track, which runs straight from each of its rows to the next in time."""
     if not table.header and not reading.options.columns:
         table.header = ["node", "time", "x", "y", "z"][: table.width]
-    columns = table.columns(MEANINGS)
+    columns = table.columns(positions.MEANINGS)
     ids = columns.chosen["id"] if "id" in columns.chosen else subject(table.header)
     clock = next(iter(columns.hinted("time")), None)
     if ids is None or clock is None:
@@ -69,15 +85,23 @@ def read(reading: Reading, table: Table) -> Network:
 def _times(reading: Reading, table: Table, rows: list[Row], index: int) -> list[float]:
     """Each row's time in seconds. Dates, and counts since 1970, start from the earliest."""
     name = table.header[index].lower() if index < len(table.header) else ""
-    dated = re.match(r"\d{4}-\d\d-\d\d", rows[0].cell(index))
-    if dated:
-        times = [_moment(reading, row, index) for row in rows]
+    days = next((i for i, each in enumerate(table.header) if each.lower() == "date"), None)
+    of_day = re.match(r"\d\d?:\d\d:\d\d", rows[0].cell(index))
+    dated = of_day or re.match(r"\d{4}-\d\d-\d\d", rows[0].cell(index))
+    if of_day:
+        times = [
+            _moment(reading, row, f"{'2000-01-01' if days is None else row.cell(days)} {row.cell(index)}")
+            for row in rows
+        ]
+        if days is None and max(times) - min(times) > 12 * 3600:
+            raise reading.error(None, "the times of day may run past midnight", "add a column called date")
+    elif dated:
+        times = [_moment(reading, row, row.cell(index)) for row in rows]
     else:
         mark = numbers.decimal_mark(reading, ((row.line, row.cell(index)) for row in rows), table.delimiter)
         times = [numbers.parse(reading, row.cell(index), mark, "the time", row.line) for row in rows]
-    unit = re.search(r"[(\[]\s*(\w+)\s*[)\]]$|[ _](ms)$", name)
-    scales = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "utc": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
-    if (scale := scales.get(unit[1] or unit[2]) if unit else 1.0) is None:
+    unit = re.search(r"[(\[]\s*(\w+)\s*[)\]]$|[ _]([mun]s)$", name)
+    if (scale := _SECONDS_IN.get(unit[1] or unit[2]) if unit else 1.0) is None:
         raise reading.error(None, f"the times are in an unknown unit: {quote(name)}", "give them in seconds")
     start = min(times)
     if start > 1e11 and not unit:  # seconds since 1970 reach that only in the year 5138
@@ -91,10 +115,10 @@ def _times(reading: Reading, table: Table, rows: list[Row], index: int) -> list[
     return [reading.seconds((time - start) * scale, row.line) for time, row in zip(times, rows, strict=True)]
 
 
-def _moment(reading: Reading, row: Row, index: int) -> float:
+def _moment(reading: Reading, row: Row, text: str) -> float:
     try:
-        moment = datetime.datetime.fromisoformat(row.cell(index))
+        moment = datetime.datetime.fromisoformat(re.sub(r" (?=\d:)", " 0", text).replace("/", "-"))
         return moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
     except (ValueError, OverflowError):
-        cause = f"the time {quote(row.cell(index))} is not a date and time"
+        cause = f"the time {quote(text)} is not a date and time"
         raise reading.error(row.line, cause, "write it as in 2024-05-01 11:00:00, or in seconds") from None

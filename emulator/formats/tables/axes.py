@@ -1,13 +1,14 @@
 """The coordinates in a table: which columns hold them, and their values in metres or degrees."""
 
+import math
 import re
 
 from emulator.formats import geo
 from emulator.formats.reading import Reading, at, quote
 from emulator.formats.tables import numbers
-from emulator.formats.tables.cells import quantities, serial, unadorned
+from emulator.formats.tables.cells import floats, quantities, serial, unadorned
 from emulator.formats.tables.columns import Columns
-from emulator.formats.tables.headings import METRES_IN, squeeze, unit_of, words
+from emulator.formats.tables.headings import METRES_IN, firmware, squeeze, unit_of, words
 from emulator.formats.tables.points import WKT, holds_points, split_point
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
@@ -94,7 +95,7 @@ class Axes:
             return {}
         find = columns.hinted if loosely else columns.named
         if loosely or not asked & {"x", "y"}:
-            flat = not asked & {"lat", "lon"} and bool(columns.named("x"))
+            flat = not asked & {"lat", "lon"} and bool(columns.named("x")) and not self._x_is_lon()
             plane = ("lat", "lon") if not flat and (find("lat") or find("lon")) else ("x", "y")
         else:
             plane = "x", "y"
@@ -112,6 +113,12 @@ class Axes:
                         None, cause, f"name it with topology.columns, as in {{{axis}: 3}}"
                     )
         return axes
+
+    def _x_is_lon(self) -> bool:
+        """Whether x only repeats the longitude, as where a GIS has added its own columns."""
+        rows, named = self._table.sample[:100], self._columns.named
+        xs, lons = (floats(rows, named(axis)[0]) if named(axis) else None for axis in ("x", "lon"))
+        return bool(xs and lons and math.dist(xs, lons) < 0.001) and not self._reading.edition_1
 
     def _height(self, loosely: bool = False) -> dict[str, int]:
         columns = self._columns
@@ -262,13 +269,14 @@ class Axes:
         ):
             return
         name = words(self._columns.name(self.used["lat"]))
-        if name.endswith("e6"):
+        maker, large = firmware(self._table.header), max(lats) > 90e6 or max(lons) > 180e6
+        if name.endswith("e6") or (maker == "meshcore" and name in ("adv lat", "gps lat") and not large):
             power = 6
-        elif re.search(r"(?:e7|ude ?i|lat ?i|^last lat)$", name) or max(lats) > 90e6 or max(lons) > 180e6:
+        elif re.search(r"(?:e7|ude ?i|lat ?i|^last lat)$", name) or large or maker == "meshtastic":
             power = 7
         else:
             cause = "the degrees are whole numbers, which may be millionths or ten-millionths"
-            fix = "write them as degrees, or end the names of their columns in _e6 or _e7"
+            fix = "if they are, end their names in _e6 or _e7; if they are metres, name them x and y"
             raise self._reading.error(rows[0].line, cause, fix)
         self._reading.note(f"degrees are given as whole numbers, times 10^{power}")
         for point in points:

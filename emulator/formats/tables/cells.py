@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
 
 from emulator.formats.tables.numbers import MISSING, numeric
 from emulator.formats.tables.rows import Row
 
 WHOLE = re.compile(r"[0-9]{1,18}")
+# The marks that may stand between the two ends of a link.
+TWO_WAY, ONE_WAY = ("-", "--", "<->", "---", "<-->", "<=>", "↔"), ("->", "-->", "=>", "→")
 
 
 def quantities(rows: Sequence[Row], index: int) -> bool:
@@ -21,6 +25,26 @@ def floats(rows: Sequence[Row], index: int) -> list[float] | None:
         return [float(row.cell(index).replace(",", ".")) for row in rows]
     except ValueError:
         return None
+
+
+def in_order(values: Sequence[Any] | None) -> bool:
+    """Whether these only rise or only fall, through three values or more, as the times of a log do."""
+    if not values or len(set(values)) < 3:
+        return False
+    return all(a <= b for a, b in pairwise(values)) or all(a >= b for a, b in pairwise(values))
+
+
+def fraction(cell: str) -> bool:
+    """Whether this is a number that no id would be: one with a sign or a decimal mark."""
+    return re.fullmatch(r"-\d+|-?\d*[.,]\d+", cell) is not None
+
+
+def joined(rows: Sequence[Row], index: int) -> bool:
+    """Whether this column and the next could be the two ends of links: they share ids, but in no row."""
+    if any(row.cell(index) == row.cell(index + 1) or fraction(row.cell(index)) for row in rows):
+        return False
+    first, second = ({row.cell(i) for row in rows} for i in (index, index + 1))
+    return 3 * len(first & second) >= min(len(first), len(second))
 
 
 def serial(cells: Sequence[str]) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from emulator.formats.reading import Place, Reading
 from emulator.formats.roles import MESHCORE_NUMBERS, MESHTASTIC_NUMBERS, role_word
 from emulator.formats.tables.columns import Columns
-from emulator.formats.tables.headings import METRES_IN, squeeze, words
+from emulator.formats.tables.headings import METRES_IN, firmware, words
 from emulator.formats.tables.numbers import MISSING
 from emulator.formats.tables.rows import Row
 
@@ -52,7 +52,9 @@ class Details:
         # A short name is not shown in place of a long one that serves as the id.
         if names and names[0] != ids:
             self.used["name"] = names[0]
-        self._numbers = _role_numbers(columns.header)
+        maker = firmware(columns.header)
+        self._numbers = {"meshtastic": MESHTASTIC_NUMBERS, "meshcore": MESHCORE_NUMBERS}.get(maker or "", {})
+        self._precision = next(iter(columns.hinted("precision")), None) if maker == "meshtastic" else None
         if (role := self._role_column(rows)) is not None:
             self.used["role"] = role
         for figure in "power", "gain", "height":
@@ -70,6 +72,10 @@ class Details:
         if "role" in used:
             role = self._text(row, used["role"])
             reading.role(node, self._numbers.get(role.removesuffix(".0"), role), row.line)
+        if self._text(row, self._precision).removesuffix(".0") not in ("", "0", "32"):  # bits that are kept
+            reading.tally(
+                "nodes that blur their position on purpose, often by kilometres", row.line, warn=True
+            )
         for figure in _BOUNDS.keys() & used.keys():
             name = self._columns.name(used[figure])
             record_radio(reading, node, figure, name, row.cell(used[figure]), row.line)
@@ -121,11 +127,3 @@ class Details:
                 f"{columns.label(bare[0])} is taken as an altitude; if it is the antenna's height above the "
                 f"ground, set topology.columns to {{height: {bare[0] + 1}}}"
             )
-
-
-def _role_numbers(header: Sequence[str]) -> dict[str, str]:
-    """What the numbers of roles mean, if the other columns show whose they are."""
-    names = " ".join(map(squeeze, header[:200]))
-    if re.search("longname|hwmodel|hardwaremodel", names):
-        return MESHTASTIC_NUMBERS
-    return MESHCORE_NUMBERS if re.search("publickey|pubkey|advname|advlat", names) else {}

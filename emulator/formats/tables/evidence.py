@@ -10,15 +10,31 @@ from emulator.formats.options import Format
 from emulator.formats.reading import Reading, quote, some
 from emulator.formats.roles import role_word
 from emulator.formats.tables import subjects
-from emulator.formats.tables.cells import WHOLE, floats, quantities, serial, shape, unadorned
-from emulator.formats.tables.headings import is_placeholder, looser_meanings, squeeze, usual_meaning
+from emulator.formats.tables.cells import (
+    ONE_WAY,
+    TWO_WAY,
+    WHOLE,
+    floats,
+    quantities,
+    serial,
+    shape,
+    unadorned,
+)
+from emulator.formats.tables.headings import is_placeholder, looser_meanings, meanings, squeeze, usual_meaning
 from emulator.formats.tables.numbers import numeric
 from emulator.formats.tables.points import holds_points
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
 _PLACES = {"x", "y", "lat", "lon", "latlon", "lonlat"}
-_ENDS = {("a", "b"), ("u", "v"), ("i", "j"), ("parent", "child"), ("child", "parent"), ("tail", "head")}
+_HUB = re.compile(r"(?i)(?:hub|gateway|gw|sink|relay|base|ap|parent|router|coordinator)[-_ ]?\d*")
+_ADDRESS = re.compile(r"(?i)(?:!|0x)[0-9a-f]{4,}|[0-9a-f]{2}(?:[:-][0-9a-f]{2}){5,7}|\d+(?:\.\d+){3}")
+# The names of columns of coordinates that say so, though they are not x and y; joined by spaces.
+_AXES = re.compile(
+    r"(\w*)x(\w*) \1y\2(?: \1z\2)?|((?:coord|dim|axis)\w*)[01] \3[12](?: \3[23])?|row col\w*|col\w* row"
+    r"|across down|horizontal vertical|(?:dist|distance|offset)?(?:k?m|meters|metres)?"
+)
+_LETTERS = "a b", "i j", "p q", "u v"  # which name the ends of a link, or two coordinates
 # Dates, times of day, key=value, brackets and lists.
 _NO_ID = re.compile(r"\d{4}-\d\d-\d\d|^\d\d?[/.]\d\d?[/.]\d{4}|^\d\d?:\d\d(?::\d\d[\d.,]*)?$|=|^[(\[{<]|:$")
 
@@ -33,14 +49,16 @@ def kind(reading: Reading, table: Table) -> Format:
     if not _PLACES.union(("source", "target")).intersection(reading.options.columns or ()):
         refuse_other_tables(reading, table, named=found is not None)
     found = found or _by_looser_names(reading, table) or _by_values(reading, table)
+    if found == "positions" and _reports_neighbours(reading, table):
+        return "edges"
     return "tracks" if found == "positions" and subjects.is_trace(reading, table) else found
 
 
 def kind_by_names(reading: Reading, table: Table) -> Format | None:
     """What `topology.columns`, or else the usual names in the header, say that the table is."""
-    for meanings in (set(reading.options.columns or ()), set(map(usual_meaning, table.header))):
-        places, links = meanings & _PLACES, {"source", "target"} <= meanings
-        if (links or "ratio" in meanings) and not places:
+    for named in (set(reading.options.columns or ()), set(map(usual_meaning, table.header))):
+        places, links = named & _PLACES, {"source", "target"} <= named
+        if (links or "ratio" in named) and not places:
             return "edges"
         if places and not links:
             return "positions"
@@ -60,8 +78,16 @@ def ambiguity(reading: Reading, table: Table) -> InputError:
     return reading.error(table.sample[0].line, "the rows could be positions or links between nodes", fix)
 
 
+def _reports_neighbours(reading: Reading, table: Table) -> bool:
+    """Whether a table with positions has a row for each neighbour of a node, and not for each node."""
+    node = subjects.subject(table.header)
+    if node is None or reading.options.columns or not any("neighbour" in meanings(n) for n in table.header):
+        return False
+    return len({row.cell(node) for row in table.sample}) < len(table.sample)
+
+
 def _by_looser_names(reading: Reading, table: Table) -> Format | None:
-    hints = {*map(usual_meaning, table.header), *(m for name in table.header for m in looser_meanings(name))}
+    hints = {meaning for name in table.header for meaning in meanings(name)}
     if {"source", "target"} <= hints or {"id", "neighbour"} <= hints or {"source", "neighbour"} <= hints:
         return "edges"
     if {"lat", "lon"} <= hints or {"x", "y"} <= hints:
@@ -110,7 +136,7 @@ def _node_time_x_y(rows: Sequence[Row]) -> bool:
 def _joins_nodes(table: Table) -> bool:
     """Whether the first two columns are ids of one kind of thing."""
     rows = table.sample
-    end = 2 if {row.cell(1) for row in rows} <= {"-", "--", "->", "<->"} else 1
+    end = 2 if {row.cell(1) for row in rows} <= {*TWO_WAY, *ONE_WAY} else 1
     first, second = {row.cell(0) for row in rows}, {row.cell(end) for row in rows} - {""}
     if 2 * sum(bool(_NO_ID.search(node)) for node in first | second) > min(len(first), len(second)):
         return False
@@ -124,22 +150,38 @@ def _joins_nodes(table: Table) -> bool:
         return 2 * sum(_words(row.cells[end + 1 :]) > 2 for row in rows[:2000]) <= len(rows[:2000]) or (
             4 * len(first & second) > len(first | second) > 8
         )
-    # No node stands in both columns, as in a star, or in a list of sensors and their gateways.
-    if any(_words(row.cells[2:]) > 1 or len(row.cells) > 5 for row in rows[:2000]) or all(
-        map(role_word, second)
-    ):
+    return _two_sides(table, first, second)
+
+
+def _two_sides(table: Table, first: set[str], second: set[str]) -> bool:
+    """Whether columns that share no id are links all the same, as in a star, or from sensors to gateways."""
+    rows, names = table.sample[:2000], table.header[:2]
+    if any(_words(row.cells[2:]) > 1 or len(row.cells) > 5 for row in rows):
         return False
-    if tuple(map(squeeze, table.header[:2])) in _ENDS or {"weight", "cost"} & {
-        *map(squeeze, table.header[2:])
-    }:
+    if all(map(role_word, second)) and not all(map(_HUB.fullmatch, second)):
+        return False
+    weighted = {"weight", "cost"} & {*map(squeeze, table.header[2:])}
+    if weighted or " ".join(map(squeeze, names)) in (*_LETTERS, "tail head"):
         return True
     if quantities(rows, 0) != quantities(rows, 1) and quantities(rows, 2) and quantities(rows, 3):
         return False  # these may be a time, a node, and its position
-    if any(not is_placeholder(name) for name in table.header[:2]):
-        return named == ["id", "id"] and "name" not in looser_meanings(table.header[1])
-    if all(map(WHOLE.fullmatch, first | second)) or len(second) == 1 or 2 * len(first) <= len(second):
+    if not all(map(is_placeholder, names)):
+        nodes = all(usual_meaning(name) == "id" or _HUB.fullmatch(name) or role_word(name) for name in names)
+        return nodes and "name" not in looser_meanings(names[1])
+    pairs = len({tuple(row.cells[:2]) for row in rows})
+    if 5 * pairs < 4 * len({tuple(row.cells) for row in rows}):
+        return False  # a node and its readings
+    ids = first | second
+    if all(map(WHOLE.fullmatch, ids)) or len(second) == 1 or 2 * len(first) <= len(second):
         return True
-    shapes = [{shape(node) for node in list(column)[:2000]} for column in (first, second)]
+    to_hubs = sum(any(map(_HUB.fullmatch, row.cells[:2])) for row in rows)
+    if all(map(_ADDRESS.fullmatch, ids)) or 2 * to_hubs > len(rows):
+        return True
+    if table.width == 2 and max(len(first), len(second)) < pairs == len(table.sample):
+        return True  # nodes of either side have several links
+    if not quantities(rows, 1) and all(re.fullmatch(r"0\.\d+|1\.0*", row.cell(2)) for row in rows):
+        return True  # delivery ratios
+    shapes = [{shape(node) for node in sorted(column)[:2000]} for column in (first, second)]
     numbered = all("9" in each and each != "9" for column in shapes for each in column)
     return numbered or shapes[0] | shapes[1] <= {"a", "A"}
 
@@ -157,6 +199,13 @@ def _places_nodes(table: Table) -> bool:
         return False  # a word that recurs is a kind of line, or a node that moves
     counted = [i for i in range(min(table.width, 20)) if quantities(rows, i)]
     names = [name for i, name in enumerate(table.header) if i in counted and usual_meaning(name) != "id"]
+    spelt = " ".join(map(squeeze, names))
+    if spelt in _LETTERS:  # so may the ends of a link be called, but those are whole and never alike
+        return any(not cell.isdigit() for row in rows for cell in row.cells[1:3]) or any(
+            row.cell(1) == row.cell(2) for row in rows
+        )
+    if spelt and _AXES.fullmatch(spelt):
+        return True
     # A name that begins as a coordinate's does, such as x_mi, is left for the reader to ask about.
     return bool(counted) and all(is_placeholder(n) or re.match("(?i)[xy]|pos|lat|lon", n) for n in names)
 

@@ -5,6 +5,7 @@ A usual name, such as `lat`, always outranks a looser one, such as `last_lat`.
 
 import functools
 import re
+from collections.abc import Sequence
 
 METRES_IN = {"m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
 _UNITS = {
@@ -67,7 +68,7 @@ _LOOSER = {
         "address": ["(?:.* )?(?:pub(?:lic)? ?key|ieee ?addr(?:ess)?|id hex|hex id|node ?num)|key"],
         "role": ["(?:.* )?role name", ".* role", "(?:(?:node|device|contact|adv) )?type"],
         "time": [
-            "(?:t|time|timestep|timestep time|time ?stamp|date ?time|sim ?time|seconds)(?: (?:s|sec|ms))?",
+            "(?:t|time|timestep(?: time)?|time ?stamp|date ?time|sim ?time|seconds)(?: (?:s|sec|[mun]s))?",
             "(?:rx|gps|unix|epoch|utc) ?time|time utc|epoch|ts|(?:created|received|recorded) at",
         ],
         "power": ["(?:.* )?(?:tx|transmit|output) ?(?:power|pwr)(?: (?:d ?bm|m ?w|w))?", "power(?: d ?bm)?"],
@@ -78,10 +79,12 @@ _LOOSER = {
         "neighbour": [f"(?:neighbou?r|nbr|peer|heard){_END}"],
         "neighbours": ["(?:neighbou?rs|peers|adjacent|(?:neighbou?r|adjacency) (?:list|ids))"],
         "snr": ["(?:(?:rx|last|avg|mean|average|median|link|neighbou?r) )?snr(?: d ?b)?"],
+        "precision": ["(?:position )?precision(?: bits)?"],
         "kind": ["(?:link )?(?:type|kind)|(?:is )?vpn"],
     }.items()
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
+_TIMED = re.compile(r"\b(?:date|time|timestamp|datetime|millis|tst|utc|seen)\b")
 _PLACEHOLDER = re.compile(r"(?:v|c|col|column|field|var|spalte|unnamed)\d*|")
 
 
@@ -123,6 +126,24 @@ def looser_meanings(name: str) -> dict[str, int]:
     if depth and usual_meaning(name.rpartition(".")[2]) == "alt":
         found["alt"] = depth
     return found
+
+
+def meanings(name: str) -> set[str]:
+    """All that a column of this name may hold, by a usual name or a looser one."""
+    return {meaning for meaning in (usual_meaning(name), *looser_meanings(name)) if meaning}
+
+
+def is_timed(name: str) -> bool:
+    """Whether a column of this name holds some date or time, though maybe not the time of its row."""
+    return "time" in looser_meanings(name) or _TIMED.search(words(name[:60])) is not None
+
+
+def firmware(header: Sequence[str]) -> str | None:
+    """Whose list of nodes this is, meshtastic's or meshcore's, if the names of its columns show that."""
+    names = " ".join(map(squeeze, header[:200]))
+    if re.search("longname|hwmodel|hardwaremodel", names):
+        return "meshtastic"
+    return "meshcore" if re.search("publickey|pubkey|advname|advlat", names) else None
 
 
 def is_placeholder(name: str) -> bool:

@@ -7,7 +7,9 @@ from emulator.formats.tables import numbers
 from emulator.formats.tables.rows import Row
 
 _NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
-WKT = re.compile(rf"(?i)(?:SRID=\d+;)?POINT ?Z?M? ?\( ?({_NUMBER}) +({_NUMBER})(?: +{_NUMBER}){{0,2}} ?\)")
+WKT = re.compile(
+    rf"(?i)(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(\(? ?({_NUMBER}) +({_NUMBER})(?: +{_NUMBER}){{0,2}} ?\)\)?"
+)
 _DEGREES = r"""[-+−]?\d+\.\d+ ?°? ?[NSEW]?|\d+°[\d.'′"″ ]*[NSEW]"""
 PAIR = re.compile(rf"(?:geo:)?[(\[]? ?({_DEGREES})(?: ?[,;/] ?| +)({_DEGREES}) ?[)\]]?")
 
@@ -15,7 +17,9 @@ PAIR = re.compile(rf"(?:geo:)?[(\[]? ?({_DEGREES})(?: ?[,;/] ?| +)({_DEGREES}) ?
 def holds_points(rows: Sequence[Row], index: int) -> bool:
     """Whether a column holds both coordinates, as `POINT (lon lat)` or as `lat, lon`."""
     cells = [cell for row in rows[:2000] if (cell := row.cell(index)).lower() not in numbers.MISSING]
-    wkt = sum(cell[:10].upper().startswith(("POINT", "SRID=")) and "(" in cell for cell in cells)
+    wkt = sum(
+        cell[:10].upper().startswith(("POINT", "MULTIPOINT", "SRID=")) and "(" in cell for cell in cells
+    )
     return wkt > 0 or 2 * sum(PAIR.fullmatch(cell) is not None for cell in cells) > len(cells)
 
 

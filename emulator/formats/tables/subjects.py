@@ -1,13 +1,22 @@
 """Which node a row is about, and whether a table follows its nodes through time."""
 
+import math
 import re
 from collections.abc import Sequence
 
 from emulator.formats.reading import Reading
-from emulator.formats.tables.headings import looser_meanings, usual_meaning, words
+from emulator.formats.tables.cells import floats, in_order, serial
+from emulator.formats.tables.headings import is_timed, looser_meanings, meanings, usual_meaning, words
+from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
+from emulator.text import counted
 
-_NODE = re.compile(r"(?:node|mote|vehicle|veh|device|user|person|agent) ?(?:id|num)?|from(?: id)?")
+_NODE = re.compile(
+    r"(?:node|mote|vehicle|veh|car|taxi|bus|uav|drone|robot|tracker|device|user|person|agent) ?(?:id|num)?"
+    r"|from(?: id)?"
+)
+_MEASURED = re.compile(r"\b(?:rssi|snr|speed|heading|course|sats|satellites|hdop|accuracy)\b")
+_STRIDE = 8  # rows, over which a track gets much farther than over one, and a list of nodes does not
 
 
 def subject(header: Sequence[str]) -> int | None:
@@ -38,11 +47,68 @@ def is_trace(reading: Reading, table: Table) -> bool:
         return False
     certain = _NODE.fullmatch(name) or name == "id"
     if not times:
-        if certain and len(rows) >= max(2 * nodes, 6) and nodes > 1:
-            cause = f"its {len(rows):,} rows name only {nodes:,} nodes, as in a log of their positions"
+        if certain and len(rows) >= max(2 * nodes, 6) and (nodes > 1 or any(map(_logged, table.header))):
+            cause = (
+                f"its {len(rows):,} rows name only {counted(nodes, 'node')}, as in a log of their positions"
+            )
             fix = "name the column of seconds in topology.columns, as `time`; or keep one row for each node"
             raise reading.error(None, cause, fix)
         return False
     moments = {(row.cell(node), row.cell(times[0])) for row in rows}
     from_zero = any(re.fullmatch(r"0[.,]?0*", time) for _, time in moments)
     return len(moments) > nodes and (2 * len(moments) >= 3 * nodes or bool(certain and from_zero))
+
+
+def refuse_log(
+    reading: Reading,
+    table: Table,
+    rows: Sequence[Row],
+    points: Sequence[Sequence[float]],
+    format: str,
+    degrees: bool,
+) -> None:
+    """Refuse positions that are not those of so many nodes, but of a few that move or report again."""
+    if reading.edition_1 or reading.options.format or "id" in (reading.options.columns or ()):
+        return
+    logged = [
+        i for i, name in enumerate(table.header) if (_logged(name) if degrees else "time" in meanings(name))
+    ]
+    if not logged:
+        return
+    naming = [
+        i for i, name in enumerate(table.header) if meanings(name) & {"id", "name", "address", "source"}
+    ]
+    columns = [[cell for row in rows if (cell := row.cell(i))] for i in naming]
+    distinct = [cells for cells in columns if 2 * len(set(cells)) > len(cells)]
+    if not all(map(serial, distinct)):
+        return  # the rows have names of their own, and not only numbers
+    clocks = (floats(rows, i) or [row.cell(i) for row in rows] for i in logged if is_timed(table.header[i]))
+    timed = any(map(in_order, clocks))
+    if distinct:
+        log = timed and _is_path(points)
+    elif any(columns):
+        log = len(rows) > 5
+    else:
+        log = _is_path(points) or (
+            timed and (len(rows) > 5 or any("time" in meanings(n) for n in table.header))
+        )
+    if log:
+        cause = "this seems to be the track of one receiver, or a log in which a node has many rows"
+        fix = (
+            "keep one row for each node; or, for nodes that move, name the columns node and time. "
+            f"If each row is a node after all, set topology.format to {format}"
+        )
+        raise reading.error(rows[0].line, cause, fix)
+
+
+def _logged(name: str) -> bool:
+    return is_timed(name) or _MEASURED.search(words(name[:60])) is not None
+
+
+def _is_path(points: Sequence[Sequence[float]]) -> bool:
+    """Whether each point lies close to the one before, as along a track."""
+    if len(points) < 2 * _STRIDE:
+        return False
+    flat = [point[:2] for point in points]
+    step, stride = (sum(map(math.dist, flat[:-_STRIDE], flat[lag:])) for lag in (1, _STRIDE))
+    return stride > 3 * step
