@@ -15,18 +15,21 @@ from emulator.formats.tables.headings import looser_meanings
 from emulator.limits import METRES
 
 RATIOS = "pdr", "prr", "ratio", "delivery_ratio"
-_TUNNELS = {"vpn", "tunnel", "fastd", "l2tp", "tunneldigger", "wireguard", "openvpn", "gre", "mesh-vpn"}
+_TUNNELS = frozenset(
+    ("vpn", "tunnel", "fastd", "l2tp", "tunneldigger", "wireguard", "openvpn", "gre", "mesh-vpn")
+)
+_SIGNS_OF_TUNNELS = {
+    **dict.fromkeys(("type", "link_type", "link type", "linktype", "kind"), _TUNNELS),
+    **dict.fromkeys(("vpn", "is_vpn"), frozenset(("true", "1", "yes"))),
+}
 _NAMES = "friendlyname", "long_name", "longname", "hostname", "name", "label"
 _PLANES = (("lat", "lon"), ("lat", "lng"), ("latitude", "longitude"), ("x", "y"))
 
 
 def skips_tunnel(reading: Reading, attributes: Mapping[str, Any], place: Place) -> bool:
     """Whether a link with these attributes is a VPN tunnel, and so to be left out."""
-    kinds = {
-        str(attributes.get(key)).lower() for key in ("type", "link_type", "link type", "linktype", "kind")
-    }
-    flags = {str(attributes.get(key)).lower() for key in ("vpn", "is_vpn")}
-    if reading.edition_1 or not (kinds & _TUNNELS or flags & {"true", "1", "yes"}):
+    keys = () if reading.edition_1 else _SIGNS_OF_TUNNELS.keys() & attributes.keys()
+    if not any(str(attributes[key]).lower() in _SIGNS_OF_TUNNELS[key] for key in keys):
         return False
     if reading.options.vpn:
         reading.tally("VPN tunnels kept as if they were radio links", place, warn=True)
@@ -60,6 +63,8 @@ class Graph:
         rank, self._declared = self._reading.node(node, place), True
         if isinstance(role := attributes.get("role"), str):
             self._reading.role(node, role, place)
+        if len(attributes) == 1 and "id" in attributes:
+            return
         texts = {key: value.strip() for key, value in attributes.items() if isinstance(value, str)}
         name = next((texts[key] for key in _NAMES if texts.get(key)), "")
         self._reading.call(node, name, [texts.get(key, "") for key in ("node_id", "mac")])
@@ -74,8 +79,9 @@ class Graph:
 
     def end(self, node: str, place: Place) -> int:
         """The rank of a node that a link names."""
-        if self._reading.spelt(node) not in self._reading.ranks:
-            self._reading.tally("nodes added because a link names them", place, warn=self._declared)
+        if (rank := self._reading.ranks.get(self._reading.spelt(node))) is not None:
+            return rank
+        self._reading.tally("nodes added because a link names them", place, warn=self._declared)
         return self._reading.node(node, place)
 
     def link(self, a: int, b: int, attributes: Mapping[str, Any], directed: bool, place: Place) -> None:

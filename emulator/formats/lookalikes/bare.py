@@ -12,11 +12,13 @@ from emulator.formats.tables.points import holds_points
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
+_ROWS = 20_000  # enough to show what a table is
+
 
 def verdict(rows: Sequence[Row]) -> Verdict:
     """What these rows are, if they show the signs of something other than a network."""
-    checks = _dated_points, _counted, _samples, _contacts, _timed_contacts, _log, _series, _flat_waypoints
-    return next(filter(None, (check(rows) for check in checks)), None)
+    checks = _dated_points, _samples, _contacts, _timed_contacts, _log, _series, _flat_waypoints
+    return _counted(rows) or next(filter(None, (check(rows[:_ROWS]) for check in checks)), None)
 
 
 def _dated_points(rows: Sequence[Row]) -> Verdict:

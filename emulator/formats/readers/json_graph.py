@@ -13,6 +13,7 @@ from emulator.formats.reading import Reading, quote, some
 _SHAPE = 'write {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b"}]}'
 _WRAPPERS = "batadv", "data", "value", "graph", "elements", "payload", "message", "result"
 _OTHER_IDS = "node_id", "name", "label", "hostname"
+_OTHER_ENDS = {"source": ("from", "src"), "target": ("to", "dst")}
 Objects = list[tuple[str, dict[str, Any]]]
 
 
@@ -126,10 +127,8 @@ def _record(reading: Reading, value: Any, place: str) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise reading.error(place, "a JSON object was expected here", _SHAPE)
     record = {key.strip().lower(): item for key, item in value.items()}
-    for key in ("data",) * (record.keys().isdisjoint(("id", "node_id", "source"))) + (
-        "properties",
-        "location",
-    ):
+    wrapped = "data" in record and record.keys().isdisjoint(("id", "node_id", "source"))
+    for key in ("data", "properties", "location")[not wrapped :]:
         if isinstance(record.get(key), dict):
             record = {name.lower(): item for name, item in record[key].items()} | record
     return record
@@ -148,8 +147,7 @@ def _ids(reading: Reading, nodes: Objects) -> list[str]:
 
 
 def _end(reading: Reading, link: dict[str, Any], end: str, place: str) -> str:
-    other = {"source": ("from", "src"), "target": ("to", "dst")}[end]
-    key = next((key for key in (end, *other) if key in link), end)
+    key = end if end in link else next((key for key in _OTHER_ENDS[end] if key in link), end)
     if isinstance(link.get(key), dict):  # d3 puts the node itself there
         node = _record(reading, link[key], place)
         return _text(
@@ -160,12 +158,12 @@ def _end(reading: Reading, link: dict[str, Any], end: str, place: str) -> str:
 
 def _text(reading: Reading, record: dict[str, Any], key: str, place: str) -> str:
     value = record.get(key)
+    if isinstance(value, str):
+        return value if isinstance(value, Number) else value.strip()
     if isinstance(value, list) and value and all(isinstance(each, str) for each in value):
         return ",".join(value)  # a tuple, as the nodes of networkx's grids are
-    if not isinstance(value, str):
-        fault = "is missing" if value is None else "is neither text nor a number"
-        raise reading.error(place, f"{quote(key)} {fault}", _SHAPE)
-    return value if isinstance(value, Number) else value.strip()
+    fault = "is missing" if value is None else "is neither text nor a number"
+    raise reading.error(place, f"{quote(key)} {fault}", _SHAPE)
 
 
 def _what_ends_mean(
@@ -174,12 +172,14 @@ def _what_ends_mean(
     """The id that each end of a link stands for, where it is a place in the list, an address or a name."""
     named, known = [end for pair in ends for end in pair], set(ids)
     stated = (reading.options.columns or {}).get("id")
+    if stated != "none" and known.issuperset(named):
+        return _addresses(reading, nodes, ids)
     places = {f"{index}{point}": node for index, node in enumerate(ids) for point in ("", ".0")}
     # A place is a number. Text may be one too, but only if the text names no node in another way.
     spelt = known.union(str(node.get(key)) for _, node in nodes for key in _OTHER_IDS)
     numbers = all(isinstance(end, Number) for end in named) or spelt.isdisjoint(named) or stated == "none"
     fitting = numbers and all(end in places for end in named)
-    if stated == "none" or (not stated and fitting and not known.issuperset(named)):
+    if stated == "none" or (not stated and fitting):
         if not fitting:
             raise reading.error(
                 None, "not every link names two places in the list of nodes", "remove topology.columns"
@@ -192,8 +192,6 @@ def _what_ends_mean(
         reading.note("links name nodes by their places in the list, from 0")
         return places
     meant = _addresses(reading, nodes, ids)
-    if known.issuperset(named):
-        return meant
     for number, node in node_numbers(reading, [*ids, *named]).items():
         if (number in known) != (node in known):
             meant |= {node: number} if number in known else {number: node}

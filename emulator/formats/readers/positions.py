@@ -34,13 +34,15 @@ def read(reading: Reading, table: Table, format: str = "positions") -> Network:
     lost: dict[str, list[Row]] = {"with no position": []}
     for row in rows:
         (placed if axes.placed(row) else lost["with no position"]).append(row)
+    flat: list[list[float]] = []
     if placed and axes.in_degrees and not reading.edition_1:
-        placed = _drop_false_fixes(axes, placed, lost)
+        flat = axes.points(placed, heights=False)
+        placed = _drop_false_fixes(flat, placed, lost)
     if not placed:
         fix = "give the nodes positions, or export them again once they have a fix"
         raise reading.error(None, f"none of its {len(rows):,} nodes has a position", fix)
     axes.drop_gappy_heights(placed)
-    points = axes.points(placed)
+    points = flat if len(flat) == len(placed) and len(axes.used) == 2 else axes.points(placed)
     refuse_log(reading, table, placed, points, format, axes.in_degrees)
     ids = _id_column(reading, table, columns, rows, placed, axes.used)
     details = Details(reading, columns, placed, ids, axes.used)
@@ -78,9 +80,9 @@ def _rows(reading: Reading, table: Table) -> list[Row]:
     return rows
 
 
-def _drop_false_fixes(axes: Axes, rows: list[Row], lost: dict[str, list[Row]]) -> list[Row]:
+def _drop_false_fixes(points: list[list[float]], rows: list[Row], lost: dict[str, list[Row]]) -> list[Row]:
     """The rows whose degrees can be believed. The others join `lost`, each under its reason."""
-    faults = geo.false_fixes(axes.points(rows, heights=False))
+    faults = geo.false_fixes(points)
     for index, why in faults.items():
         lost.setdefault(why, []).append(rows[index])
     return [row for index, row in enumerate(rows) if index not in faults]

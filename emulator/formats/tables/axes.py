@@ -222,13 +222,13 @@ class Axes:
         return found if len(found) == 2 else {axis: found[axis] for axis in named}
 
     def _cells(self, row: Row, axes: list[str]) -> list[str]:
-        cells = {axis: row.cell(self.used[axis]) for axis in axes}
+        cells = [row.cell(self.used[axis]) for axis in axes]
         if self.in_one_column:
-            if not (both := split_point(cell := cells[axes[0]])):
+            if not (both := split_point(cells[0])):
                 fix = f"write {self._order[0]}, {self._order[1]} with decimal points, or POINT (lon lat)"
-                raise self._reading.error(row.line, f"{quote(cell)} is not a pair of coordinates", fix)
-            cells |= dict(zip(self._order, both, strict=True))
-        return list(cells.values())
+                raise self._reading.error(row.line, f"{quote(cells[0])} is not a pair of coordinates", fix)
+            cells[:2] = both if self._order[0] == axes[0] else both[::-1]
+        return cells
 
     def _unit(self, first: Row, axis: str) -> str | None:
         """The unit of a column of lengths, if the user, the header or the first cell states one."""
@@ -244,8 +244,10 @@ class Axes:
         reading = self._reading
         if not cell:
             raise reading.error(row.line, f"{axis} is missing", "fill it in, or put # before the row")
+        plain = mark == "." and _PLAIN.fullmatch(cell)
+        if plain and unit == "m":
+            return reading.metres(float(cell), axis, row.line)
         if unit is None:
-            plain = mark == "." and _PLAIN.fullmatch(cell)
             angle = float(cell) if plain else numbers.angle(reading, cell, mark, axis, row.line)
             side = _SIDES[axis].get(row.cell(self.sides[axis]).lower()) if axis in self.sides else None
             if side is None and axis in self.sides and row.cell(self.sides[axis]):

@@ -72,7 +72,8 @@ class Details:
         if "role" in used:
             role = self._text(row, used["role"])
             reading.role(node, self._numbers.get(role.removesuffix(".0"), role), row.line)
-        if self._text(row, self._precision).removesuffix(".0") not in ("", "0", "32"):  # bits that are kept
+        bits = self._precision is not None and self._text(row, self._precision).removesuffix(".0")
+        if bits and bits not in ("0", "32"):
             reading.tally(
                 "nodes that blur their position on purpose, often by kilometres", row.line, warn=True
             )

@@ -169,7 +169,7 @@ def _two_sides(table: Table, first: set[str], second: set[str]) -> bool:
         nodes = all(usual_meaning(name) == "id" or _HUB.fullmatch(name) or role_word(name) for name in names)
         return nodes and "name" not in looser_meanings(names[1])
     pairs = len({tuple(row.cells[:2]) for row in rows})
-    if 5 * pairs < 4 * len({tuple(row.cells) for row in rows}):
+    if quantities(rows, 1) and 5 * pairs < 4 * len({tuple(row.cells) for row in rows}):
         return False  # a node and its readings
     ids = first | second
     if all(map(WHOLE.fullmatch, ids)) or len(second) == 1 or 2 * len(first) <= len(second):
@@ -222,9 +222,10 @@ def kind_by_values(rows: Sequence[Row]) -> Format | None:
         return "positions" if placed else "edges"
     if any(numeric(cell) and not cell.isdigit() for cell in ids):
         # No id has a fraction or a sign; but numpy and spreadsheets write the id 7 as 7.0.
+        if not all(WHOLE.fullmatch(unadorned(cell)) for row in rows for cell in row.cells[:2]):
+            return "positions"
         plain = [Row(row.line, [*map(unadorned, row.cells[:2]), *row.cells[2:]]) for row in rows]
-        whole = all(WHOLE.fullmatch(cell) for row in plain for cell in row.cells[:2])
-        changed = whole and len(rows) > 3 and plain != list(rows)
+        changed = len(rows) > 3 and plain != list(rows)
         return None if changed and kind_by_values(plain) == "edges" else "positions"
     if not all(map(WHOLE.fullmatch, ids)):
         apart = not sources & targets  # in links, some node is likely to stand in both columns

@@ -32,7 +32,7 @@ def decimal_mark(reading: Reading, cells: Iterable[tuple[Place, str]], delimiter
     doubtful: dict[str, tuple[Place, str]] = {}
     grouped = False
     for line, cell in cells:
-        if not (found := _DIGITS.search(cell)):
+        if ("." in proved and "," not in cell) or not (found := _DIGITS.search(cell)):
             continue
         digits = found[0]
         mark = "," if digits.rfind(",") > digits.rfind(".") else "."
