@@ -7,7 +7,7 @@ broadcasts: [{size: 89}]
 sweep:
   runs: 10
   vary:
-    protocol: [tss, {name: tss, replies: shared}, ntss, tss2, vote,
+    protocol: [tss, {name: tss, replies: shared}, ntss, tss2, vote, atss,
                rbs, liu, bordercast, edge-forwarding, sba, mpr,
                funke, {name: funke, window: 16, link_margin: 2}, wan, {name: wan, window: 16, link_margin: 2},
                flooding, gossip, counter, trickle, distance,
