@@ -6,6 +6,7 @@ import attrs
 import pytest
 
 import emulator
+from emulator.protocols import BUILT_IN
 from emulator.protocols.funke import Funke
 from emulator.protocols.hello import HelloParams, HelloProtocol, ListHello
 from emulator.protocols.sba import Sba
@@ -126,3 +127,8 @@ def test_a_users_subclass_inherits_a_schemes_answer_and_any_other_keeps_slots():
     (slotted,) = run(OwnHellos, path(4), radio=IEEE).broadcasts
     assert (slotted.covered, slotted.delay_slots) == (4, 3)
     assert slotted.delay > 0.7
+
+
+def test_the_shipped_sweep_has_every_scheme(root):
+    varied = emulator.load(root / "scenarios" / "real-radio.yaml").sweep.vary["protocol"]
+    assert {each for item in varied if isinstance(each := item.plain(), str)} == set(BUILT_IN)
