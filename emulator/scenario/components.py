@@ -11,6 +11,7 @@ from emulator.scenario.model import Scenario
 
 Value = TypeVar("Value")
 _SHOWN = 8  # of the nodes left out
+_DENSE = 15  # neighbours a node, past which a longer range is not tried for the sake of a few far nodes
 
 
 def both_ways(hearers: Sequence[Sequence[int]]) -> list[set[int]]:
@@ -70,6 +71,18 @@ def cut_nodes(neighbours: Sequence[set[int]]) -> dict[int, int]:
             rest = size[root] - 1
             losses[node] = rest - max(*sizes, rest - sum(sizes))
     return {node: losses[node] for node in sorted(losses, key=lambda n: (-losses[n], n)) if losses[node]}
+
+
+def joining_range(scenario: Scenario) -> tuple[float, int]:
+    """The least round range that joins all nodes, or gives them many neighbours; and how many it joins."""
+    count = len(scenario.network.ids)
+    for reach in (step * 10.0**power for power in range(9) for step in (1, 1.5, 2, 3, 5, 7)):
+        links = build_world(attrs.evolve(scenario, radio=attrs.evolve(scenario.radio, range=reach))).links(0)
+        hearers = [links.hearers[node] for node in range(count)]
+        joined = len(components(both_ways(hearers))[0])
+        if joined == count or sum(map(len, hearers)) > _DENSE * count:
+            break
+    return reach, joined
 
 
 def with_largest_component(scenario: Scenario) -> Scenario:

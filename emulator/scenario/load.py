@@ -1,5 +1,6 @@
 """From a file or a mapping to a checked scenario."""
 
+import contextlib
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -12,7 +13,7 @@ from emulator.formats.text import decode_and_name
 from emulator.formats.tree import Item, from_python, parse
 from emulator.limits import SCENARIO_BYTES, Limits
 from emulator.scenario.checks import check, check_traffic
-from emulator.scenario.components import with_largest_component
+from emulator.scenario.components import joining_range, with_largest_component
 from emulator.scenario.inputs import Inputs, read_bytes
 from emulator.scenario.model import NodeId, Origin, Scenario, Scheme, Settings
 from emulator.scenario.node_ids import with_ids
@@ -21,8 +22,10 @@ from emulator.scenario.radio import with_slot
 from emulator.scenario.schemes import read_scheme
 from emulator.scenario.structure import structure
 from emulator.scenario.topology import read_network
+from emulator.text import counted
 
 Overrides = Mapping[str, object] | Iterable[tuple[str, object]]
+_QUICK = 5000  # nodes, for which a range that joins them is found in about a second
 WARMUP = 1000.0
 
 
@@ -87,8 +90,29 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
     scenario = with_slot(
         scenario, settings.clock.slot if isinstance(clock, dict) and "slot" in clock else None
     )
+    if origin.data_file and network.links is None and settings.radio.range is settings.radio.power is None:
+        raise _missing_range(scenario)
     check(scenario)
     return _with_defaults(with_largest_component(scenario))
+
+
+def _missing_range(scenario: Scenario) -> InputError:
+    """The error for a data file of positions that was given alone, with a range to start from."""
+    count, where = len(scenario.network.ids), scenario.origin.tree.where
+    cause = (
+        f"radio.range is missing: the file places {counted(count, 'node')}, but does not say who hears whom"
+    )
+    fix = "add --set radio.range=METRES, with how far your radios reach"
+    fix += ", or --set radio.power=DBM" if scenario.radio.physical else ""
+    if 1 < count <= _QUICK:
+        check(trial := attrs.evolve(scenario, radio=attrs.evolve(scenario.radio, range=1.0)))
+        with contextlib.suppress(InputError):  # the links may pass a limit
+            reach, joined = joining_range(trial)
+            share = "them all" if joined == count else f"{joined:,} of them"
+            fix += f"; --set radio.range={reach:.10g} would join {share}"
+    return InputError(
+        where, cause, f"{fix}. `tssemu new mesh.yaml --from FILE` writes a scenario to keep it in"
+    )
 
 
 def _with_defaults(scenario: Scenario) -> Scenario:

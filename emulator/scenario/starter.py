@@ -5,20 +5,17 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import attrs
 import yaml
 
 from emulator.errors import InputError
 from emulator.formats import Network
 from emulator.formats.tree import Item, from_python
-from emulator.scenario.build import build_world
-from emulator.scenario.components import both_ways, components
+from emulator.scenario.components import joining_range
 from emulator.scenario.load import from_origin
 from emulator.scenario.model import Origin, Scenario
 from emulator.text import counted, printable
 
 _LORA_RANGE = 2000  # metres: about what LongFast gives between low antennas in a town
-_DENSE = 15  # neighbours a node, past which a longer range is not tried for the sake of a few far nodes
 _RADIOS = {
     "meshtastic": {"model": "lora", "preset": "LongFast"},
     "meshcore": {"model": "lora", "preset": "LongFast"},
@@ -47,7 +44,9 @@ def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> t
     radio = [f"  {key}: {value}" for key, value in _RADIOS.get(scheme or "", {}).items()]
     if network.links is None:
         stated = scenario.radio.range if len(given) < len(sets) else network.range
-        reach = stated or (_LORA_RANGE if scheme in ("meshtastic", "meshcore") else _joining_range(scenario))
+        reach = stated or (
+            _LORA_RANGE if scheme in ("meshtastic", "meshcore") else joining_range(scenario)[0]
+        )
         remark = "nodes closer than this are neighbours" + (
             "" if stated else "; a placeholder, so set your own"
         )
@@ -120,17 +119,6 @@ def _firmware(network: Network) -> str | None:
         return "meshtastic"
     keyed = re.fullmatch("[0-9a-fA-F]{12,}", network.ids[0]) and "repeater" in words
     return "meshcore" if keyed or words & {"companion", "room_server"} else None
-
-
-def _joining_range(scenario: Scenario) -> float:
-    """The least round range that joins all the nodes, or at which they already have many neighbours."""
-    count = len(scenario.network.ids)
-    for reach in (step * 10.0**power for power in range(9) for step in (1, 1.5, 2, 3, 5, 7)):
-        world = build_world(attrs.evolve(scenario, radio=attrs.evolve(scenario.radio, range=reach)))
-        hearers = [world.links(0).hearers[node] for node in range(count)]
-        if sum(map(len, hearers)) > _DENSE * count or len(components(both_ways(hearers))) == 1:
-            break
-    return reach
 
 
 def _topology_lines(scenario: Scenario, path: str, given: dict[str, Item]) -> Iterator[str]:

@@ -58,3 +58,12 @@ def test_it_draws_a_map_but_not_over_a_users_file(tssemu):
 def test_new_writes_a_sample_list_of_nodes_for_a_csv(tssemu):
     advice = tssemu("new", "nodes.csv").stdout.partition("Next: tssemu ")[2]
     assert "1, of 20 nodes" in tssemu(*advice.split()).stdout
+
+
+def test_a_data_file_with_no_range_is_told_one_that_joins_its_nodes(tssemu):
+    Path("nodes.csv").write_text("id,x,y\na,0,0\nb,40,0\nc,100,0\n")
+    result = tssemu("topology", "nodes.csv")
+    assert result.exit_code == 2
+    assert "--set radio.range=70 would join them all" in " ".join(result.stderr.split())
+    network = json.loads(tssemu("topology", "nodes.csv", "--set", "radio.range=70", "--json").stdout)
+    assert network["components"] == [3]

@@ -39,7 +39,7 @@ def readable(read, samples, inputs):
     for path in inputs.iterdir():
         with contextlib.suppress(InputError):
             paths += [path] if read(path) else []
-    assert len(paths) == 41
+    assert len(paths) == 42
     return paths
 
 
@@ -56,7 +56,7 @@ def test_every_format_reads_the_same_however_it_was_saved(read, readable, save):
 
 def test_the_format_key_accepts_what_was_detected(read, readable):
     found = {read(path).format: path for path in readable}
-    assert found.keys() == set(get_args(Format)) - {"neighbours"}
+    assert found.keys() == set(get_args(Format))
     for format, path in found.items():
         assert read(path, format=format) == read(path)
 
