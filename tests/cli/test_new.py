@@ -27,9 +27,9 @@ def test_a_scenario_for_a_data_file_suits_it_and_runs(tssemu, root, name, protoc
 
 
 def test_keys_that_settle_the_file_are_written_down(tssemu):
-    Path("nodes.csv").write_text("id,p,q\na,0,0\nb,3,4\nc,90,0\n")
+    Path("nodes.csv").write_text("id,s,w\na,0,0\nb,3,4\nc,90,0\n")
     assert tssemu("new", "s.yaml", "--from", "nodes.csv").exit_code == 2
     assert not Path("s.yaml").exists()
-    sets = "topology.columns={x: p, y: q}", "topology.component=largest", "radio.range=6"
+    sets = "topology.columns={x: s, y: w}", "topology.component=largest", "radio.range=6"
     assert tssemu("new", "s.yaml", "--from", "nodes.csv", *(f"--set={each}" for each in sets)).exit_code == 0
     assert emulator.load("s.yaml").network.ids == ["a", "b"]

@@ -214,7 +214,7 @@ def test_a_physical_radio_is_reported_in_seconds_and_joules(tssemu):
 
 def test_a_data_file_stands_in_for_a_scenario(tssemu):
     Path("nodes.csv").write_text("id,x,y\na,0,0\nb,10,0\nc,99,0\n")
-    assert "--set radio.range=25" in tssemu("run", "nodes.csv").stderr
+    assert "radio.range=METRES" in tssemu("run", "nodes.csv").stderr
     assert "2 of 3" in tssemu("run", "nodes.csv", "--set", "radio.range=20").stdout
     Path("nodes.csv").unlink()
     assert tssemu("explain", "runs/nodes", "c").exit_code == 0
