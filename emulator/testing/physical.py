@@ -8,7 +8,7 @@ from emulator.scenario.load import load
 from emulator.world.clocks import ClockSettings
 
 # Short frames only: on a slow preset, a HELLO each few seconds would fill the channel and the test's time.
-_MODULATIONS = st.sampled_from(
+_MODULATIONS: st.SearchStrategy[dict[str, Any]] = st.sampled_from(
     [
         {"preset": "ShortTurbo"},
         {"preset": "ShortFast"},
