@@ -145,6 +145,9 @@ class LinkTable:
         """Store a HELLO, and answer it if its sender has just started."""
         node, margin = self._node, self.margin(hello)
         before = self.neighbours.get(hello.sender)
+        started = hello.number == 0 or (hello.number == 1 and not before and margin >= GOOD_MARGIN)
+        if before and hello.number == 0:
+            hello = before.hello  # it has restarted, and its old list is better than an empty one
         heard = sent = 0
         if before and hello.number > before.hello.number:
             heard, sent = before.hellos_heard + 1, before.hellos_sent + hello.number - before.hello.number
@@ -154,7 +157,6 @@ class LinkTable:
             grade = self._grade(margin)
             chance, preferred = 0.0 if grade is None else CHANCES[grade], hello.order
         self.neighbours[hello.sender] = Neighbour(hello, margin, node.now, heard, sent, chance, preferred)
-        started = hello.number == 0 or (hello.number == 1 and not before and margin >= GOOD_MARGIN)
         if started and not self._sending_soon:
             node.cancel(self._timer)
             self._schedule(node.random.random(), soon=True)

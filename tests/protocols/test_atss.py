@@ -22,6 +22,10 @@ def clique(nodes):
     return " ".join(f"{a}-{b}" for index, a in enumerate(nodes) for b in nodes[:index])
 
 
+# Both a and b reach x, and cannot hear each other. Only b hears x's other neighbours.
+HIDDEN = f"s-a s-b a-x b-x {star('x', 'p q r t u')} {star('b', 'p q r t u')} {clique('p q r t u')}"
+
+
 def hellos(result, node):
     return [each for each in events(result, node, "sent") if each["frame"] == "LinkHello"]
 
@@ -54,9 +58,7 @@ def test_the_node_with_more_to_cover_goes_first_and_the_other_is_spared():
 
 
 def test_of_hidden_holders_only_the_one_that_shares_most_neighbours_relays():
-    group = "p q r t u"
-    links = f"s-a s-b a-x b-x {star('x', group)} {star('b', group)} {clique(group)}"
-    result = run("atss", links, radio=REAL)
+    result = run("atss", HIDDEN, radio=REAL)
     assert relays(result) == ["s", "b"]
     assert only(result, "a", "retired")["reason"] == "others are better placed to cover its neighbours"
 
@@ -127,6 +129,12 @@ def test_hellos_become_rare_but_a_newcomer_is_answered():
     faults = [{"at": 0, "crash": "b"}, {"at": 1, "restart": "b"}]
     *_, answer = sent = hellos(run("atss", links, faults=faults, **keys), "a")
     assert len(sent) == 3 and 1 < answer["time"] < 1.1 + WINDOW
+
+
+def test_a_restarted_node_keeps_its_preferred_relay():
+    faults = [{"at": 0, "crash": "x"}, {"at": 1, "restart": "x"}]
+    result = run("atss", HIDDEN, radio=REAL, faults=faults, broadcasts=[{"at": 2}])
+    assert relays(result) == ["s", "b", "x"]
 
 
 def uniform(protocol, radio=None, **keys):
