@@ -117,7 +117,8 @@ class _Cluster:
         fit, unfit = _check_workers(self._client, present.keys() - known - self._refused)
         for worker in unfit:
             self._refuse(worker, "another version of the emulator, or none")
-        threads = {worker: present[worker] for worker in (known | fit) - self._refused}
+        usable = (known | fit) - self._refused
+        threads = {worker: count for worker, count in present.items() if worker in usable}
         if threads != self._threads:
             self._threads = threads
             self._jobs.clear()  # they are tied to the earlier workers

@@ -4,13 +4,17 @@ import json
 import shutil
 import socket
 import subprocess
+from concurrent.futures import Future
 from pathlib import Path
 
 import attrs
 import pytest
 
 import emulator
+from emulator.study.executors import cluster, execute
+from emulator.study.job import OTHER_SOURCE
 from emulator.study.measure import attempt
+from emulator.study.metrics import Outcome
 from emulator.study.points import load_study
 from emulator.study.search import Trial, open_search
 
@@ -73,6 +77,32 @@ def test_a_sweep_outlasts_its_workers_ignores_a_stranger_and_leaves_no_process(l
             return search.run("", [Trial({"protocol": "gated.py:Gated"}, [1, 2], per_node=True)])
 
     assert search(scheduler=address) == search()
+
+
+class Client:
+    """As much of Dask's as a study uses. Each task goes to the first worker that it allows."""
+
+    status = "running"
+
+    def nthreads(self):
+        return {"stale": 1, "sound": 1}
+
+    def run(self, call, workers, **_):
+        return dict.fromkeys(workers, call())
+
+    def submit(self, call, *arguments, workers, **_):
+        future = Future()
+        future.status = "finished"
+        future.set_result((workers[0], Outcome({}, error=OTHER_SOURCE * (workers[0] == "stale"))))
+        return future
+
+
+def test_a_worker_with_another_version_of_the_protocol_is_named_once_and_its_runs_are_done_elsewhere():
+    notes = []
+    executor = cluster._Cluster(Client(), "there", None, notes.append)
+    finished = dict(execute(((seed, "job", seed) for seed in range(20)), executor))
+    assert finished == dict.fromkeys(range(20), Outcome({}))
+    assert len(notes) == 1 and "The worker stale has another version" in notes[0]
 
 
 def test_a_scheduler_that_does_not_answer(lab, monkeypatch):
