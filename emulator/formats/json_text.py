@@ -14,6 +14,7 @@ _STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
 _NOT_BRACKETS = re.compile(rf'{_STRING}|[^"\[\]{{}}]+')
 _LIBERTIES = re.compile(rf"({_STRING})|(?://|#)[^\n]*|/\*(?s:.*?)(?:\*/|\Z)")
 _LINES = re.compile(r"(?:\s*+(?:#|//).*+)*+\s*+\{.*\}[ \t]*+\n\s*+\{")
+_NEXT_OBJECT = re.compile(r"(?m)^\}(?=\s++\{)")  # as jq prints one after another
 _LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
 
 
@@ -25,8 +26,8 @@ class Number(str):
 
 def parse_all(reading: Reading, text: str) -> Any:
     """A JSON document; or, where each line is one, as in a log, the list of them."""
-    if text.startswith("{\n") and "\n}\n{\n" in text:  # as jq prints them
-        return parse(reading, "[" + text.replace("\n}\n{\n", "\n},\n{\n") + "]")
+    if _NEXT_OBJECT.search(text) and not _LINES.match(text):
+        return parse(reading, "[" + _NEXT_OBJECT.sub("},", text) + "\n]")
     if not _LINES.match(text):
         return parse(reading, text)
     documents = []

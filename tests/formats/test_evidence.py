@@ -9,6 +9,7 @@ NOTHING = "nothing shows this to be a network"
     ("text", "message"),
     [
         ("name,battery,snr\nash,85,5.5\nbrook,90,-3\ncopse,20,1\n", NOTHING),
+        ("kitchen;\nrouter\nbedroom router", NOTHING),
         ("name,role\nash,router\nbrook,client\n", NOTHING),
         ("ash,london\nbrook,london\ncopse,paris\n", NOTHING),
         ("time,temperature\n0,20.5\n1,20.7\n2,21\n", NOTHING),

@@ -39,6 +39,14 @@ def square(cell):
                   "{lon},{lat}</coordinates></Point></Placemark>") + "</kml>",
             TRACK,
         ),
+        (table("time,node,lat,lon", "{t},a,{lat},{lon}"), "the track of one node"),
+        (table("id,lat,lon,snr", "{i},{lat},{lon},5"), TRACK),
+        (table("lat,lon,snr", "47.{a},8.{b},5", 8), TRACK),
+        (table("name,time,lat,lon,speed", "p{i},{clock},{lat},{lon},5"), TRACK),
+        (table("id,long_name,time,lat,lon", "{i},n{a},{clock},47.{a},8.{b}"), "a node has many rows"),
+        (table("tx_lat,tx_lon,rx_lat,rx_lon", "47.1,8.1,{lat},{lon}"), PACKETS),
+        (table("from,to,snr,hops", "{a},{b},5,{step}"), PACKETS),
+        (table("", "{end}.{i} n{a} {x} {y}"), "a time, a node"),
         (table("", "{lat} {lon} 1 {epoch}"), "its times in column 4"),
         (table("", "{epoch},{x},{y}"), "its times in column 1"),
         (table("", "{t} {x} {y}"), "a series of readings"),
@@ -53,7 +61,7 @@ def square(cell):
         ("0 9 0 99 0 99 0 0\n" + "".join(f"{t} {n} 1.5 2\n" for t in range(4) for n in range(5)), "at times"),
         (table("", "M {t}.00000 {a} ({x}, {y}, 0.00), ({y}, {x}), 3.00"), "ns-2"),
         (table("", "{t}\t{a}\t{b},14\t 64: 0x41C8"), "Cooja's log"),
-        (table("version 2\nrun General-0", "scalar Net.host[{a}] sent {b}"), "OMNeT++"),
+        (table("\nversion 2 \nrun General-0", "scalar Net.host[{a}] sent {b}"), "OMNeT++"),
         (table("c a graph\np edge 12 60", "e {a} {b}"), "DIMACS"),
         (table("%%MatrixMarket matrix coordinate pattern general\n12 12 60", "{a} {b}"), "Matrix Market"),
         (table("NAME : x\nNODE_COORD_SECTION", "{i} {x} {y}"), "TSPLIB"),
@@ -76,6 +84,8 @@ def test_it_is_refused_as_what_it_is(refusal, text, message):
         ("", "{a} {b} {epoch}"),
         ("", "{a} {b} {t} 5"),
         ("", "{step} {a} {b}"),
+        ("", "{a},{b},2024-05-01 {clock}"),
+        ("device,device_seen,rawtime_start,rawtime_end", "{a},{b},{t},{end}"),
         ("t,i,j", "{t},{a},{b}"),
         (",contact_time,id1,id2", "{i},{t},{a},{b}"),
         ("node1,node2,start_time,end_time", "{a},{b},{t},{end}"),
@@ -129,6 +139,14 @@ def test_links_need_no_node_in_both_columns_if_something_else_shows_them(read, t
     assert len(read(text).links) == 2 * len(text.removeprefix("node,parent\n").splitlines())
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("", "{a} {b} -{a}.5 {epoch}"), ("from,to,start_height,end_height", "{a},{b},{t},{end}")],
+)
+def test_links_that_resemble_contacts_are_read(read, header, row):
+    assert len(read(table(header, row)).ids) == 12
+
+
 def test_the_format_key_overrules_the_signs_of_a_log(read):
     assert len(read(table("lat,lon,rssi", "{lat},{lon},-70"), format="positions").ids) == 60
     assert len(read(square(lambda metres: f"{metres / 200:.3f}"), format="matrix").links) == 56
@@ -138,6 +156,8 @@ def test_the_format_key_overrules_the_signs_of_a_log(read):
     ("text", "words"),
     [
         ("".join(f"n{a} n{b} 7\n" for a in range(5) for b in range(a)), "every pair of nodes is listed"),
+        (table("lat,lon", "{lat},{lon}"), "follow a path"),
+        (table("time,sender,lat,lon", "{t},{a},{lat},{lon}"), "taken as its sender's"),
         ("a b 0.9\nb c 0\n", "pairs with 0 in column 3"),
         ("name,lat,lon,alt\na,47.1,8.1,420\nb,47.1,8.101,0\n", "at an altitude of 0"),
         (json.dumps([{"longName": "a", "lat": 47.1, "lon": 8.1, "precision": 13}]), "blur their position"),

@@ -12,19 +12,20 @@ from emulator.formats.tables.points import holds_points
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _ROWS = 20_000  # enough to show what a table is
 
 
 def verdict(rows: Sequence[Row]) -> Verdict:
     """What these rows are, if they show the signs of something other than a network."""
-    checks = _dated_points, _samples, _contacts, _timed_contacts, _log, _series, _flat_waypoints
+    checks = _dated_points, _samples, _contacts, _timed_contacts, _log, _events, _series, _flat_waypoints
     return _counted(rows) or next(filter(None, (check(rows[:_ROWS]) for check in checks)), None)
 
 
 def _dated_points(rows: Sequence[Row]) -> Verdict:
     """Ids that recur, beside dates and positions."""
     columns = range(min(len(rows[-1].cells), 20))
-    dated = any(all(re.match(r"\d{4}-\d\d-\d\d", row.cell(i)) for row in rows[:100]) for i in columns)
+    dated = any(all(_DATE.match(row.cell(i)) for row in rows[:100]) for i in columns)
     if not dated or not any(holds_points(rows, i) or "POINT" in rows[0].cell(i) for i in columns):
         return None
     what = "a log of positions, in which latitude and longitude may stand in either order"
@@ -144,22 +145,39 @@ def _since_1970(times: Sequence[float]) -> bool:
 
 
 def _log(rows: Sequence[Row]) -> Verdict:
-    """Rows in the order of a column of times."""
+    """Rows with a column of times."""
     if len(rows) < 10:
         return None
-    for index in range(min(len(rows[-1].cells), 20)):
-        times = floats(rows, index) if in_order(floats(rows[:200], index)) else None
-        if not times or not in_order(times):
-            continue
+    columns, paired = range(min(len(rows[-1].cells), 20)), joined(rows, 0)
+    for index in columns[2 * paired :]:
+        times = floats(rows, index) or [0]
         clock = _since_1970(times)
-        if index > 1 and joined(rows, 0):
+        if paired and not any(fraction(row.cell(i)) for row in rows[:100] for i in columns if i != index):
             moments = {(*row.cells[:2], row.cell(index)) for row in rows}
             recurring = len(moments) > len({moment[:2] for moment in moments})
-            if clock or (recurring and times[0] < times[-1] > len(rows)):
+            rising = in_order(times) and times[0] < times[-1] > len(rows)
+            if clock or (recurring and (rising or _DATE.match(rows[0].cell(index)))):
                 return contact_trace("node, node, and a time", 0, 1)
-        elif clock and (floats(rows, 0) or len({row.cell(0) for row in rows}) < len(rows)):
+        elif clock and not paired and in_order(times) and (floats(rows, 0) or _recurs(rows, 0)):
             return f"a log, with its times in column {index + 1}", AS_EITHER
     return None
+
+
+def _recurs(rows: Sequence[Row], index: int) -> bool:
+    return 1 < len({row.cell(index) for row in rows}) < len(rows) / 3
+
+
+def _events(rows: Sequence[Row]) -> Verdict:
+    """A time that rises unevenly, one of a few nodes, and what was measured."""
+    firsts = [row.cell(0) for row in rows]
+    if len(rows) < 20 or not _recurs(rows, 1) or 2 * len(set(firsts)) < len(rows) or serial(firsts):
+        return None
+    fine = [2 * sum(fraction(row.cell(i)) for row in rows) > len(rows) for i in range(4)]
+    if fine[1] or _recurs(rows, 2) or not (fine[2] and in_order(floats(rows, 0))):
+        return None
+    if not fine[0] and (not fine[3] or max(floats(rows, 3) or [0]) <= 1):
+        return None  # links to a few gateways, with their weights
+    return "a log of a time, a node and its values", "if they are positions, add the header time node x y"
 
 
 def _series(rows: Sequence[Row]) -> Verdict:

@@ -9,7 +9,7 @@ from emulator.formats.reading import Reading
 _AS_GRAPHML = "convert it to GraphML, as networkx does with read_{} and write_graphml"
 _AS_TRACKS = "write the positions as a table with the header node,time,x,y, in seconds and metres"
 _AS_NODES = "list the nodes under the header name,lat,lon"
-_FIRST = r"\A(?:\s*+(?:#|//).*+)*+\s*+"  # the first line that is no comment
+_FIRST = r"\A(?:(?:#|//).*\n)*+"  # the first line that is no comment
 # A pattern to search the start of the file for; what the file then is; and the advice.
 _MARKS = (
     (
@@ -17,19 +17,19 @@ _MARKS = (
         "a Graphviz graph",
         _AS_GRAPHML.format("dot"),
     ),
-    (_FIRST + r'(?:graph\s*\[|graph[ \t]*$|Creator\s+")', "a GML graph", _AS_GRAPHML.format("gml")),
+    (_FIRST + r'(?:graph\s*\[|graph$|Creator\s+")', "a GML graph", _AS_GRAPHML.format("gml")),
     (_FIRST + r"(?:graph|flowchart) (?:T[DB]|LR)\b", "a Mermaid diagram", AS_LINKS),
-    (r"^[ \t]*\*(?i:vertices|network)\b", "a Pajek graph", _AS_GRAPHML.format("pajek")),
+    (r"^\*(?i:vertices|network)\b", "a Pajek graph", _AS_GRAPHML.format("pajek")),
     (r"^(?:@startuml|' paste into)", "a PlantUML diagram", "from Zigbee2MQTT, ask for the map of type raw"),
     (r"^%%?MatrixMarket ", "a Matrix Market file", f"leave out its line of sizes, and {AS_LINKS}"),
     (r"^p (?:edges?|col|sp|cnf|max|min|aux sp co) +\d", "a DIMACS file", AS_EITHER),
     (r"^(?:NODE_COORD|EDGE_WEIGHT)_SECTION", "a TSPLIB file", AS_EITHER),
     (r"^(?i:SECTION Graph)", "a SteinLib graph", AS_LINKS),
     (r"^nodedef>", "a GDF graph", "export it as GraphML"),
-    (r"\A(?:\d+ [^\d\s].*\n)++#[ \t]*\n\d+ \d+\b", "a TGF graph", "export it as GraphML"),
-    (r"\ATopology: \( \d+ Nodes", "a BRITE topology", AS_EITHER),
-    (r"\Aversion \d\nrun ", "a file of OMNeT++ results", AS_EITHER),
-    (r"\AGeolife trajectory|\AWigleWifi", "the track of one receiver", _AS_NODES),
+    (_FIRST + r"(?:\d+ [^\d\s].*\n)++#\n\d+ \d+\b", "a TGF graph", "export it as GraphML"),
+    (r"^Topology: \( \d+ Nodes", "a BRITE topology", AS_EITHER),
+    (r"^version \d\nrun ", "a file of OMNeT++ results", AS_EITHER),
+    (r"^(?:Geolife trajectory|WigleWifi-)", "the track of one receiver", _AS_NODES),
 )
 # The same, for a pattern that most lines start with.
 _LINES = (
@@ -62,7 +62,7 @@ _LINES = (
 
 def refuse_other_texts(reading: Reading, text: str, lines: Sequence[str]) -> None:
     """Refuse a text in a format that is not read. `lines` are its first, none of them a comment."""
-    head = text[:100_000]
+    head = "\n".join(filter(None, map(str.strip, text[:100_000].split("\n"))))
     found = [verdict for pattern, *verdict in _MARKS if re.search(pattern, head, re.MULTILINE)]
     found += [
         verdict

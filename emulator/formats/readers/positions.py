@@ -43,7 +43,7 @@ def read(reading: Reading, table: Table, format: str = "positions") -> Network:
         raise reading.error(None, f"none of its {len(rows):,} nodes has a position", fix)
     axes.drop_gappy_heights(placed)
     points = flat if len(flat) == len(placed) and len(axes.used) == 2 else axes.points(placed)
-    refuse_log(reading, table, placed, points, format, axes.in_degrees)
+    refuse_log(reading, table.header, placed, points, format, axes.in_degrees)
     ids = _id_column(reading, table, columns, rows, placed, axes.used)
     details = Details(reading, columns, placed, ids, axes.used)
     sides = {f"{axis}'s side": index for axis, index in axes.sides.items()}

@@ -11,6 +11,7 @@ from emulator.formats.reading import Reading, quote
 from emulator.formats.tables import numbers
 from emulator.formats.tables.axes import Axes
 from emulator.formats.tables.details import Details
+from emulator.formats.tables.headings import meanings
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.subjects import is_trace, subject
 from emulator.formats.tables.table import Table
@@ -75,6 +76,13 @@ def read(reading: Reading, table: Table) -> Network:
             tracks.append([])
             details.record(row.cell(ids), row)
         tracks[rank].append((time, *point))
+    if len(tracks) == 1 and len(rows) > 9 and not reading.options.format:
+        cause = f"this is the track of one node, {quote(rows[0].cell(ids))}, and not a network"
+        raise reading.error(None, cause, "give a trace of all the nodes, or a list of them")
+    if "source" in meanings(columns.name(ids)):
+        reading.warn(
+            "the rows seem to be packets: each position is taken as its sender's, not the receiver's"
+        )
     for track in tracks:
         track.sort(key=lambda waypoint: waypoint[0])
     reading.note("each node moves straight from each of its rows to the next")

@@ -167,7 +167,7 @@ def _two_sides(table: Table, first: set[str], second: set[str]) -> bool:
         return False  # these may be a time, a node, and its position
     if not all(map(is_placeholder, names)):
         nodes = all(usual_meaning(name) == "id" or _HUB.fullmatch(name) or role_word(name) for name in names)
-        return nodes and "name" not in looser_meanings(names[1])
+        return nodes and len(names) == 2 and "name" not in looser_meanings(names[1])
     pairs = len({tuple(row.cells[:2]) for row in rows})
     if quantities(rows, 1) and 5 * pairs < 4 * len({tuple(row.cells) for row in rows}):
         return False  # a node and its readings
@@ -204,7 +204,7 @@ def _places_nodes(table: Table) -> bool:
         return any(not cell.isdigit() for row in rows for cell in row.cells[1:3]) or any(
             row.cell(1) == row.cell(2) for row in rows
         )
-    if spelt and _AXES.fullmatch(spelt):
+    if 0 < len(spelt) < 100 and _AXES.fullmatch(spelt):
         return True
     # A name that begins as a coordinate's does, such as x_mi, is left for the reader to ask about.
     return bool(counted) and all(is_placeholder(n) or re.match("(?i)[xy]|pos|lat|lon", n) for n in names)

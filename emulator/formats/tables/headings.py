@@ -84,7 +84,7 @@ _LOOSER = {
     }.items()
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
-_TIMED = re.compile(r"\b(?:date|time|timestamp|datetime|millis|tst|utc|seen)\b")
+_TIMED = re.compile(r"\b(?:date|time|timestamp|datetime|millis|tst|utc|(?:first|last) seen)\b")
 _PLACEHOLDER = re.compile(r"(?:v|c|col|column|field|var|spalte|unnamed)\d*|")
 
 

@@ -5,17 +5,19 @@ import re
 from collections.abc import Sequence
 
 from emulator.formats.reading import Reading
-from emulator.formats.tables.cells import floats, in_order, serial
+from emulator.formats.tables.cells import WHOLE, floats, in_order
 from emulator.formats.tables.headings import is_timed, looser_meanings, meanings, usual_meaning, words
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 from emulator.text import counted
 
+Points = Sequence[Sequence[float]]
 _NODE = re.compile(
     r"(?:node|mote|vehicle|veh|car|taxi|bus|uav|drone|robot|tracker|device|user|person|agent) ?(?:id|num)?"
-    r"|from(?: id)?"
+    r"|(?:from|sender)(?: id)?|(?:sensor|station) id"
 )
-_MEASURED = re.compile(r"\b(?:rssi|snr|speed|heading|course|sats|satellites|hdop|accuracy)\b")
+_MOVING = re.compile(r"\b(?:speed|heading|course)\b")
+_MEASURED = re.compile(rf"{_MOVING.pattern}|\b(?:rssi|snr|sats|satellites|hdop|accuracy)\b")
 _STRIDE = 8  # rows, over which a track gets much farther than over one, and a list of nodes does not
 
 
@@ -33,7 +35,7 @@ def is_trace(reading: Reading, table: Table) -> bool:
     chosen = reading.options.columns or {}
     if "time" in chosen or chosen.get("id", "").casefold() == "none":
         return chosen.get("time", "none").casefold() != "none"
-    times = [i for i, name in enumerate(table.header) if "time" in looser_meanings(name)]
+    times = [i for i, name in enumerate(table.header) if _is_time(name)]
     times.sort(key=lambda index: looser_meanings(table.header[index])["time"])
     node = table.header.index(chosen["id"]) if chosen.get("id") in table.header else subject(table.header)
     if node is None:
@@ -60,52 +62,53 @@ def is_trace(reading: Reading, table: Table) -> bool:
 
 
 def refuse_log(
-    reading: Reading,
-    table: Table,
-    rows: Sequence[Row],
-    points: Sequence[Sequence[float]],
-    format: str,
-    degrees: bool,
+    reading: Reading, header: Sequence[str], rows: Sequence[Row], points: Points, format: str, degrees: bool
 ) -> None:
     """Refuse positions that are not those of so many nodes, but of a few that move or report again."""
     if reading.edition_1 or reading.options.format or "id" in (reading.options.columns or ()):
         return
-    logged = [
-        i for i, name in enumerate(table.header) if (_logged(name) if degrees else "time" in meanings(name))
-    ]
-    if not logged:
-        return
-    naming = [
-        i for i, name in enumerate(table.header) if meanings(name) & {"id", "name", "address", "source"}
-    ]
-    columns = [[cell for row in rows if (cell := row.cell(i))] for i in naming]
-    distinct = [cells for cells in columns if 2 * len(set(cells)) > len(cells)]
-    if not all(map(serial, distinct)):
-        return  # the rows have names of their own, and not only numbers
-    clocks = (floats(rows, i) or [row.cell(i) for row in rows] for i in logged if is_timed(table.header[i]))
-    timed = any(map(in_order, clocks))
-    if distinct:
-        log = timed and _is_path(points)
-    elif any(columns):
-        log = len(rows) > 5
-    else:
-        log = _is_path(points) or (
-            timed and (len(rows) > 5 or any("time" in meanings(n) for n in table.header))
-        )
-    if log:
+    # Layouts in metres are often lines and grids, so there only a column of times is a sign.
+    logged = {i: name for i, name in enumerate(header) if (_logged(name) if degrees else _is_time(name))}
+    naming = {
+        i: name for i, name in enumerate(header) if meanings(name) & {"id", "name", "address", "source"}
+    }
+    if logged and _is_log(rows, points, logged, naming):
         cause = "this seems to be the track of one receiver, or a log in which a node has many rows"
         fix = (
             "keep one row for each node; or, for nodes that move, name the columns node and time. "
             f"If each row is a node after all, set topology.format to {format}"
         )
         raise reading.error(rows[0].line, cause, fix)
+    if degrees and not naming and _is_path(points):
+        reading.warn("the points have no names and follow a path, as a track's do; each is taken for a node")
+
+
+def _is_log(rows: Sequence[Row], points: Points, logged: dict[int, str], naming: dict[int, str]) -> bool:
+    clocks = (i for i, name in logged.items() if is_timed(name))
+    timed = any(in_order(floats(rows, i)) or in_order([row.cell(i) for row in rows]) for i in clocks)
+    measured = " ".join(words(name) for name in logged.values() if not is_timed(name))
+    cells = {i: found for i in naming if (found := [cell for row in rows if (cell := row.cell(i))])}
+    distinct = [i for i in cells if 2 * len(set(cells[i])) > len(cells[i])]
+    if not distinct:
+        many = len(rows) > 5 and bool(cells or timed or measured)
+        return many or _is_path(points) or (timed and any(map(_is_time, logged.values())))
+    if not all(WHOLE.fullmatch(cell) for i in distinct for cell in cells[i]):
+        return timed and bool(_MOVING.search(measured)) and _is_path(points)
+    # Numbers may only count the rows or the packets.
+    names = (set(cells[i]) for i in cells if i not in distinct and "name" in meanings(naming[i]))
+    recurring = timed and len(rows) > 5 and any(len(each) > 1 for each in names)
+    return recurring or ((timed or bool(measured)) and _is_path(points))
+
+
+def _is_time(name: str) -> bool:
+    return "time" in looser_meanings(name)
 
 
 def _logged(name: str) -> bool:
     return is_timed(name) or _MEASURED.search(words(name[:60])) is not None
 
 
-def _is_path(points: Sequence[Sequence[float]]) -> bool:
+def _is_path(points: Points) -> bool:
     """Whether each point lies close to the one before, as along a track."""
     if len(points) < 2 * _STRIDE:
         return False
