@@ -1,3 +1,5 @@
+"""`python -m emulator`, which is `tssemu`."""
+
 from emulator.cli import main
 
 if __name__ == "__main__":

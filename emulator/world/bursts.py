@@ -15,6 +15,8 @@ _HALF = 2**32
 
 
 class Spells:
+    """The good and bad spells of every pair of nodes."""
+
     def __init__(self, burst: Burst, seed: int) -> None:
         self._seed = seed
         self._share = burst.bad / (burst.good + burst.bad)
@@ -22,6 +24,7 @@ class Spells:
         self._known: dict[tuple[int, int], tuple[int, float, float, bool]] = {}  # unit, from, to, state
 
     def bad(self, a: int, b: int, seconds: float) -> bool:
+        """Whether a pair is in its bad state at a time."""
         pair = (a, b) if a < b else (b, a)
         moment = seconds * self._rate
         unit = math.floor(moment)
