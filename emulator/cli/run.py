@@ -74,8 +74,13 @@ def _import_structlog() -> None:
 
 
 def _last_transmission(broadcast: "BroadcastResult", result: "Result") -> float:
-    last = broadcast.transmitters[-1] if broadcast.transmitters else None
-    return broadcast.start + getattr(last, "time", last.slot * result.slot_seconds) if last else 0
+    """The last moment at which a fault could touch a broadcast's frames."""
+    if not broadcast.transmitters:
+        return 0
+    last = broadcast.transmitters[-1]
+    if (time := getattr(last, "time", None)) is None:
+        return broadcast.start + last.slot * result.slot_seconds
+    return float(broadcast.start + time + broadcast.airtime / broadcast.transmissions)
 
 
 def _progress(bar: ProgressBar, scenario: "Scenario") -> "Progress":

@@ -70,9 +70,9 @@ def _by_name(result: Result) -> dict[str, list[Event]]:
 
 
 def _on_air(events: dict[str, list[Event]]) -> dict[str, list[_Span]]:
-    """When each node was sending, on a physical radio. A crash cuts a frame short."""
+    """When each node was sending, on a physical radio. A crash or a reboot cuts a frame short."""
     crashes, spans = defaultdict(list), defaultdict(list)
-    for each in events["crashed"]:
+    for each in sorted([*events["crashed"], *events["restarted"]], key=lambda each: each["time"]):
         crashes[each["node"]].append(each["time"])
     for each in events["sent"]:
         start, later = each["time"], crashes[each["node"]]
