@@ -62,7 +62,8 @@ def _suspects(runner: Runner, world: World, relays: Collection[int]) -> list[str
 
 
 def _without(runner: Runner, node: str) -> Variant:
-    """The node crashes at time 0, and none of the scenario's own faults restarts it."""
+    """The node is down from time 0, and none of the scenario's own faults restarts it."""
     kept = [unstructure(fault) for fault in runner.scenario.faults if fault.restart != node]
     faults = [{key: value for key, value in fault.items() if value is not None} for fault in kept]
-    return {"faults": [{"at": 0, "crash": node}, *faults]}
+    entry = runner.scenario.network.entries.get(node, 0)  # until then it is down, and entering restarts it
+    return {"faults": [{"at": entry, "crash": node}, *faults]}

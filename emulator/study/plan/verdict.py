@@ -125,7 +125,7 @@ def _failure(plan: Plan) -> Iterator[str]:
     if not plan.failures:
         return
     shown, (worst, *others) = labels(plan), plan.failures
-    if worst.loss <= (worst.loss_ci95 or 0):
+    if all(each.loss <= (each.loss_ci95 or 0) for each in plan.failures):
         yield "No single failure lowered coverage by more than the noise of these runs."
         return
     least = worst.loss - (worst.loss_ci95 or 0)

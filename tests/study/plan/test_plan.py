@@ -2,13 +2,16 @@ import json
 import shutil
 from pathlib import Path
 
+import attrs
 import pytest
 
 import emulator
+from emulator.scenario.build import build_world
 from emulator.study.analysis.intervals import Estimate
 from emulator.study.executors.local import Processes
 from emulator.study.measure import attempt
-from emulator.study.plan import answer, roles, runs
+from emulator.study.plan import answer, roles, runs, verdict
+from emulator.study.plan.result import Failure
 from emulator.study.search import open_search
 
 LINE = [["a", "b"], ["b", "c"], ["c", "d"], ["d", "e"]]
@@ -45,6 +48,25 @@ def test_chances_and_failures_are_those_worked_by_hand():
     assert [25 * each.coverage for each in found.failures] == pytest.approx([7, 8, 10, 13, 16])
     assert found.failures[0].loss == pytest.approx(14 / 25) and found.baseline == found.before.coverage
     assert [12 * each.loss_to_others for each in found.failures] == pytest.approx([6, 5, 3, 0, 0])
+
+
+def test_a_node_that_fails_stays_down_when_its_time_to_enter_comes(root):
+    topology = {"file": str(root / "tests/formats/inputs/sumo-late-cars.tcl"), "enter_late": True}
+    keys = {"topology": topology, "radio": {"range": 1e6}, "broadcasts": [{"at": 300}]}
+    found = emulator.plan(emulator.load({**keys, "protocol": "flooding"}), workers=1)
+    coverage = {each.node: 3 * each.coverage for each in found.failures}
+    assert coverage == pytest.approx({"0": 0, "1": 2, "2": 2})
+
+
+def test_a_clear_loss_is_not_denied_because_a_larger_one_is_unclear():
+    scenario = emulator.load({"topology": {"links": LINE[:1]}, "protocol": "flooding", "broadcasts": [{}]})
+    found, unclear = emulator.plan(scenario, workers=1), Failure("a", 0.7, 0.4, 0.3, 0.4, None)
+
+    def last_sentence(*failures):
+        return verdict.verdict(attrs.evolve(found, failures=failures), scenario, build_world(scenario))[-1]
+
+    assert last_sentence(unclear).startswith("No single failure")
+    assert "Losing b may cost as much" in last_sentence(unclear, Failure("b", 0.8, 0.01, 0.2, 0.01, None))
 
 
 def test_with_no_messages_given_every_node_is_a_source_alike():
