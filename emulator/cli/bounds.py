@@ -51,7 +51,8 @@ def _summarise(found: dict[str, Any]) -> None:
             verdict = (
                 f"from {best['lower']:,} to {best['size']:,}, not proved ({best['stopped']}); best found"
             )
-        rows.append(("optimum" + ", any source" * best["any_source"], f"{verdict}: {_some(best['nodes'])}"))
+        heading = "optimum, any source" if best["any_source"] else "optimum"
+        rows.append((heading, f"{verdict}: {_some(best['nodes'])}"))
     if square := found["geometry"]:
         rows.append(("hexagon bound", f"{square['lower']:,.1f}"))
         rows.append(("worst-case bound", f"{square['upper']:,.1f}"))

@@ -34,7 +34,7 @@ def about_node(evidence: Evidence, node: int) -> Document:
             {
                 **_heading(run, history.index),
                 "covered": covered,
-                "route": [_point(run, *hop) for hop in (history.route(node) if covered else ())],
+                "route": [_node_and_time(run, *hop) for hop in (history.route(node) if covered else ())],
                 "transmitted": [at.slot for hold in history.holds.get(node, ()) for at in hold.sent],
                 "missed": None if covered else _miss(run, node, evidence.misses(history)[node]),
                 "story": tell(evidence, history, node, events[history.index]),
@@ -51,7 +51,7 @@ def about_run(evidence: Evidence, *, details: bool = True) -> Document:
         part = {**_heading(run, history.index), "covered": len(history.holds)}
         if details:
             part["missed"] = [_miss(run, node, miss) for node, miss in evidence.misses(history).items()]
-            part["redundant"] = [_point(run, node, at) for at, node in history.redundant()]
+            part["redundant"] = [_node_and_time(run, node, at) for at, node in history.redundant()]
         parts.append({**part, "story": list(overview(evidence, history))})
     return _answer(evidence, None, parts)
 
@@ -121,7 +121,7 @@ def _places(words: Wording, misses: dict[int, Miss]) -> Iterator[str]:
     """Where the message stopped, the costliest places first."""
     places: dict[int | None, list[Miss]] = defaultdict(list)
     for miss in misses.values():
-        places[miss.at].append(miss)
+        places[miss.stopped_at].append(miss)
     ranked = sorted(places.items(), key=lambda each: -len(each[1]))
     for at, group in ranked[:MOST_PLACES]:
         text = min((miss.cause.text for miss in group), key=len)
@@ -136,14 +136,14 @@ def _heading(run: StoredRun, index: int) -> Document:
     return {"broadcast": index, "source": source, "start_slot": start.slot, "start": start.time}
 
 
-def _point(run: StoredRun, node: int, at: Moment) -> Document:
+def _node_and_time(run: StoredRun, node: int, at: Moment) -> Document:
     return {"node": run.ids[node], "slot": at.slot, "time": at.time}
 
 
 def _miss(run: StoredRun, node: int, miss: Miss) -> Document:
     return {
         "node": run.ids[node],
-        "at": None if miss.at is None else run.ids[miss.at],
+        "at": None if miss.stopped_at is None else run.ids[miss.stopped_at],
         "hops": miss.hops,
         **_cause(run, miss.cause),
         "others": [_cause(run, cause) for cause in miss.others],

@@ -42,7 +42,7 @@ class Evidence:
         self.faults, self.words = Faults(self.run, log), Wording(self.run)
         self._rerun, self._recorded = rerun, recorded
         self._misses: dict[int, dict[int, Miss]] = {}
-        self._open = False  # whether a question that was asked has stayed open
+        self._unsettled = False  # whether a question that was asked has stayed open
 
     @property
     def world(self) -> World:
@@ -79,12 +79,13 @@ class Evidence:
             for history in batch:
                 frontier = frontiers.get(history.index)
                 misses = find_misses(frontier, self.world, self._finder) if frontier else {}
-                self._open = self._open or not (self._recorded or _settled(misses.values()))
+                self._unsettled = self._unsettled or not (self._recorded or _settled(misses.values()))
                 yield history, misses
 
     def suffices(self) -> bool:
         """Whether the log settles every miss. All of it is read, so that damage is found in any case."""
-        return False not in {_settled(misses.values()) for _, misses in self.stream()}
+        settled = [_settled(misses.values()) for _, misses in self.stream()]
+        return all(settled)
 
     def why(self, drop: Drop, frame: str) -> str:
         """What befell a dropped frame, in a clause."""
@@ -95,14 +96,14 @@ class Evidence:
         if _settled(self._asked(node)) and not (self.run.level == "frames" and self._declined(node)):
             return
         upkeep = self._upkeep_drops() if self._recorded else None
-        self._open = upkeep is None
+        self._unsettled = upkeep is None
         if upkeep is not None:
             self._finder.upkeep = upkeep
             self._misses.clear()
 
     def notes(self) -> list[str]:
         """What has stayed open, and what would settle it."""
-        if not self._open:
+        if not self._unsettled:
             return []
         dropped = "frames of upkeep, such as HELLOs," if self._recorded else "frames"
         return [
@@ -122,7 +123,7 @@ class Evidence:
         return not kinds.isdisjoint({"declined", "silent"})
 
     def _upkeep_drops(self) -> UpkeepDrops | None:
-        """Those on the frontiers, from the log or from a second run."""
+        """The frames of upkeep that were dropped on the frontiers, from the log or from a second run."""
         drops: dict[tuple[int, int], list[Drop]] = {}
         for frontier in self._frontiers.values():
             for gap in frontier.gaps:
@@ -148,7 +149,7 @@ class Evidence:
         return read_histories(self.run, self.log, self.faults, self.indices)
 
     def _frontiers_of(self, histories: Sequence[History]) -> dict[int, Frontier]:
-        """Of those that missed a node."""
+        """The frontier of each broadcast that missed a node, by its index."""
         short = [history for history in histories if len(history.holds) < len(self.run.ids)]
         return {each.history.index: each for each in find_frontiers(short, self.world)} if short else {}
 

@@ -65,12 +65,10 @@ class History:
     end: Moment  # when the last thing happened to it
     cut_short: bool
     holds: dict[int, list[Hold]] = attrs.field(factory=dict)  # in the order in which nodes were first covered
-    gains: dict[tuple[int, Moment], list[int]] = attrs.field(
-        factory=dict
-    )  # whom a transmission covered first
-    drops: dict[int, dict[int, list[Drop]]] = attrs.field(
-        factory=dict
-    )  # by missed node and holder, either way
+    # By a transmission's sender and start: the nodes that it was the first to cover.
+    gains: dict[tuple[int, Moment], list[int]] = attrs.field(factory=dict)
+    # By missed node and then holder: the frames dropped between the two, in either direction.
+    drops: dict[int, dict[int, list[Drop]]] = attrs.field(factory=dict)
     unsent: dict[int, list[Drop]] = attrs.field(factory=dict)  # by sender
 
     def route(self, node: int) -> list[tuple[int, Moment]]:
@@ -133,7 +131,7 @@ def _checked(run: StoredRun, history: History) -> History:
     stated = [(history.start.slot + each["slot"], run.ranks[each["node"]]) for each in result["transmitters"]]
     logged = [(at.slot, node) for at, node in history.transmissions()]
     if len(history.holds) != result["covered"] or sorted(logged) != sorted(stated):
-        raise run.misfit(f"{EVENTS} and {SUMMARY} disagree on broadcast {history.index}")
+        raise run.inconsistency(f"{EVENTS} and {SUMMARY} disagree on broadcast {history.index}")
     return history
 
 
@@ -151,7 +149,7 @@ def _note(run: StoredRun, faults: Faults, history: History, event: Event) -> Non
         passing = history.passing_on(by, at)
         earlier = [sent for hold in passing for sent in hold.sent if sent < at] if run.physical else [at]
         if not passing or not earlier:
-            raise run.misfit(f"{EVENTS} has {event['by']} pass on a message that it never had")
+            raise run.inconsistency(f"{EVENTS} has {event['by']} pass on a message that it never had")
         if node not in history.holds:
             history.gains.setdefault((by, earlier[-1]), []).append(node)
             history.drops.pop(node, None)

@@ -25,7 +25,7 @@ class Miss:
     """Why one node never got one message."""
 
     cause: Cause
-    at: int | None  # where the message stopped: this node, or one that it lies behind; None if it had no way
+    stopped_at: int | None  # this node, or one that it lies behind; None if the message had no way there
     hops: int = 0  # from there
     others: tuple[Cause, ...] = ()  # the node's other causes
 
@@ -64,10 +64,10 @@ def _spread(frontier: Frontier, causes: _OwnCauses, finder: CauseFinder) -> dict
     found: dict[int, Miss] = {}
     queue: deque[int] = deque()
 
-    def reach(node: int, cause: Cause, at: int | None, hops: int) -> None:
+    def reach(node: int, cause: Cause, stopped_at: int | None, hops: int) -> None:
         if node not in found:
             rest = {each.text: each for _, each in causes.get(node, ()) if each.text != cause.text}
-            found[node] = Miss(cause, at, hops, tuple(rest.values()))
+            found[node] = Miss(cause, stopped_at, hops, tuple(rest.values()))
             queue.append(node)
 
     blocked = [(node, own[0][1]) for node, own in causes.items() if own[0][0]]
@@ -84,7 +84,7 @@ def _spread(frontier: Frontier, causes: _OwnCauses, finder: CauseFinder) -> dict
                 if fault := finder.blocked(history, near, node):
                     blocked.append((node, fault))
                 else:
-                    reach(node, miss.cause, miss.at, miss.hops + 1)
+                    reach(node, miss.cause, miss.stopped_at, miss.hops + 1)
         starts, blocked = blocked, []
     return found
 

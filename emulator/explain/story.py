@@ -16,7 +16,7 @@ from emulator.text import counted, printable
 
 MOST_HOPS = 12
 MOST_CAUSES = 4
-MOST_SERVERS = 6
+MOST_COVERING = 6  # transmissions that are named as having covered a node's neighbours
 FIRST_STEPS, LAST_STEPS = 2, 4  # a longer story is summed up between these
 MOST_SENT = 3  # transmissions that are told in full wherever they fall
 
@@ -55,8 +55,9 @@ class _Story:
     def _missed(self) -> Iterator[str]:
         miss, name = self._evidence.misses(self._history)[self._node], self._name(self._node)
         yield f"{name} never got the message. The cause: {miss.cause.heading}."
-        if miss.hops and miss.at is not None:
-            yield f"It lies {counted(miss.hops, 'hop')} behind {self._name(miss.at)}, which was missed too."
+        if miss.hops and miss.stopped_at is not None:
+            ahead = self._name(miss.stopped_at)
+            yield f"It lies {counted(miss.hops, 'hop')} behind {ahead}, which was missed too."
         yield miss.cause.text
         told, rest = Counter([miss.cause.kind]), Counter[str]()
         for cause in miss.others:
@@ -209,7 +210,7 @@ class _Story:
             f"{self._names(group, 4)} by {self._name(by)} {self._at(at)}"
             for (at, by), group in sorted(groups.items())
         ]
-        more = len(parts) - MOST_SERVERS
+        more = len(parts) - MOST_COVERING
         return "; ".join(parts if more < 2 else [*parts[:-more], f"the rest by {more:,} more transmissions"])
 
 

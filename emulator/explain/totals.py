@@ -75,7 +75,7 @@ class Totals:
             self.worst = heapq.nsmallest(MOST_LISTED, [*self.worst, (len(history.holds), history.index)])
         groups: dict[tuple[str, int | None], list[Miss]] = {}
         for miss in misses.values():
-            groups.setdefault((miss.cause.heading, miss.at), []).append(miss)
+            groups.setdefault((miss.cause.heading, miss.stopped_at), []).append(miss)
         for (heading, at), group in groups.items():
             example = history.index, group[0]
             total = self._causes.setdefault(heading, CauseTotal(group[0].cause.kind, heading, example))
@@ -140,7 +140,7 @@ def examples(words: Wording, totals: Totals) -> Iterator[str]:
     """A case of each of the most frequent causes."""
     for total in totals.causes[:MOST_LISTED]:
         index, miss = total.example
-        place = "" if miss.at is None else f", at {words.name(miss.at)}"
+        place = "" if miss.stopped_at is None else f", at {words.name(miss.stopped_at)}"
         yield f"In broadcast {index}{place}: {miss.cause.text}"
 
 

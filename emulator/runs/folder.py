@@ -77,7 +77,7 @@ def reserving(wanted: Path) -> Iterator[Path]:
     with writable(wanted, _ELSEWHERE):
         wanted.parent.mkdir(parents=True, exist_ok=True)
         for number in itertools.count(1):
-            folder = wanted.with_name(wanted.name + f"-{number}" * (number > 1))
+            folder = wanted.with_name(f"{wanted.name}-{number}" if number > 1 else wanted.name)
             with contextlib.suppress(FileExistsError):
                 folder.mkdir()
                 break

@@ -109,7 +109,7 @@ class StoredRun:
         if not self.physical:
             return self.slot_start(event["slot"])
         if type(time := event.get("time")) is not float:
-            raise self.misfit(f"an event in {EVENTS} has no time")
+            raise self.inconsistency(f"an event in {EVENTS} has no time")
         return Moment(event["slot"], time)
 
     def due(self, event: Mapping[str, Any]) -> Moment | None:
@@ -166,7 +166,7 @@ class StoredRun:
             raise InputError("--broadcast", cause, fix)
         return range(index, index + 1)
 
-    def misfit(self, what: str) -> InputError:
+    def inconsistency(self, what: str) -> InputError:
         """The error for files that contradict each other."""
         cause = f"{what}, so one of the files has changed since the run"
         return InputError(str(self.folder), cause, RESTORE)
@@ -278,4 +278,4 @@ def _check_agreement(run: StoredRun) -> None:
         "slot": 1e-9 <= run.slot_seconds <= 1e12,
     }.items():
         if not agree:
-            raise run.misfit(f"{SCENARIO} and {SUMMARY} disagree on the {what}")
+            raise run.inconsistency(f"{SCENARIO} and {SUMMARY} disagree on the {what}")

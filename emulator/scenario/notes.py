@@ -26,7 +26,7 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
     if network.links is not None:
         if radio.range is not None:
             doubt = network.format == "edges" and scenario.topology.format is None
-            advice = " If the file holds positions, set topology.format to positions." * doubt
+            advice = " If the file holds positions, set topology.format to positions." if doubt else ""
             yield f"the topology was read as a list of links, so radio.range plays no part.{advice}"
         ranks = {node: rank for rank, node in enumerate(network.ids)}
         for a, b in (fault.cut for fault in scenario.faults if fault.cut):

@@ -32,7 +32,7 @@ def attempt(job: Job, seed: int) -> Outcome:
     """Do one run. Whatever goes wrong is this run's outcome, and no other's."""
     try:
         try:
-            scenario = _afresh(_opened(job))
+            scenario = _with_fresh_protocol(_scenario_of(job))
         except InputError as error:  # it loaded where the job was made, so something here differs
             return Outcome({}, error=OTHER_SOURCE, trace=str(error))
         if (engine_digest(), code_digest(scenario.protocol.cls or object)) != (job.engine, job.code):
@@ -54,11 +54,11 @@ def _brief(error: BaseException) -> str:
 
 
 @functools.lru_cache(16)
-def _opened(job: Job) -> Scenario:
+def _scenario_of(job: Job) -> Scenario:
     return unbundle(job.files, trusted=True)
 
 
-def _afresh(scenario: Scenario) -> Scenario:
+def _with_fresh_protocol(scenario: Scenario) -> Scenario:
     """Execute a user's file anew. What it keeps in globals would make a run depend on the worker's last."""
     origin = scenario.origin
     if scenario.protocol.file is None:

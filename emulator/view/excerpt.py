@@ -82,7 +82,7 @@ class Excerpt:
         """The events of the broadcasts shown and of none; but faults and frames only during a broadcast."""
         wanted = {history.index for history in self.histories}
         for event in read(self._evidence.log, self._run.ranks, Query(without=without, broadcasts=wanted)):
-            if not _is_fleeting(event) or self._spans.meet(time := self.time(event), time):
+            if not _is_fault_or_upkeep(event) or self._spans.meet(time := self.time(event), time):
                 yield event
 
     def _read_decisions(self) -> dict[int | None, list[Event]]:
@@ -108,9 +108,9 @@ class Excerpt:
             by_node = defaultdict(list)
             for event in found[index]:
                 by_node[self._run.ranks[event["node"]]].append(event)
-            kept = (
-                len(found[index]) if len(found[index]) <= room else max(room, 0) // len(by_node or [0]) // 2
-            )
+            kept = len(found[index])
+            if kept > room:  # the nodes share what room is left, half for each end of a log
+                kept = max(room, 0) // max(len(by_node), 1) // 2
             logs[index] = {node: self._lines(events, kept) for node, events in by_node.items()}
             room -= sum(map(len, logs[index].values()))
         return logs
@@ -134,8 +134,8 @@ class Excerpt:
         """`kept` lines from each end, and one in place of any others."""
 
         def line(event: Event) -> list[Any]:
-            fleeting = [1] if _is_fleeting(event) else []
-            return [self.time(event), describe(event, self._run), *fleeting]
+            flag = [1] if _is_fault_or_upkeep(event) else []
+            return [self.time(event), describe(event, self._run), *flag]
 
         if (more := len(events) - 2 * kept) < 2:
             return list(map(line, events))
@@ -186,12 +186,12 @@ class Excerpt:
         return found
 
 
-def _is_fleeting(event: Event) -> bool:
+def _is_fault_or_upkeep(event: Event) -> bool:
     """Whether an event is a fault or a frame of upkeep, which matters only to broadcasts under way."""
     return event["broadcast"] is None and (event["event"] in FAULT_EVENTS or event["event"] in FRAME_EVENTS)
 
 
 def _number(event: Event, field: str, run: StoredRun) -> float:
     if type(value := event.get(field)) is not float:
-        raise run.misfit(f"an event `{printable(event['event'])}` in the log has no {field}")
+        raise run.inconsistency(f"an event `{printable(event['event'])}` in the log has no {field}")
     return value

@@ -77,7 +77,7 @@ def page_data(evidence: Evidence, order: Sequence[int], *, chosen: bool) -> dict
         "slotSeconds": run.slot_seconds,
         "u": _sequence_size(run),
         "map": map_data(evidence.world, stops, run.physical, notes),
-        "faults": [[excerpt.time(event), event["event"], *_struck(run, event)] for event in faults],
+        "faults": [[excerpt.time(event), event["event"], *_fault_nodes(run, event)] for event in faults],
         "frames": frames,
         "collisions": _collisions_logged(evidence),
         "broadcasts": parts,
@@ -108,7 +108,7 @@ def _sequence_size(run: StoredRun) -> int | None:
     return u if run.declared.poll_frames and type(u) is int else None
 
 
-def _struck(run: StoredRun, fault: Event) -> list[int]:
+def _fault_nodes(run: StoredRun, fault: Event) -> list[int]:
     ends = (fault["node"], fault["peer"]) if fault["event"] in ("cut", "healed") else (fault["node"],)
     return [run.ranks[node] for node in ends]
 

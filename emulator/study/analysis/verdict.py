@@ -28,15 +28,15 @@ def verdict(entrants: Mapping[str, Summary], target: float) -> Iterator[tuple[st
     Giving up is cheap. So a scheme under the coverage target, or with runs that failed or were cut short, can
     neither win nor tie. Of the rest the lowest mean wins, and ties with each whose interval overlaps its own.
     """
-    faults = {name: fault for name, summary in entrants.items() if (fault := _fault(summary, target))}
-    sound = {name: summary for name, summary in entrants.items() if name not in faults}
+    ruled_out = {name: why for name, summary in entrants.items() if (why := _why_ruled_out(summary, target))}
+    sound = {name: summary for name, summary in entrants.items() if name not in ruled_out}
     for metric, title in CONTESTED.items():
         if leaders := _leaders(sound, _for_a_message(metric, sound)):
             yield title, leaders[0] if len(leaders) == 1 else f"tie between {listed(leaders)}"
     if not sound:
         yield "no winner", f"no scheme reaches {percent(target)} coverage with every run finished"
-    if faults:
-        yield "ruled out", ", ".join(f"{name} ({fault})" for name, fault in faults.items())
+    if ruled_out:
+        yield "ruled out", ", ".join(f"{name} ({why})" for name, why in ruled_out.items())
 
 
 def slot_note(contests: Sequence[Mapping[str, Summary]]) -> str | None:
@@ -76,12 +76,12 @@ def _leaders(entrants: Mapping[str, Summary], metric: str) -> list[str]:
     return [name for name in ranked if spans[name][0] - spans[name][1] <= ceiling]
 
 
-def _fault(summary: Summary, target: float) -> str:
+def _why_ruled_out(summary: Summary, target: float) -> str:
     coverage = summary.estimates["coverage"].mean
-    faults = {
+    reasons = {
         f"covers {percent(coverage or 0)}": coverage is not None and not meets(coverage, target),
         f"{summary.failed} failed": summary.failed,
         f"{summary.cut_short} cut short": summary.cut_short,
         "no messages": coverage is None and not summary.failed,
     }
-    return ", ".join(text for text, applies in faults.items() if applies)
+    return ", ".join(text for text, applies in reasons.items() if applies)

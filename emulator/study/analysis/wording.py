@@ -64,7 +64,8 @@ _KEYS = {
 def key_in_words(key: str) -> tuple[str, str]:
     """What a dotted key is, and its unit. One that is not listed is spelled out."""
     parts = [part for part in key.split(".") if not part.isdecimal()]
-    spelled = " ".join(parts[parts[0] in ("radio", "topology") and len(parts) > 1 :]).replace("_", " ")
+    words = parts[1:] if parts[0] in ("radio", "topology") and len(parts) > 1 else parts
+    spelled = " ".join(words).replace("_", " ")
     return _KEYS.get(".".join(parts), (spelled[:1].upper() + spelled[1:], ""))
 
 

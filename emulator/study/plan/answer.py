@@ -130,7 +130,7 @@ def _answer(runner: Runner, world: World) -> tuple[Plan, Scenario]:
 
 def _on_fresh_seeds(runner: Runner, variants: Mapping[str, Variant]) -> dict[str, list[Outcome]]:
     """Whole runs of each variant. Two seeds are run whatever the time, since an interval needs them."""
-    runs, messages = runner.share(0.15, 3, (5, 50), whole=True)
+    runs, messages = runner.allowance(0.15, 3, (5, 50), whole=True)
     seeds, keys = runner.fresh_seeds(runs), list(variants.values())
     first = runner.compare("Fresh seeds", keys, seeds[:2], messages, until=None, per_node=True)
     rest = runner.compare("Fresh seeds", keys, seeds[2:], messages, until=0.8, per_node=True)

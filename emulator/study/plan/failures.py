@@ -18,15 +18,15 @@ def worst_failures(
     runner: Runner, world: World, relays: Collection[int]
 ) -> tuple[Estimate | None, list[Failure]]:
     """The coverage with no failure, and on the same fresh seeds with each of the worst, worst first."""
-    nodes = _suspects(runner, world, relays)
+    nodes = _candidates(runner, world, relays)
     if len(nodes) > MOST_REPORTED:
-        runs, messages = runner.share(0.08, len(nodes), (2, 10))
+        runs, messages = runner.allowance(0.08, len(nodes), (2, 10))
         variants = [_without(runner, node) for node in nodes]
         rows = runner.compare("Single failures", variants, runner.new_seeds(runs), messages, until=0.85)
         coverage = {node: mean(row).mean or 0 for node, row in zip(nodes, rows, strict=True)}
         nodes = sorted(nodes, key=coverage.__getitem__)[:MOST_REPORTED]
     variants = [{}, *(_without(runner, node) for node in nodes)]
-    runs, messages = runner.share(0.14, len(variants), (5, 20))
+    runs, messages = runner.allowance(0.14, len(variants), (5, 20))
     seeds = runner.fresh_seeds(runs)
     whole, *rows = runner.compare("The worst failures", variants, seeds, messages, until=1, per_node=True)
     if not whole:
@@ -47,16 +47,16 @@ def _among_others(outcomes: Sequence[Outcome], node: int) -> float | None:
     return (sum(reached) - reached[node] - received[node]) / chances if chances else None
 
 
-def _suspects(runner: Runner, world: World, relays: Collection[int]) -> list[str]:
-    """Those that cut most nodes off, and after them those that send most."""
+def _candidates(runner: Runner, world: World, relays: Collection[int]) -> list[str]:
+    """The nodes whose failure is worth trying: those that cut most off, and then those that send most."""
     scenario = runner.scenario
     if scenario.traffic:
         sources = scenario.traffic.sources or world.ids
     else:
         sources = [each.source or "" for each in scenario.broadcasts] if runner.workload.own else world.ids
     damage = cut_off(world.neighbours(0), relays, [world.ranks[node] for node in sources])
-    assert runner.trial.nodes is not None
-    frames = runner.trial.nodes["frames"]
+    assert runner.first_run.nodes is not None
+    frames = runner.first_run.nodes["frames"]
     ranked = sorted(range(len(world.ids)), key=lambda node: (-damage[node], -frames[node]))
     return [world.ids[node] for node in ranked[:MOST_TRIED]]
 

@@ -18,10 +18,10 @@ def higher_limit(runner: Runner) -> tuple[str, int, int] | None:
     # No path is longer than the network has nodes.
     most = min(attrs.fields_dict(scheme.cls.Params)[name].metadata.get("high") or nodes, nodes - 1)
     higher = sorted({int(min(each, most)) for each in (limit + 1, limit + 2, 2 * limit + 1, most)} - {limit})
-    if not higher or limit > 3 * value(runner.trial, "depth") + 3:
+    if not higher or limit > 3 * value(runner.first_run, "depth") + 3:
         return None
     variants = [{f"protocol.{name}": each} for each in higher]
-    runs, messages = runner.share(0.04, len(variants), (2, 10))
+    runs, messages = runner.allowance(0.04, len(variants), (2, 10))
     rows = runner.compare("Higher hop limits", variants, runner.new_seeds(runs), messages, until=0.65)
     coverage = [mean(row).mean or 0 for row in rows]
     return (

@@ -1,5 +1,6 @@
 """A plan's maps, its tables as people read them, and its HTML report."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import yaml
@@ -77,10 +78,8 @@ def failures_table(plan: Plan) -> Table:
 
 
 def _nodes_table(plan: Plan) -> Table:
-    shown, weakest = (
-        labels(plan),
-        sorted(plan.nodes, key=lambda each: 2 if each.hears is None else each.hears),
-    )
+    shown = labels(plan)
+    weakest = sorted(plan.nodes, key=lambda each: math.inf if each.hears is None else each.hears)
     columns = {
         "node": [shown[each.node] for each in weakest],
         "hears": [chance(each.hears) for each in weakest],

@@ -57,14 +57,14 @@ class RoleSearch:
 
     def best(self) -> Roles:
         """The best roles found, which may be the current ones."""
-        starts = self._race("Roles that the graph suggests", self._starts(), 0.07, until=0.15)
-        flawless = value(self._runner.trial, "coverage") == 1 and starts[0] == self.current
-        if flawless and not self._scheme.costly_relays:
+        starts = self._rank("Roles that the graph suggests", self._starts(), 0.07, until=0.15)
+        covers_all = value(self._runner.first_run, "coverage") == 1 and starts[0] == self.current
+        if covers_all and not self._scheme.costly_relays:
             return self.current
         steps = self._improve(starts[0])
         # Where relays cost money, those with more of them show what coverage there is to hold.
         rivals = starts if self._scheme.costly_relays else starts[:1]
-        return self._race("The best roles so far", [*rivals, *steps[ROUNDS // 2 :]], 0.1, until=0.6)[0]
+        return self._rank("The best roles so far", [*rivals, *steps[ROUNDS // 2 :]], 0.1, until=0.6)[0]
 
     def _starts(self) -> list[Roles]:
         """The current roles, one role for all, and backbones of one role among nodes of a less eager one."""
@@ -82,12 +82,12 @@ class RoleSearch:
     def _allowed(self, roles: NDArray[np.int64]) -> Roles:
         return tuple(np.where(self._fixed, self.current, roles).tolist())
 
-    def _race(self, title: str, entrants: Sequence[Roles], part: float, until: float) -> list[Roles]:
+    def _rank(self, title: str, entrants: Sequence[Roles], part: float, until: float) -> list[Roles]:
         """Run several assignments on the same seeds, and rank them. A tie goes to the earlier one."""
         runner, entrants = self._runner, list(dict.fromkeys(entrants))
         if len(entrants) == 1:
             return entrants
-        runs, messages = runner.share(part, len(entrants), (2, 20))
+        runs, messages = runner.allowance(part, len(entrants), (2, 20))
         variants = [self.variant(each) for each in entrants]
         rows = runner.compare(title, variants, runner.new_seeds(runs), messages, until=until)
         if not rows[0]:
@@ -103,7 +103,7 @@ class RoleSearch:
         """The roles after each round, which runs neighbours of the last, and keeps the changes that paid."""
         runner, count = self._runner, len(self._ids)
         size = min(3 * count, 60, max(12, runner.affordable(0.5 / ROUNDS)))
-        runs, messages = runner.share(0.5 / ROUNDS, size, (1, 2))
+        runs, messages = runner.allowance(0.5 / ROUNDS, size, (1, 2))
         model = Effects(count, len(self._names))
         steps, centre = [], start
         for number in range(1, ROUNDS + 1):

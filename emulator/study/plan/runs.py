@@ -1,6 +1,6 @@
 """The runs of a plan: variations of one scenario on the same seeds, within a budget of messages.
 
-The budget follows from the frames that a trial run sent, never from the clock, so a plan repeats exactly.
+The budget follows from the frames that the first run sent, never from the clock, so a plan repeats exactly.
 """
 
 import itertools
@@ -25,7 +25,7 @@ RUN_OVERHEAD = 10  # setting a run up costs about as much as this many messages
 Variant = Mapping[str, object]  # dotted keys, as for `--set`
 
 
-class Share(NamedTuple):
+class Allowance(NamedTuple):
     """What each variant of a comparison gets: so many runs, of so many messages at most."""
 
     runs: int
@@ -33,40 +33,46 @@ class Share(NamedTuple):
 
 
 class Runner:
-    """Runs variants of a search's scenario. It begins with one trial run, by which it sizes the rest."""
+    """Runs variants of a search's scenario. It begins with one run, by which it sizes the rest."""
 
     def __init__(self, search: Search) -> None:
         self.search, self.scenario = search, search.scenario
         nodes = len(self.scenario.network.ids)
         # Where the scenario gives no messages, each node of a small network sends equally many.
         self.workload = Workload(self.scenario, min(nodes * math.ceil(20 / nodes), 50))
-        self.whole = math.ceil(self.workload.messages)  # the messages in a full run
+        self._most_messages = math.ceil(self.workload.messages)  # those of a whole run
         self.notes = RunNotes()
         self.cut_short = False  # whether any run ended at limits.slots
         self._batches = 0
-        ((self.trial,),) = self.compare("A first run", [{}], self.new_seeds(1), 40, until=None, per_node=True)
-        messages = value(self.trial, "messages")
-        frames = value(self.trial, "transmissions") + value(self.trial, "control_frames") / messages
+        (outcomes,) = self.compare("A first run", [{}], self.new_seeds(1), 40, until=None, per_node=True)
+        (self.first_run,) = outcomes
+        messages = value(self.first_run, "messages")
+        frames = value(self.first_run, "transmissions") + value(self.first_run, "control_frames") / messages
         self._budget = min(FRAMES / max(frames, 1), MESSAGES_PER_PAIR * nodes**2)
-        self._shortest = min(self._steady(value(self.trial, "delay")), self.whole)
+        self._shortest = min(self._fewest_messages(value(self.first_run, "delay")), self._most_messages)
 
-    def _steady(self, delay: float) -> int:
+    def _fewest_messages(self, delay: float) -> int:
         """The fewest messages that load the network as the whole traffic does: ten delays' worth."""
         traffic = self.scenario.traffic
         if self.scenario.faults:  # a shorter run might end before them
-            return self.whole
+            return self._most_messages
         if traffic is None:
-            return self.whole if self.workload.own or len(self.scenario.network.ids) <= 20 else 5
+            return self._most_messages if self.workload.own or len(self.scenario.network.ids) <= 20 else 5
         return max(5, math.ceil(self.workload.messages * 10 * delay / traffic.duration))
 
-    def share(self, part: float, variants: int, runs: tuple[int, int], *, whole: bool = False) -> Share:
+    def allowance(
+        self, part: float, variants: int, runs: tuple[int, int], *, whole: bool = False
+    ) -> Allowance:
         """Divide a part of the budget among variants. `runs` are the fewest and the most for each.
 
         Unless `whole`, runs are shortened where the fewest would cost too much.
         """
         each = part * self._budget / variants
-        messages = self.whole if whole else min(self.whole, max(self._shortest, int(each / runs[0])))
-        return Share(min(max(int(each / (messages + RUN_OVERHEAD)), runs[0]), runs[1]), messages)
+        (fewest, most), messages = runs, self._most_messages
+        if not whole:
+            messages = min(messages, max(self._shortest, int(each / fewest)))
+        affordable = int(each / (messages + RUN_OVERHEAD))
+        return Allowance(min(max(affordable, fewest), most), messages)
 
     def affordable(self, part: float) -> int:
         """How many of the shortest runs a part of the budget pays for."""
