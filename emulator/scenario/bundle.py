@@ -48,8 +48,11 @@ def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
     if scenario.radio.physical:  # a slot that follows from the scheme must do so again under --set
         keys["clock"] = _given({**keys["clock"], "slot": scenario.given_slot})
     keys["faults"] = [_given(fault) for fault in keys["faults"]]
-    for link in topology["links"] or ():
-        del link[2 if link[2:] == [1, None] else 3 if link[3] is None else 4 :]
+    for link in topology["links"] or ():  # [a, b, ratio, reverse], less the defaults at its end
+        if link[2:] == [1, None]:
+            del link[2:]
+        elif link[3] is None:
+            del link[3]
     keys = {name: keys[name] for name in stored}
     text = yaml.dump(
         _as_written(keys, scenario.origin.tree) if brief else keys,

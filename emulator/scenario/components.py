@@ -105,7 +105,7 @@ def with_largest_component(scenario: Scenario) -> Scenario:
         return scenario
     network = _only(network, sorted(groups[0]), len(groups))
     kept = set(network.ids)
-    for key, node in _actors(scenario):
+    for key, node in _named_nodes(scenario):
         if node is not None and node not in kept:
             cause = f"node {node!r} is not in the largest component, which topology.component keeps"
             raise scenario.origin.error(key, cause, "name another node, or remove topology.component")
@@ -117,7 +117,7 @@ def with_largest_component(scenario: Scenario) -> Scenario:
     )
 
 
-def _actors(scenario: Scenario) -> Iterator[tuple[str, str | None]]:
+def _named_nodes(scenario: Scenario) -> Iterator[tuple[str, str | None]]:
     """The nodes that the scenario gives something to do, each with its key."""
     if scenario.traffic is None:
         yield from ((f"broadcasts.{i}.source", each.source) for i, each in enumerate(scenario.broadcasts))

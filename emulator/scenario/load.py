@@ -25,8 +25,8 @@ from emulator.scenario.topology import read_network
 from emulator.text import counted
 
 Overrides = Mapping[str, object] | Iterable[tuple[str, object]]
-_QUICK = 5000  # nodes, for which a range that joins them is found in about a second
-WARMUP = 1000.0
+_MOST_FOR_A_HINT = 5000  # nodes, for which a range that joins them is found in about a second
+WARMUP = 1000.0  # seconds of movement before time 0, where the seed places the nodes
 
 
 def load(source: str | os.PathLike[str] | Mapping[str, object], overrides: Overrides = ()) -> Scenario:
@@ -104,10 +104,10 @@ def _missing_range(scenario: Scenario) -> InputError:
     )
     fix = "add --set radio.range=METRES, with how far your radios reach"
     fix += ", or --set radio.power=DBM" if scenario.radio.physical else ""
-    if 1 < count <= _QUICK:
-        check(trial := attrs.evolve(scenario, radio=attrs.evolve(scenario.radio, range=1.0)))
+    if 1 < count <= _MOST_FOR_A_HINT:
+        check(with_range := attrs.evolve(scenario, radio=attrs.evolve(scenario.radio, range=1.0)))
         with contextlib.suppress(InputError):  # the links may pass a limit
-            reach, joined = joining_range(trial)
+            reach, joined = joining_range(with_range)
             share = "them all" if joined == count else f"{joined:,} of them"
             fix += f"; --set radio.range={reach:.10g} would join {share}"
     return InputError(
