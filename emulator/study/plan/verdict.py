@@ -54,7 +54,9 @@ def verdict(plan: Plan, scenario: Scenario, world: World) -> list[str]:
 
 
 def _pieces(world: World) -> Iterator[str]:
-    graph, count = world.neighbours(0), len(world.ids)
+    """Go by the links alone: a node that is merely down at first does not part the network."""
+    hearers, count = world.links(0).hearers, len(world.ids)
+    graph = [hearers[node] for node in range(count)]
     hub = max(range(count), key=lambda node: len(graph[node]))
     if not world.moves and (apart := count - len(reachable(graph, hub))):
         yield (

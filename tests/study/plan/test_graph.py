@@ -3,7 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import emulator
+from emulator.scenario.build import build_world
 from emulator.study.plan.graph import backbone, cut_off
+from emulator.study.plan.verdict import _pieces
 
 
 def lists(graph):
@@ -31,3 +34,11 @@ def test_a_failure_cuts_off_what_only_that_relay_reaches():
     ring = lists(nx.cycle_graph(5))
     assert cut_off(ring, range(5), [0]) == pytest.approx([5, 0, 0, 0, 0])
     assert cut_off(ring, [1, 2], [0]) == pytest.approx([5, 2, 1, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("links", "apart"), [([["a", "b"], ["b", "c"]], False), ([["a", "b"], ["c", "d"]], True)]
+)
+def test_only_missing_links_put_a_network_in_pieces(links, apart):
+    scenario = emulator.load({"topology": {"links": links}, "faults": [{"crash": "b"}]})
+    assert bool(list(_pieces(build_world(scenario)))) == apart
