@@ -32,7 +32,8 @@ def test_means_agree_with_an_independent_model(root, name):
 def test_every_covered_node_says_why_it_did_or_did_not_relay(name):
     keys = {"topology": {"count": 40, "area": [130, 40]}, "radio": {"range": 25, "loss": 0.1}}
     result = emulator.run(emulator.load({**keys, "protocol": name}), log="decisions")
-    last = {each["node"]: each for each in result.events if each["broadcast"] == 0}
+    decisions = [each for each in result.events if each["broadcast"] == 0 and each["event"] != "dropped"]
+    last = {each["node"]: each for each in decisions}
     assert len(last) == result.broadcasts[0].covered > 1
     assert all(each["event"] in ("transmitted", "retired") and each["reason"] for each in last.values())
 
