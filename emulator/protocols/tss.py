@@ -16,7 +16,7 @@ class Tss(Ntss):
         super().confirm(message)
 
     def overhear(self, frame: Frame, candidate: Candidate) -> None:
-        if type(frame) is CReq:
+        if type(frame) is CReq and frame.claim >= candidate.rival[0]:
             candidate.rival = max(candidate.rival, (frame.claim, -frame.sender))
 
     def decide(self, message: Message) -> None:

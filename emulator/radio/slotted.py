@@ -119,13 +119,17 @@ class SlottedRadio(Radio):
         self.usage.sending = [8 * each / bitrate for each in self._bytes]
 
     def _count(self, frames: list[Frame], totals: Totals, slot: int) -> None:
-        sizes, counts, sums = [frame.size for frame in frames], self.usage.frames, self._bytes
-        totals.frames += len(frames)
-        totals.bytes += sum(sizes)
-        totals.largest = max(totals.largest, max(sizes))
-        for sender, size in zip(map(_SENDER, frames), sizes, strict=True):
+        counts, sums, total, largest = self.usage.frames, self._bytes, 0, totals.largest
+        for frame in frames:
+            sender, size = frame.sender, frame.size
             counts[sender] += 1
             sums[sender] += size
+            total += size
+            if size > largest:
+                largest = size
+        totals.frames += len(frames)
+        totals.bytes += total
+        totals.largest = largest
         if slot < 0:
             self.usage.note_setup(self._grid.tick(slot), self._grid.tick(slot + 1))
 
