@@ -45,7 +45,8 @@ def test_the_wheel_is_typed_and_is_what_runs(venv, home):
 
 def test_each_shipped_scenario_runs(venv, home):
     def run(file):
-        return shell(f"tssemu run '{file}' --out '{file}.run'", home, venv)
+        brief = "--set traffic.interval=20000" * (file.parent.name == "atss")  # they take minutes
+        return shell(f"tssemu run '{file}' --out '{file}.run' {brief}", home, venv)
 
     with ThreadPoolExecutor(2) as pool:
         outputs = list(pool.map(run, sorted(home.glob("scenarios/**/*.yaml"))))

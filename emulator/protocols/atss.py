@@ -23,7 +23,7 @@ USUAL_DEGREE = 30  # scores are scaled to it, since a sparse network needs longe
 MOVED = 3.0  # dB by which a link must change to show movement
 MOST_SURPRISE = 0.25
 MOST_LOSS = 0.2
-LOSS_EFFORT, LOSS_PACE = 13, 7  # how fast the effort and the longest wait grow with the loss
+LOSS_PACE = 7  # how fast the longest wait grows with the loss
 
 # Waits, in frame times.
 LONGEST_WAIT = 32
@@ -67,7 +67,7 @@ class Atss(Protocol):
     class Params:
         pace: float = param(1.0, "Scales the waits: longer ones save transmissions", low=0.01, high=100)
         effort: float = param(
-            1.7, "A frame is worth sending to cover 1 / effort neighbours", low=1.1, high=50
+            5.0, "A frame is worth sending to cover 1 / effort neighbours", low=1.1, high=50
         )
         hello_window: int = param(
             8000, "Frame times over which the HELLOs of neighbours are spread", low=10, high=10**6
@@ -81,7 +81,7 @@ class Atss(Protocol):
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
-        return [{}, {"pace": 0.4}, {"pace": 2}, {"effort": 1.2}, {"effort": 4}, {"effort": 12}]
+        return [{}, {"pace": 0.4}, {"pace": 2}, {"effort": 1.2}, {"effort": 2}, {"effort": 12}]
 
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)
@@ -207,7 +207,7 @@ class Atss(Protocol):
                 worth += gain * duty * neighbour.weight
                 needs.append((neighbour, gain, duty))
         may_send = self.node.address not in candidate.senders or len(table.links) < CROWD
-        if may_send and worth * self.params.effort * (1 + LOSS_EFFORT * loss) >= 1:
+        if may_send and worth * self.params.effort >= 1:
             score = sum(
                 gain * (SHARED + (1 - SHARED) * duty) / (1 + len(neighbour.hello.links - covered))
                 for neighbour, gain, duty in needs

@@ -20,7 +20,7 @@ ONE_WAY = len(GRADES)  # the last group of a HELLO: good links from nodes that d
 CHANCES = (*(chance for _, chance in GRADES), GOOD_CHANCE)
 
 CROWD = 12  # neighbours, from which a node counts on others where its own knowledge fails
-FEW_LINKS = 15  # a neighbour with fewer weighs more than 1
+FEW_LINKS = 5  # a neighbour with fewer weighs more than 1
 FULL_FRAME = 104  # the size whose airtime is the unit of the HELLO window
 MOST_FIRST_HELLOS = 8
 FIRST_ENTRIES = 20  # a node that starts sends HELLOs until their number times its neighbours reaches this

@@ -1,10 +1,11 @@
 # atss against its best rival without positions, and against rbs. docs/atss.md has the results.
 seed: 1
+protocol: atss
 topology: {count: 400, area: [150, 150]}
 radio: {model: 802.15.4, range: 25}
 traffic: {interval: 800, duration: 600, size: 89}
 sweep:
-  runs: 2
+  runs: 5
   vary:
     protocol:
       - atss

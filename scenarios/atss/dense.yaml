@@ -1,10 +1,11 @@
 # As base.yaml, with 1,000 nodes. docs/atss.md has the results.
 seed: 1
+protocol: atss
 topology: {count: 1000, area: [150, 150]}
 radio: {model: 802.15.4, range: 25}
 traffic: {interval: 800, duration: 600, size: 89}
 sweep:
-  runs: 1
+  runs: 3
   vary:
     protocol:
       - atss

@@ -1,10 +1,11 @@
 # As base.yaml, with as many messages in a tenth of the time. docs/atss.md has the results.
 seed: 1
+protocol: atss
 topology: {count: 400, area: [150, 150]}
 radio: {model: 802.15.4, range: 25}
 traffic: {interval: 80, duration: 60, size: 89}
 sweep:
-  runs: 1
+  runs: 5
   vary:
     protocol:
       - atss

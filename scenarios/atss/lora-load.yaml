@@ -1,5 +1,6 @@
 # As lora.yaml, on the networks of 50 nodes, with ten times the traffic. docs/atss.md has the results.
 seed: 1
+protocol: atss
 topology: {file: ../../tests/reference/lora/A50_1.csv}
 radio: {model: lora, preset: LongFast, range: 2013.54, path_loss: {exponent: 4.49, shadowing: 0}}
 traffic: {interval: 100, duration: 1800, size: 40}

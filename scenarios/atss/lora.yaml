@@ -1,5 +1,6 @@
 # atss against meshtastic on the LoRa reference networks. docs/atss.md has the results.
 seed: 1
+protocol: atss
 topology: {file: ../../tests/reference/lora/A50_1.csv}
 radio: {model: lora, preset: LongFast, range: 2013.54, path_loss: {exponent: 4.49, shadowing: 0}}
 traffic: {interval: 1000, duration: 1800, size: 40}

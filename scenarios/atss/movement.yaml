@@ -1,11 +1,12 @@
 # As base.yaml, with nodes that move at 1 m/s. docs/atss.md has the results.
 seed: 1
+protocol: atss
 topology: {count: 400, area: [150, 150]}
 radio: {model: 802.15.4, range: 25}
 mobility: {model: gauss-markov, speed: 1}
 traffic: {interval: 800, duration: 600, size: 89}
 sweep:
-  runs: 1
+  runs: 5
   vary:
     protocol:
       - atss

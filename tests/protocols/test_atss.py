@@ -61,6 +61,8 @@ def test_of_hidden_holders_only_the_one_that_shares_most_neighbours_relays():
     result = run("atss", HIDDEN, radio=REAL)
     assert relays(result) == ["s", "b"]
     assert only(result, "a", "retired")["reason"] == "others are better placed to cover its neighbours"
+    # As the second choice of a node with 7 links, a is worth 0.99 / 7 of a neighbour.
+    assert relays(run({"name": "atss", "effort": 8}, HIDDEN, radio=REAL)) == ["s", "b", "a"]
 
 
 @pytest.mark.parametrize("dead", "ab")
@@ -143,7 +145,7 @@ def uniform(protocol, radio=None, **keys):
     return emulator.run(emulator.load({"protocol": protocol, **keys}), log="decisions")
 
 
-def test_it_takes_fewer_frames_than_distance_and_more_of_them_once_it_sees_loss():
+def test_it_takes_fewer_frames_than_distance_and_bears_loss():
     calm, rival = uniform("atss"), uniform("distance")
     assert mean(each.coverage for each in calm.broadcasts) > 0.99
     assert calm.data_airtime < 0.8 * rival.data_airtime
