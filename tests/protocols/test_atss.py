@@ -91,7 +91,8 @@ def test_a_source_that_expects_a_relay_and_hears_none_sends_up_to_three_times(li
 
 
 def test_a_poor_link_in_a_sparse_network_is_tried_again():
-    keys = {"topology": {"links": [["s", "a"], ["a", "x", 0.5, 1]]}, "protocol": "atss", "radio": REAL}
+    keys = {"topology": {"links": [["s", "a"], ["a", "x", 0.5, 1]]}, "radio": REAL}
+    keys["protocol"] = {"name": "atss", "effort": 8}  # enough for a third try at a chance of 0.65
     results = [emulator.run(emulator.load({**keys, "seed": seed})) for seed in range(12)]
     tries = [relays(result).count("a") for result in results]
     assert mean(tries) > 1.5 and max(tries) == 3
