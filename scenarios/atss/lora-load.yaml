@@ -1,4 +1,4 @@
-# As lora.yaml, on the networks of 50 nodes, with ten times the traffic. docs/atss.md has the results.
+# As lora.yaml, with ten times the traffic. docs/atss.md has the results.
 seed: 1
 protocol: atss
 topology: {file: ../../tests/reference/lora/A50_1.csv}
@@ -9,8 +9,18 @@ sweep:
   vary:
     protocol: [atss, meshtastic, {name: meshtastic, hop_limit: 7}]
     topology.file:
+      - ../../tests/reference/lora/A20_1.csv
+      - ../../tests/reference/lora/A20_2.csv
+      - ../../tests/reference/lora/A20_3.csv
+      - ../../tests/reference/lora/A20_4.csv
+      - ../../tests/reference/lora/A20_5.csv
       - ../../tests/reference/lora/A50_1.csv
       - ../../tests/reference/lora/A50_2.csv
       - ../../tests/reference/lora/A50_3.csv
       - ../../tests/reference/lora/A50_4.csv
       - ../../tests/reference/lora/A50_5.csv
+      - ../../tests/reference/lora/A100_1.csv
+      - ../../tests/reference/lora/A100_2.csv
+      - ../../tests/reference/lora/A100_3.csv
+      - ../../tests/reference/lora/A100_4.csv
+      - ../../tests/reference/lora/A100_5.csv
