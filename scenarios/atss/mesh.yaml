@@ -6,6 +6,6 @@ topology: {file: ../orchard.csv, component: largest}
 radio: {model: 802.15.4, range: 32}
 traffic: {interval: 400, duration: 600, size: 89}
 sweep:
-  runs: 1
+  runs: 5
   vary:
     protocol: [atss, distance, {name: distance, threshold: 3}, flooding]
