@@ -1,6 +1,6 @@
 """Two workers against one, and memory over 10,000 small runs: `python tests/bench/sweep.py`.
 
-It needs two idle cores and about three minutes. The exit status is 1 if a target is missed.
+It needs two idle cores and about three minutes. The exit status is 1 if a check fails.
 """
 
 import contextlib
@@ -47,13 +47,13 @@ def main():
         print(
             f"{runs:,} runs of 20 nodes: {seconds:.1f} s; peak {parent:.0f} MB, and {worker:.0f} MB a worker"
         )
-    targets = {
+    checks = {
         "speed-up": one[0] / two[0] >= SPEED_UP,
         "identical tables": one[3] == two[3],
         "flat memory": many[1] <= GROWTH * few[1] and many[2] <= GROWTH * few[2],
     }
-    if missed := [name for name, met in targets.items() if not met]:
-        sys.exit(f"missed: {', '.join(missed)}")
+    if failed := [name for name, passed in checks.items() if not passed]:
+        sys.exit(f"failed: {', '.join(failed)}")
 
 
 if __name__ == "__main__":

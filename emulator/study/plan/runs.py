@@ -18,7 +18,7 @@ from emulator.study.observer import RunNotes
 from emulator.study.search import Search, Trial
 from emulator.study.workload import SEED_BLOCK, Workload
 
-FRAMES = 700_000  # about as many as a whole plan emulates
+FRAMES = 250_000  # about as many as a whole plan emulates
 MESSAGES_PER_PAIR = 250  # of nodes; a small network needs fewer than FRAMES allows
 RUN_OVERHEAD = 10  # setting a run up costs about as much as this many messages
 
