@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from emulator.text import printable
-from emulator.view.labels import Label, place_labels, shortened
+from emulator.view.labels import Label, line_start, place_labels, shortened
 from emulator.view.layout import link_strengths, pairs, places, spacing
 from emulator.world.streams import Floats
 from emulator.world.world import World
@@ -122,7 +122,7 @@ class Drawing:
         spots = (axes.transData.transform(self.points) - axes.bbox.p0) * to_points
         size = axes.bbox.width * to_points, axes.bbox.height * to_points
         for node, dx, dy, line in place_labels(labels, spots, self._radii, size, 1 if len(ids) <= FEW else 8):
-            nearest = (1 - np.sign(dx)) / 2, (1 - np.sign(dy)) / 2  # the side or corner that faces the node
+            arrow = {**_LINE, "relpos": line_start(dx, dy), "shrinkB": self._radii[node]}
             axes.annotate(
                 texts[node],
                 tuple(self.points[node]),
@@ -134,7 +134,7 @@ class Drawing:
                 color=INK,
                 zorder=2.5,
                 bbox=_HALO,
-                arrowprops={**_LINE, "relpos": nearest, "shrinkB": self._radii[node]} if line else None,
+                arrowprops=arrow if line else None,
             )
 
     def save(self, kind: str, signature: str) -> bytes:

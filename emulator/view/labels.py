@@ -17,7 +17,7 @@ LONGEST = 32  # characters in a label
 _SIDES = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
 _GAP = 1.5  # points between a node and its label
 _LINE_LENGTHS = 14, 28, 48, 76
-_DOTS = 12  # along a line, which stand for it among the boxes
+_DOTS = 24  # along a line, which stand for it among the boxes
 
 
 class Label(NamedTuple):
@@ -72,6 +72,11 @@ def place_labels(
             placed.append(Placed(node, dx, dy, line))
             break
     return placed
+
+
+def line_start(dx: float, dy: float) -> tuple[float, float]:
+    """The side or corner of a label that faces its node, in shares of its width and height."""
+    return (1 - np.sign(dx)) / 2, (1 - np.sign(dy)) / 2
 
 
 def _offsets(radius: float, across: float, up: float, important: bool) -> Iterator[tuple[float, float, bool]]:

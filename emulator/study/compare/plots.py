@@ -10,7 +10,7 @@ from emulator.study.analysis import drawing
 from emulator.study.analysis.plots import LOG_SPAN
 from emulator.study.compare.result import Comparison, SchemeResult
 from emulator.text import percent
-from emulator.view.labels import Label, place_labels, shortened
+from emulator.view.labels import Label, line_start, place_labels, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -119,7 +119,7 @@ def _scale(axes: "Axes", which: Literal["x", "y"], name: str, values: list[float
         if which == "x" and narrow and high > 10 * low:
             axes.xaxis.set_major_locator(LogLocator())
     else:
-        axes.set(**{f"{which}lim": (0, 1.2 * high or 1)})
+        axes.set(**{f"{which}lim": (0.7 * low if which == "x" and narrow else 0, 1.2 * high or 1)})
         getattr(axes, f"{which}axis").set_major_formatter("{x:,.10g}")
         axes.locator_params(which, nbins=3 if which == "x" and narrow else 8)
 
@@ -133,9 +133,12 @@ def _label(axes: "Axes", schemes: list[SchemeResult], points: Any, y: str) -> No
     spots = (axes.transData.transform(points) - axes.bbox.p0) * scale
     size = axes.bbox.width * scale, axes.bbox.height * scale
     colours = [_colour(each) for each in schemes]
+    # Points in a crowd have the fewest places for a name, so they choose first.
+    crowding = (np.linalg.norm(spots[:, None] - spots, axis=2) < 2.5 * _MARK).sum(axis=1)
+    order = np.argsort(-crowding, kind="stable").tolist()
     for texts in [_name(each, y) for each in schemes], [shortened(each.name) for each in schemes]:
         widths = [text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] for text in texts]
-        labels = [Label(index, width + 2, 1.2 * _FONT, True) for index, width in enumerate(widths)]
+        labels = [Label(index, widths[index] + 2, 1.2 * _FONT, True) for index in order]
         placed = place_labels(labels, spots, np.full(len(texts), _MARK / 2 + 1), size, 1)
         if len(placed) == len(schemes):
             break
@@ -150,7 +153,7 @@ def _label(axes: "Axes", schemes: list[SchemeResult], points: Any, y: str) -> No
             va="center",
             fontsize=_FONT,
             bbox={"boxstyle": "square,pad=0.05", "color": "white", "alpha": 0.7, "linewidth": 0},
-            arrowprops=arrow if line else None,
+            arrowprops={**arrow, "relpos": line_start(dx, dy)} if line else None,
         )
     if crowded := sorted(set(range(len(texts))) - {each.node for each in placed}):
         marks = [axes.plot([], [], **_look(schemes[index]))[0] for index in crowded]
