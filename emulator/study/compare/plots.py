@@ -103,7 +103,7 @@ def _scale(axes: "Axes", which: Literal["x", "y"], name: str, values: list[float
     from matplotlib.ticker import LogLocator
 
     low, high = min(values, default=0), max(values, default=1)
-    narrow = axes.get_position().width < 0.4
+    narrow = which == "x" and axes.get_position().width < 0.4
     if name == "coverage":
         low = min(low, target - 0.01)
         axes.set_ylim(low - 0.08 * (1 - low), 1 + 0.12 * (1 - low))
@@ -112,16 +112,16 @@ def _scale(axes: "Axes", which: Literal["x", "y"], name: str, values: list[float
         )
         axes.axhline(target, color="0.5", linestyle=":", linewidth=1)
         drawing.as_percent(axes.yaxis)
-    elif 0 < LOG_SPAN / 3 * low < high:
+    elif 0 < (10 if narrow else LOG_SPAN / 3) * low < high:
         room = (high / low) ** 0.1
         axes.set(**{f"{which}lim": (low / room, high * room)})
         drawing.logarithmic(axes, which)
-        if which == "x" and narrow and high > 10 * low:
+        if narrow:
             axes.xaxis.set_major_locator(LogLocator())
     else:
-        axes.set(**{f"{which}lim": (0.7 * low if which == "x" and narrow else 0, 1.2 * high or 1)})
+        axes.set(**{f"{which}lim": (0.7 * low if narrow else 0, 1.2 * high or 1)})
         getattr(axes, f"{which}axis").set_major_formatter("{x:,.10g}")
-        axes.locator_params(which, nbins=3 if which == "x" and narrow else 8)
+        axes.locator_params(which, nbins=3 if narrow else 8)
 
 
 def _label(axes: "Axes", schemes: list[SchemeResult], points: Any, y: str) -> None:
