@@ -14,6 +14,7 @@ from emulator.world.world import World
 from emulator.yardsticks.problem import reachable
 
 MOST_NAMED = 3  # nodes in a sentence
+COSTLY = 1.5  # a rise in airtime, as a factor, above which the advice carries a warning
 
 
 def labels(plan: Plan) -> dict[str, str]:
@@ -94,7 +95,10 @@ def _roles(plan: Plan, scenario: Scenario) -> str:
 
 def _price(airtime: float, plan: Plan) -> str:
     then, now = quantity(airtime, "s"), quantity(plan.before.airtime, "s")
-    return f"A message then takes {then} of airtime, against {now}."
+    caveat = " Under more traffic than was emulated, so much more air may lower coverage instead."
+    return f"A message then takes {then} of airtime, against {now}." + (
+        caveat if airtime > COSTLY * plan.before.airtime else ""
+    )
 
 
 def _hops(plan: Plan) -> Iterator[str]:

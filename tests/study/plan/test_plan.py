@@ -141,6 +141,18 @@ def test_a_hop_limit_that_holds_coverage_back_is_named(monkeypatch):
     assert any("protocol.hop_limit from 1 to 3 gives 100%" in each for each in found.verdict)
 
 
+def test_advice_that_takes_far_more_air_carries_a_warning(monkeypatch):
+    monkeypatch.setattr(answer.RoleSearch, "best", lambda self: self.current)
+
+    def warns(nodes, limit):
+        links = [[f"n{n}", f"n{n + 1}"] for n in range(nodes - 1)]
+        found = plan(links, protocol={"name": "meshtastic", "hop_limit": limit})
+        assert found.hop_limit.holds_back
+        return any("may lower coverage instead" in each for each in found.verdict)
+
+    assert warns(8, 1) and not warns(5, 2)
+
+
 def test_a_time_limit_cuts_the_search_short_and_says_so():
     scenario = emulator.load({"topology": {"links": LINE}, "protocol": "meshtastic"})
     found = emulator.plan(scenario, workers=1, time_limit=1e-6)
