@@ -34,6 +34,7 @@ def venv(tmp_path_factory, root):
 @pytest.fixture
 def home(tmp_path, root):
     shutil.copytree(root / "scenarios", tmp_path / "scenarios")
+    shutil.copytree(root / "tests/reference", tmp_path / "tests/reference")  # atss's study uses its networks
     return tmp_path
 
 
@@ -45,7 +46,7 @@ def test_the_wheel_is_typed_and_is_what_runs(venv, home):
 
 def test_each_shipped_scenario_runs(venv, home):
     def run(file):
-        brief = "--set traffic.interval=20000" * (file.parent.name == "atss")  # they take minutes
+        brief = "--set traffic=null" * (file.parent.name == "atss")  # their traffic takes minutes
         return shell(f"tssemu run '{file}' --out '{file}.run' {brief}", home, venv)
 
     with ThreadPoolExecutor(2) as pool:
