@@ -1,6 +1,7 @@
 """What every built-in scheme must do, checked with the same module that users have."""
 
 import pytest
+from hypothesis import settings
 
 from emulator import testing
 from emulator.protocols import BUILT_IN
@@ -19,4 +20,5 @@ def test_runs_end_quiet(name, tmp_path):
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_on_every_radio_runs_end_add_up_and_repeat_in_any_process(name, tmp_path):
-    testing.check_all(name, out=tmp_path)
+    examples = settings().max_examples * 3 // 5  # each is several runs, with every frame logged
+    testing.check_all(name, examples=examples, out=tmp_path)
