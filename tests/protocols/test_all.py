@@ -20,5 +20,5 @@ def test_runs_end_quiet(name, tmp_path):
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_on_every_radio_runs_end_add_up_and_repeat_in_any_process(name, tmp_path):
-    examples = settings().max_examples * 3 // 5  # each is several runs, with every frame logged
+    examples = 12 if settings().derandomize else None  # fewer in the quick profile: each is several runs
     testing.check_all(name, examples=examples, out=tmp_path)
