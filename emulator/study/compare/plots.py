@@ -23,6 +23,7 @@ _TITLES = {
 }
 BREAK = 8  # an axis is broken at a gap of this factor
 _FONT, _MARK = 9, 8  # points
+_LINE = {"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 5}  # from a name to its point
 _DOT: dict[str, Any] = {
     "marker": "o",
     "linestyle": "",
@@ -143,7 +144,7 @@ def _label(axes: "Axes", schemes: list[SchemeResult], points: Any, y: str) -> No
         if len(placed) == len(schemes):
             break
     for index, dx, dy, line in placed:
-        arrow = {"arrowstyle": "-", "color": colours[index], "linewidth": 0.6, "shrinkA": 0, "shrinkB": 5}
+        arrow = {**_LINE, "color": colours[index], "relpos": line_start(dx, dy)}
         axes.annotate(
             texts[index],
             tuple(points[index]),
@@ -153,7 +154,7 @@ def _label(axes: "Axes", schemes: list[SchemeResult], points: Any, y: str) -> No
             va="center",
             fontsize=_FONT,
             bbox={"boxstyle": "square,pad=0.05", "color": "white", "alpha": 0.7, "linewidth": 0},
-            arrowprops={**arrow, "relpos": line_start(dx, dy)} if line else None,
+            arrowprops=arrow if line else None,
         )
     if crowded := sorted(set(range(len(texts))) - {each.node for each in placed}):
         marks = [axes.plot([], [], **_look(schemes[index]))[0] for index in crowded]

@@ -95,10 +95,10 @@ def _roles(plan: Plan, scenario: Scenario) -> str:
 
 def _price(airtime: float, plan: Plan) -> str:
     then, now = quantity(airtime, "s"), quantity(plan.before.airtime, "s")
-    caveat = " Under more traffic than was emulated, so much more air may lower coverage instead."
-    return f"A message then takes {then} of airtime, against {now}." + (
-        caveat if airtime > COSTLY * plan.before.airtime else ""
-    )
+    sentence = f"A message then takes {then} of airtime, against {now}."
+    if airtime > COSTLY * plan.before.airtime:
+        sentence += " Under more traffic than was emulated, so much more air may lower coverage instead."
+    return sentence
 
 
 def _hops(plan: Plan) -> Iterator[str]:
