@@ -1,8 +1,8 @@
 """The radios that `radio.model` can name."""
 
 from emulator.node import RadioInfo
-from emulator.radio import ieee802154, lora
-from emulator.radio.air import Phy
+from emulator.radio.phy import ieee802154, lora
+from emulator.radio.phy.air import Phy
 from emulator.world.clocks import SECOND
 from emulator.world.radio import PathLoss, RadioSettings
 

@@ -15,11 +15,11 @@ import numpy as np
 
 from emulator.node import Addressed, Data, Frame, Message
 from emulator.radio import fates
-from emulator.radio.air import Phy, Signal, Transmission
-from emulator.radio.duty import ChannelUse
 from emulator.radio.hazards import Hazards
 from emulator.radio.interface import Mail, Radio, Reasons, Recorder, Watcher
-from emulator.radio.mac import Mac, Outgoing
+from emulator.radio.mac.csma import Mac, Outgoing
+from emulator.radio.mac.duty import ChannelUse
+from emulator.radio.phy.air import Phy, Signal, Transmission
 from emulator.radio.spread import ARRIVED
 from emulator.world.clocks import SECOND
 from emulator.world.faults import Outages

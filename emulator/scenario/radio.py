@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import attrs
 
 from emulator.node import ADDRESS, HEADER, Data, Message
-from emulator.radio.duty import HOUR
+from emulator.radio.mac.duty import HOUR
 from emulator.radio.models import phy_of
 from emulator.scenario.model import Scenario
 from emulator.world.clocks import SECOND, ClockSettings, nanoseconds

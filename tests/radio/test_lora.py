@@ -1,6 +1,6 @@
 import pytest
 
-from emulator.radio.lora import phy
+from emulator.radio.phy.lora import phy
 from emulator.world.radio import RadioSettings
 
 FRAME, SYMBOL = 0.681984, 0.008192  # of LongFast, with a payload of 41

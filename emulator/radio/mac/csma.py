@@ -10,9 +10,9 @@ from collections.abc import Callable
 from random import Random
 
 from emulator.node import Data, Frame
-from emulator.radio.air import Air, Phy
-from emulator.radio.duty import HOUR, DutyCycle
 from emulator.radio.interface import Reasons, Watcher
+from emulator.radio.mac.duty import HOUR, DutyCycle
+from emulator.radio.phy.air import Air, Phy
 from emulator.world.grid import Grid
 from emulator.world.streams import key
 from emulator.world.world import World

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.radio.air import Air, Arrivals, Loss, Phy, Signal, Transmission
+from emulator.radio.phy.air import Air, Arrivals, Loss, Phy, Signal, Transmission
 from emulator.world.propagation import Ints
 from emulator.world.radio import RadioSettings
 from emulator.world.streams import Floats, key, stream

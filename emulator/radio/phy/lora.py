@@ -4,7 +4,7 @@ import math
 from functools import partial
 from random import Random
 
-from emulator.radio.air import Air, Arrivals, Phy, Transmission
+from emulator.radio.phy.air import Air, Arrivals, Phy, Transmission
 from emulator.world.clocks import SECOND
 from emulator.world.radio import Preset, RadioSettings
 from emulator.world.streams import key
