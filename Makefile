@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 EXAMPLES ?= 2500
 
-.PHONY: demo test test-long test-install lint bench reference paper paper-quick
+.PHONY: demo test test-slow test-long test-install lint bench reference paper paper-quick
 
 demo: .venv/.base
 	$(BIN)/tssemu run scenarios/uniform.yaml
@@ -11,9 +11,12 @@ demo: .venv/.base
 test: .venv/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
+test-slow: .venv/.dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m slow
+
 # The properties of every scheme, on EXAMPLES new scenarios each.
 test-long: .venv/.dev
-	HYPOTHESIS_PROFILE=long EXAMPLES=$(EXAMPLES) $(BIN)/pytest -n auto tests/protocols tests/runtime tests/scenario/test_fuzz.py
+	HYPOTHESIS_PROFILE=long EXAMPLES=$(EXAMPLES) $(BIN)/pytest -n auto -m 'not install' tests/protocols tests/runtime tests/scenario/test_fuzz.py
 
 test-install: .venv/.dev
 	$(BIN)/pytest -m install tests/test_install.py

@@ -1,4 +1,4 @@
-# Every built-in scheme on 802.15.4, on the same 10 networks. docs/schemes.md has the results.
+# Every built-in scheme on 802.15.4, on the same 10 networks. docs/results/schemes.md has the results.
 #   tssemu sweep scenarios/real-radio.yaml --out results/real-radio
 seed: 1
 topology: {count: 400, area: [150, 150]}

@@ -1,4 +1,4 @@
-# Every built-in scheme at its defaults, on the same 30 networks. docs/schemes.md has the results.
+# Every built-in scheme at its defaults, on the same 30 networks. docs/results/schemes.md has the results.
 #   tssemu sweep scenarios/rivals.yaml --out results/rivals
 # If you add loss or movement, also add `broadcasts: [{at: 6}]`, so that neighbour tables have settled.
 seed: 1

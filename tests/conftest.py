@@ -13,7 +13,7 @@ ROOT = Path(__file__).parent.parent
 
 # `quick` is seeded, so CI gives the same verdict every time. Run `make test-long` for the other.
 common = {"deadline": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", max_examples=20, derandomize=True, database=None, **common)
+settings.register_profile("quick", max_examples=25, derandomize=True, database=None, **common)
 settings.register_profile("long", max_examples=int(os.environ.get("EXAMPLES", "2000")), **common)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 

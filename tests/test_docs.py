@@ -13,7 +13,7 @@ from emulator.scenario.structure import alternatives, hints
 from emulator.testing import Counterexample
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -21,7 +21,7 @@ def blocks(page, language):
 
 
 def test_the_tutorial(tssemu):
-    page = "docs/own-protocol.md"
+    page = "docs/guides/own-protocol.md"
     (protocol, check), (scenario,), (diff,) = (blocks(page, each) for each in ("python", "yaml", "diff"))
     Path("mine.py").write_text(protocol)
     Path("mine.yaml").write_text(scenario)
@@ -43,7 +43,7 @@ def test_the_readme_shows_what_the_demo_prints(tssemu):
     assert printed.partition("\nRun folder")[0] == blocks("README.md", "text")[0]
 
 
-@pytest.mark.parametrize("page", ["docs/guide-tss.md", "docs/guide-lora.md"])
+@pytest.mark.parametrize("page", ["docs/guides/tss.md", "docs/guides/lora.md"])
 def test_a_guide_shows_what_its_commands_print(tssemu, page):
     """Those that do many runs are left to test_install.py."""
     for text in blocks(page, "yaml"):
@@ -58,13 +58,15 @@ def test_a_guide_shows_what_its_commands_print(tssemu, page):
 
 def test_the_python_example_runs(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
-    exec(blocks("docs/scenarios.md", "python")[0], {})
+    exec(blocks("docs/reference/scenarios.md", "python")[0], {})
     assert "'event': 'covered'" in capsys.readouterr().out
 
 
 def test_the_scenarios_in_the_reference_load(tmp_path):
     examples = [
-        text for page in ("scenarios", "radio", "sweeps") for text in blocks(f"docs/{page}.md", "yaml")
+        text
+        for page in ("scenarios", "radio", "sweeps")
+        for text in blocks(f"docs/reference/{page}.md", "yaml")
     ]
     assert examples
     for text in examples:
@@ -87,7 +89,7 @@ def test_every_key_is_documented():
     assert set(keys_of(Settings)) <= set(re.findall(r"\w+", code))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / file if file else page

@@ -62,16 +62,16 @@ def test_the_commands_in_the_manual(venv, home, root):
         lines = "".join(blocks).replace("\\\n", "").splitlines()
         script = "\n".join(line for line in lines if line.startswith("tssemu"))
         script = re.sub("tssemu (compare|plan)", r"\g<0> --time-limit 5", script)
-        brief = "tssemu sweep --set sweep.runs=1" + " --no-plots" * (page.stem != "guide-tss")
-        folder = home / page.name
+        brief = "tssemu sweep --set sweep.runs=1" + " --no-plots" * (page != root / "docs/guides/tss.md")
+        folder = home / f"{page.parent.name}-{page.stem}"
         folder.mkdir()
         for text, name in re.findall(r"^```yaml\n(# (\S+\.yaml)\n.*?)^```", page.read_text(), re.S | re.M):
             (folder / name).write_text(text)
-        if not page.stem.startswith(("README", "guide")):  # these must do with the wheel alone
+        if page.parent.name in ("reference", "results"):  # the others must do with the wheel alone
             shutil.copytree(home / "scenarios", folder / "scenarios")
         return shell(script.replace("tssemu sweep", brief), folder, venv)
 
-    pages = [root / "README.md", *(page for page in root.glob("docs/*.md") if page.stem != "own-protocol")]
+    pages = [root / "README.md", *(page for page in root.glob("docs/*/*.md") if page.stem != "own-protocol")]
     with ThreadPoolExecutor(2) as pool:
         readme, *_ = pool.map(follow, pages)
     assert "Least airtime" in readme

@@ -1,4 +1,4 @@
-"""Asynchronous TSS. This project's own scheme, not the paper's; docs/atss.md states the rules.
+"""Asynchronous TSS. This project's own scheme, not the paper's; docs/reference/atss.md states the rules.
 
 As in TSS, the more uncovered neighbours a node has, the sooner it relays. But it never asks. It works out who
 is covered from its neighbours' HELLOs and the senders that it knows of, and plans again at each copy.

@@ -1,4 +1,4 @@
-"""Relays elected by the nodes that need them. This project's own scheme; docs/vote.md states the rules.
+"""Relays elected by the nodes that need them. This project's own scheme: see docs/reference/vote.md.
 
 A Hello runs ahead of the message, a hop each step, so that nodes know their uncovered neighbours. Then:
 

@@ -1,4 +1,4 @@
-"""The event log. docs/logs.md describes each event.
+"""The event log. docs/reference/logs.md describes each event.
 
 trio runs the nodes of one step in any order, so a step's lines are held, and sorted by node.
 """

@@ -1,4 +1,4 @@
-"""Property tests for any protocol, with Hypothesis. docs/own-protocol.md shows them at work."""
+"""Property tests for any protocol, with Hypothesis. docs/guides/own-protocol.md shows them at work."""
 
 from emulator.testing.checks import (
     Counterexample,

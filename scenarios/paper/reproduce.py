@@ -1,4 +1,4 @@
-"""Run the studies in this folder and draw Figures 6 to 17 of Haas and Nikolov. See docs/paper.md.
+"""Run the studies in this folder and draw Figures 6 to 17 of Haas and Nikolov. See docs/results/paper.md.
 
 Each study is an ordinary `tssemu sweep` into a subfolder of --out, so the same command resumes.
 """

@@ -1,4 +1,4 @@
-# TSS against density and loss: the table in docs/validation.md.
+# TSS against density and loss: the table in docs/results/validation.md.
 topology: {count: 200, area: [150, 150]}
 radio: {range: 25}
 protocol: {name: tss, u: 20}

@@ -1,4 +1,4 @@
-# What fewer mini-slots cost TSS when frames collide: the table in docs/radio.md.
+# What fewer mini-slots cost TSS when frames collide: the table in docs/reference/radio.md.
 topology: {count: 400, area: [150, 150]}
 radio: {range: 25, collisions: true}
 sweep:

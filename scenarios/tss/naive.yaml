@@ -1,4 +1,4 @@
-# NTSS against density: its column of the table in docs/validation.md.
+# NTSS against density: its column of the table in docs/results/validation.md.
 topology: {count: 200, area: [150, 150]}
 radio: {range: 25}
 protocol: {name: ntss, u: 20}

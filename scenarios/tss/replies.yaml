@@ -1,4 +1,4 @@
-# What one shared reply saves: the table in docs/tss.md.
+# What one shared reply saves: the table in docs/reference/tss.md.
 topology: {count: 400, area: [150, 150]}
 radio: {range: 25}
 protocol: {name: tss, u: 20}

@@ -1,4 +1,4 @@
-"""The rules of docs/atss.md, each on a network small enough to work out by hand."""
+"""The rules of docs/reference/atss.md, each on a network small enough to work out by hand."""
 
 from statistics import mean
 

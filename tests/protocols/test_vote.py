@@ -1,4 +1,4 @@
-"""The rules of docs/vote.md, each on a network small enough to work out by hand."""
+"""The rules of docs/reference/vote.md, each on a network small enough to work out by hand."""
 
 from collections import Counter
 

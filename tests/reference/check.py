@@ -1,4 +1,4 @@
-"""Print our figures beside those of other simulators. See docs/validation.md."""
+"""Print our figures beside those of other simulators. See docs/results/validation.md."""
 
 import argparse
 
