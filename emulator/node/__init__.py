@@ -1,8 +1,9 @@
 """All that a protocol may touch. The built-in schemes use nothing else."""
 
 from emulator.node.frames import ADDRESS, HEADER, Addressed, Data, Frame, Message
-from emulator.node.handle import Node, RadioInfo
+from emulator.node.handle import Node
 from emulator.node.protocol import Protocol
+from emulator.node.radio import RadioInfo
 from emulator.params import param
 
 __all__ = [

@@ -12,29 +12,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from random import Random
 
-import attrs
-
 from emulator.node.frames import Frame, Message
-
-
-@attrs.frozen(kw_only=True)
-class RadioInfo:
-    """What firmware knows of the radio that it runs on."""
-
-    model: str
-    """`slotted`, `802.15.4` or `lora`."""
-
-    floor: float
-    """The SNR above which two nodes are linked, in dB. On 802.15.4, some frames arrive from below it."""
-
-    symbol: float
-    """The length of a symbol, in seconds; 0 on the slotted radio."""
-
-    slot: float
-    """`clock.slot` in seconds: the unit of an unslotted protocol's waits."""
-
-    airtime: Callable[[int], float]
-    """The seconds that a frame of a given `size` takes. On the slotted radio, that is one slot."""
+from emulator.node.radio import RadioInfo
 
 
 class Node(ABC):

@@ -6,7 +6,8 @@ from typing import Any, ClassVar, Literal
 import attrs
 
 from emulator.node.frames import Data, Frame, Message
-from emulator.node.handle import Node, RadioInfo
+from emulator.node.handle import Node
+from emulator.node.radio import RadioInfo
 
 
 class Protocol:

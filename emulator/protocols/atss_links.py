@@ -181,7 +181,7 @@ class LinkTable:
 
     def _grade(self, margin: float) -> int | None:
         """The grade of a link by its strength. Only 802.15.4 loses frames gradually near the floor."""
-        if self._node.radio.model != "802.15.4":
+        if not self._node.radio.soft_floor:
             return 0
         return next((grade for grade, (least, _) in enumerate(GRADES) if margin >= least), None)
 

@@ -26,7 +26,7 @@ class BackboneProtocol(Protocol):
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Trials:
-        margins = (0.0, SAFE_MARGIN) if radio.model == "802.15.4" else (0.0,)
+        margins = (0.0, SAFE_MARGIN) if radio.soft_floor else (0.0,)
         return [
             {"window": each, "link_margin": margin} for each in relay_windows(radio) for margin in margins
         ]

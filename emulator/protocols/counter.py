@@ -22,7 +22,7 @@ class Counter(Protocol):
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Trials:
-        thresholds, windows = (2, 3, 4), (8, 32) if radio.model == "lora" else (16, LISTENING)
+        thresholds, windows = (2, 3, 4), (8, 32) if radio.slow else (16, LISTENING)
         wary = {"threshold": 6, "window": windows[0]}  # for a sparse or lossy network
         return [*({"threshold": each, "window": window} for each in thresholds for window in windows), wary]
 

@@ -34,7 +34,9 @@ class Distance(Protocol):
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
-        windows = {"lora": (4, 12, 27), "802.15.4": (14, 27, 54)}.get(radio.model, (27, 64, 128))
+        windows = (27, 64, 128)
+        if radio.physical:
+            windows = (4, 12, 27) if radio.slow else (14, 27, 54)
         return [{"threshold": threshold, "window": window} for threshold in (2, 3) for window in windows]
 
     def on_broadcast(self, message: Message) -> None:
@@ -48,7 +50,7 @@ class Distance(Protocol):
             strength = min(max((snr - node.radio.floor) / params.span, 0), 1)
             share = (1 - params.chance) * strength + params.chance * share
         reason = "a node that heard a weaker signal goes sooner"
-        if node.radio.model == "slotted":
+        if not node.radio.physical:
             slots = min(int(share * params.window), params.window - 1)
             node.log("scheduled", message, wait=slots, reason=reason)
             timer = node.after(slots, self._relay, message)

@@ -32,7 +32,7 @@ class Gossip(Protocol):
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Trials:
-        windows = (AT_ONCE, JITTER) if radio.model == "slotted" else (4, 32)
+        windows = (4, 32) if radio.physical else (AT_ONCE, JITTER)
         chances = [(0.25, 1), (0.4, 1), (0.65, 1), (0.65, 4)]
         return [{"p": p, "k": k, "window": window} for p, k in chances for window in windows]
 

@@ -93,7 +93,7 @@ class HelloProtocol(Protocol, Generic[Hello]):
             [{**each, "hello_interval": factor * usual_interval(radio)} for each in windows]
             for factor in (1, 10)
         )
-        if radio.model != "802.15.4":
+        if not radio.soft_floor:
             return [*usual, *rare]
         return [*({**each, "link_margin": SAFE_MARGIN} for each in (*usual, *rare)), *rare]
 
@@ -155,7 +155,7 @@ class HelloProtocol(Protocol, Generic[Hello]):
 
 def usual_interval(radio: RadioInfo) -> float:
     """The `hello_interval` that loads a radio's channel as the default loads that of 802.15.4."""
-    if radio.model != "lora":
+    if not radio.slow:
         return DEFAULT_INTERVAL
     return float(f"{800 * radio.airtime(TYPICAL_SIZE):.2g}")
 

@@ -21,7 +21,7 @@ def margin_param() -> float:
 def is_physical(node: Node) -> bool:
     """Whether the node is on a physical radio. A stand-in for a node that names no radio is not."""
     try:
-        return node.radio.model != "slotted"
+        return node.radio.physical
     except NotImplementedError:
         return False
 

@@ -80,7 +80,7 @@ class MeshCore(Protocol):
             node.after_seconds(wait, self._end_wait, message)
 
     def _has_room(self, message: Message) -> bool:
-        if self.node.radio.model == "slotted" or len(self._waiting) + len(self._due) < QUEUE:
+        if not self.node.radio.physical or len(self._waiting) + len(self._due) < QUEUE:
             return True
         self.node.log("retired", message, reason="its queue was full", cause="queue")
         return False
@@ -89,7 +89,7 @@ class MeshCore(Protocol):
         self._queue(self._waiting.pop(message))
 
     def _queue(self, packet: PathPacket) -> None:
-        if self.node.radio.model == "slotted":  # which is never busy, and takes any number of frames
+        if not self.node.radio.physical:  # the slotted radio is never busy, and takes any number of frames
             self._send(packet)
             return
         self._due.append(packet)
@@ -115,8 +115,8 @@ class MeshCore(Protocol):
 
     def _send(self, packet: PathPacket, **reasons: object) -> None:
         reason = "every repeater relays once" if packet.hops else "it is the source"
-        # LoRa's own MAC adds no wait on a clear channel, and senses again if the duty cycle holds the frame.
-        senses = self.node.radio.model == "lora" and "forced" not in reasons
+        # The MAC should sense again if the duty cycle holds the frame, but must add no wait of its own.
+        senses = not self.node.radio.backs_off and "forced" not in reasons
         (self.node.send if senses else self.node.send_now)(packet, reason=reason, hops=packet.hops, **reasons)
 
     def _next(self, _sent: bool) -> None:

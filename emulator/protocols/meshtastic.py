@@ -65,7 +65,7 @@ class Meshtastic(Protocol):
         super().__init__(node, params)
         self.role = self.role_for(node.role_word, node.role, params) or "client"
         self.queued: dict[Message, Packet] = {}
-        self._physical = node.radio.model != "slotted"
+        self._physical = node.radio.physical
         self._want_ack = self._physical and getattr(params, "want_ack", False)  # a subclass may lack it
         self._access = (SendQueue if self._physical else SlotTimers)(node, self.relay, self._stop_listening)
         self._late_waits: dict[Message, int] = {}  # slots, for the relays that a duplicate may yet move

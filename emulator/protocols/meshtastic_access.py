@@ -119,8 +119,8 @@ class SendQueue:
         """Send the frame whose turn it is. The next wait starts when it has ended."""
         self._sending = frame
         node = self._node
-        # LoRa's own MAC adds no wait on a clear channel, and senses again if the duty cycle holds the frame.
-        (node.send if node.radio.model == "lora" else node.send_now)(frame, **reasons)
+        # The MAC should sense again if the duty cycle holds the frame, but must add no wait of its own.
+        (node.send_now if node.radio.backs_off else node.send)(frame, **reasons)
         node.when_done(frame, lambda _: self._sent(frame))
 
     def handed_over(self, message: Message) -> Data | None:

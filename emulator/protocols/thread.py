@@ -35,7 +35,7 @@ class Thread(Protocol):
     @classmethod
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
         """An operator cannot change Thread's constants. LoRa's frames outlast them, so they are stretched."""
-        if radio.model != "lora":
+        if not radio.slow:
             return [{}]
         return [{"interval": round(frames * radio.airtime(55), 3)} for frames in (4, 16, 64)]
 

@@ -34,7 +34,7 @@ class Trickle(Protocol):
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Trials:
-        lengths = (8, 32) if radio.model == "lora" else (16, LISTENING)
+        lengths = (8, 32) if radio.slow else (16, LISTENING)
         efforts = [(1, 1), (2, 1), (1, 3), (2, 3)]
         return [{"k": k, "intervals": count, "imin": imin} for k, count in efforts for imin in lengths]
 

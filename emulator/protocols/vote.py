@@ -129,7 +129,7 @@ class Vote(Protocol):
         self.started = node.slot
         self.bids_heard: tuple[int | None, int] = (None, 0)  # a slot, and the lowest message id bid for in it
         # On 802.15.4 a short frame carries farther than data, so one from below the floor would mislead.
-        self._floor = node.radio.floor if node.radio.model == "802.15.4" else None
+        self._floor = node.radio.floor if node.radio.soft_floor else None
 
     def on_broadcast(self, message: Message) -> None:
         node = self.node

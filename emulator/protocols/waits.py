@@ -26,7 +26,7 @@ def window_param(default: int) -> int:
 
 def relay_windows(radio: RadioInfo) -> tuple[int, ...]:
     """The windows worth trying for a scheme that waits only to avoid collisions."""
-    return (AT_ONCE, 4, JITTER) if radio.model == "slotted" else (AT_ONCE, 4, JITTER, LISTENING)
+    return (AT_ONCE, 4, JITTER, LISTENING) if radio.physical else (AT_ONCE, 4, JITTER)
 
 
 def defer(

@@ -71,7 +71,7 @@ class Zigbee(HelloProtocol[LinkStatus]):
     @classmethod
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
         """An operator cannot change Zigbee's constants. LoRa's frames outlast them, so they are stretched."""
-        if radio.model != "lora":
+        if not radio.slow:
             return [{}]
         jitters = [round(frames * radio.airtime(56), 3) for frames in (4, 16, 64)]
         return [{"jitter": each, "timeout": 8 * each, "hello_interval": 1800} for each in jitters]
