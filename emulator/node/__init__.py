@@ -1,4 +1,4 @@
-"""All that a protocol may touch. The built-in schemes use nothing else."""
+"""The API for writing a protocol. The built-in schemes use nothing else."""
 
 from emulator.node.frames import ADDRESS, HEADER, Addressed, Data, Frame, Message
 from emulator.node.handle import Node

@@ -1,4 +1,4 @@
-"""What goes on the air. A frame is shared by all its receivers, so it is immutable."""
+"""Messages, and the frames that nodes send. A frame is shared by all its receivers, so it is immutable."""
 
 import attrs
 
@@ -15,7 +15,7 @@ _TIMESTAMP = 8
 class Message:
     """One broadcast. There is one object for each, so it serves as a dictionary key.
 
-    A control frame pays only for `id`. The other fields are for a node that has received the data.
+    A control frame carries only `id`, so a node should read the other fields only once it has the data.
     """
 
     id: int
@@ -26,7 +26,7 @@ class Message:
 
 @attrs.frozen
 class Frame:
-    """A control frame for whoever hears it. Subclass it, and state `size` in bytes."""
+    """A control frame, which every node in range receives. Subclass it, and state `size` in bytes."""
 
     sender: int
     message: Message | None  # None for upkeep, such as a HELLO
@@ -45,7 +45,7 @@ class Addressed(Frame):
 
 @attrs.frozen
 class Data(Frame):
-    """A copy of the message. A subclass that adds fields adds their bytes to `size`."""
+    """A frame that carries a copy of the message. A subclass that adds fields adds their bytes to `size`."""
 
     message: Message
 

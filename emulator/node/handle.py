@@ -19,13 +19,13 @@ from emulator.node.radio import RadioInfo
 class Node(ABC):
     """A protocol's handle on its own node, and its only way to act.
 
-    The methods that are not abstract may be left out of a stand-in, such as a unit test's.
+    A fake node in a unit test needs to implement only the abstract methods.
     """
 
     __slots__ = ("address",)
 
     address: int
-    """The node's rank in node order. Frames carry it, and ties go to the lower one."""
+    """The node's index in the list of nodes. Frames carry it, and the lower address wins a tie."""
 
     @property
     @abstractmethod
@@ -45,7 +45,7 @@ class Node(ABC):
     @property
     @abstractmethod
     def random(self) -> Random:
-        """The node's own random stream. Any other source of chance breaks determinism."""
+        """The node's own random generator. Using any other makes runs unrepeatable."""
 
     @property
     @abstractmethod
@@ -64,12 +64,12 @@ class Node(ABC):
 
     @property
     def role_word(self) -> str | None:
-        """The operator's own word for that role, in lower case, such as router_late."""
+        """That role as the scenario or file spells it, in lower case, such as router_late."""
         return self.role
 
     @property
     def radio(self) -> RadioInfo:
-        """The radio's model, floor, symbol time and airtimes."""
+        """The radio's timings and behaviour."""
         raise NotImplementedError
 
     @abstractmethod
@@ -103,7 +103,7 @@ class Node(ABC):
         raise NotImplementedError
 
     def withdraw(self, frame: Frame) -> bool:
-        """Take back an equal frame that is not yet on the air. Returns whether there was one."""
+        """Remove a queued frame equal to this one, if it is not yet on the air. Returns whether it did."""
         raise NotImplementedError
 
     def when_done(self, frame: Frame, call: Callable[[bool], None]) -> None:
@@ -118,14 +118,14 @@ class Node(ABC):
         raise NotImplementedError
 
     def channel_use(self) -> float:
-        """The share of the last minute taken by its own frames and all that were audible, at most 1."""
+        """The share of the last minute in which this node was sending or a frame was audible, at most 1."""
         raise NotImplementedError
 
     @abstractmethod
     def after(self, slots: int, call: Callable[[Message], None], message: Message, step: int = 0) -> object:
-        """Run `call(message)` that many slots from this one, at `step`, or at once if that is not ahead.
+        """Run `call(message)` that many slots from this one, at `step`; at once if that has passed.
 
-        The broadcast is not quiet until the timer has fired. Returns the timer, for `cancel`.
+        The run does not end before the timer has fired. Returns the timer, for `cancel`.
         """
 
     @abstractmethod
@@ -146,7 +146,10 @@ class Node(ABC):
 
     @abstractmethod
     def ignore(self, message: Message) -> None:
-        """Stop waking for frames about this message, except those addressed to this node. It saves time."""
+        """Stop calling the protocol for frames about this message, except those addressed to this node.
+
+        The radio still receives them. This only makes the emulation faster.
+        """
 
     @abstractmethod
     def listen(self, message: Message) -> None:

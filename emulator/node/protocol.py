@@ -20,7 +20,7 @@ class Protocol:
     slotted: ClassVar[bool | Literal["setup"]] = True
     """Whether it needs slots and a preamble on a physical radio. False for one that only waits and sends.
 
-    With "setup", only its upkeep does: the timers and frames that belong to no message.
+    With "setup", only its upkeep needs them: the timers and frames that belong to no message.
     """
 
     rounds: ClassVar[int] = 1
@@ -39,25 +39,27 @@ class Protocol:
     """
 
     role_meanings: ClassVar[Mapping[str, str]] = {}
-    """Which of `roles` a role word stands for, or else router, client or mute does. See `role_for`."""
+    """Maps other names of roles onto `roles`: a file's own word, or the general router, client or mute."""
 
     mute_roles: ClassVar[tuple[str, ...]] = ("mute",)
     """For `plan`: the roles that never relay."""
 
     costly_relays: ClassVar[bool] = False
-    """For `plan`: whether a relay is dearer than another node, so that fewer are better."""
+    """For `plan`: whether a relay costs more than another node, so that fewer relays are better."""
 
     hop_limit_param: ClassVar[str | None] = None
     """For `plan`: the parameter that limits a message's hops."""
 
     physical_params: ClassVar[tuple[str, ...]] = ()
-    """The parameters that play no part on the slotted radio. Setting one there gives a note."""
+    """The parameters that have no effect on the slotted radio. Setting one there gives a note."""
 
     complete: ClassVar[bool] = False
     """Whether it is sure to reach every node of a static, connected, lossless network."""
 
     poll_frames: ClassVar[tuple[type[Frame], ...]] = ()
-    """For `explain`: the request, then the replies, if a node retires just when its poll draws none."""
+    """For `explain`, if a node retires exactly when its poll gets no reply: the request's class, then the
+    classes of the replies.
+    """
 
     relays_on_request: ClassVar[bool] = False
     """For `explain`: whether a node that has the message waits to be asked for it, until it retires."""
@@ -98,7 +100,7 @@ class Protocol:
         self.node.send(Data(self.node.address, message))
 
     def on_message(self, frame: Data) -> None:
-        """The first copy of a message has arrived. Of several in one slot, the earliest node's is first."""
+        """The first copy of a message has arrived. Within a slot, the lowest address comes first."""
 
     def on_copy(self, frame: Data) -> None:
         """A further copy has arrived."""

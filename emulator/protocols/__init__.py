@@ -1,4 +1,4 @@
-"""The built-in schemes, a file each. They are ordinary plug-ins: each sees only `emulator.node`."""
+"""The built-in schemes, a file each. They are ordinary plug-ins: each uses only `emulator.node`."""
 
 BUILT_IN = {
     "tss": "tss:Tss",

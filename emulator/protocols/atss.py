@@ -3,8 +3,8 @@
 As in TSS, the more uncovered neighbours a node has, the sooner it relays. But it never asks. It works out who
 is covered from its neighbours' HELLOs and the senders that it knows of, and plans again at each copy.
 
-It ends on any channel, since a node gives a message to the MAC only on a timer, and sets one only when a copy
-arrives or one of its own `TRIES` frames has ended.
+A broadcast always ends, since a node gives a message to the MAC only on a timer, and sets one only when a
+copy arrives or one of its own `TRIES` frames has ended.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,23 +13,23 @@ from math import inf, sqrt
 import attrs
 
 from emulator.node import ADDRESS, Data, Frame, Message, Node, Protocol, RadioInfo, param
-from emulator.protocols.atss_links import CROWD, GOOD_MARGIN, SETUP_WINDOWS, LinkHello, LinkTable
+from emulator.protocols.atss_links import DENSE_DEGREE, GOOD_MARGIN, SETUP_WINDOWS, LinkHello, LinkTable
 
 TRIES = 3  # frames of one message that a node sends, or loses to a busy channel
 NEGLIGIBLE = 0.02  # a chance of covering a neighbour that is not worth keeping track of
-SHARED = 0.2  # the part of a neighbour's score that counts even when another node should serve it
-FULL_SCORE = 0.7
+MIN_SCORE_SHARE = 0.2  # the part of a neighbour's score that counts even when another node should serve it
+FULL_SCORE = 0.7  # the score from which a node waits only for its rank and jitter
 USUAL_DEGREE = 30  # scores are scaled to it, since a sparse network needs longer waits to tell nodes apart
-MOVED = 3.0  # dB by which a link must change to show movement
-MOST_SURPRISE = 0.25
-MOST_LOSS = 0.2
-LOSS_PACE = 7  # how fast the longest wait grows with the loss
+MOVEMENT_DB = 3.0  # dB by which a link must change to show movement
+MAX_MISMATCH = 0.25  # above this share of unexpected first copies, a node stops using its table
+MAX_LOSS = 0.2  # caps the estimate of loss
+WAIT_PER_LOSS = 7  # how fast the longest wait grows with the loss
 
 # Waits, in frame times.
 LONGEST_WAIT = 32
 RANK_WAIT = 1.2
-JITTER, MOST_JITTER = 24, 10
-ECHO_WAIT = 50  # for the source to hear a relay
+JITTER, MAX_JITTER = 24, 10
+SOURCE_RETRY_WAIT = 50  # for the source to hear a relay
 SIGNAL_WAIT, SIGNAL_JITTER = 20, 7  # without a usable table
 SIGNAL_SPAN = 6  # dB over which that wait grows
 
@@ -87,8 +87,8 @@ class Atss(Protocol):
         super().__init__(node, params)
         self.table = LinkTable(node, params.hello_window)
         self.candidates: dict[Message, Candidate] = {}
-        self.surprise = 0.0  # the recent share of first copies that did not fit the table
-        self.first_copies = 0.0  # counted with a fading memory, like the next
+        self.mismatch = 0.0  # the recent share of first copies that did not fit the table
+        self.first_copies = 0.0  # a count that decays exponentially, as does the next
         self.losses = 0.0  # first copies which showed that a frame over a good link had been lost
         self.loss = 0.0  # the chance that a frame is lost even on a good link
 
@@ -118,7 +118,7 @@ class Atss(Protocol):
             self.learn(frame, candidate, fits)
             self.plan(frame.message, candidate)
         else:
-            # Far nodes go first, as they have most new ground to cover.
+            # Far nodes go first, as they reach the most new nodes.
             wait = SIGNAL_WAIT * min(max(margin / SIGNAL_SPAN, 0), 1) + SIGNAL_JITTER * candidate.draw
             reason = "its links have changed" if self.table.ready else "it has just started"
             self.schedule(frame.message, candidate, wait, reason=f"{reason}, so it waits by signal strength")
@@ -147,26 +147,26 @@ class Atss(Protocol):
         candidate.covered.add(self.node.address)
         if not table.ready:
             candidate.copies_left = inf
-        elif self.surprise > MOST_SURPRISE:
-            candidate.copies_left = 1 if len(table.links) >= CROWD else 3
+        elif self.mismatch > MAX_MISMATCH:
+            candidate.copies_left = 1 if len(table.links) >= DENSE_DEGREE else 3
         return candidate
 
     def fits(self, sender: int, margin: float) -> bool:
         """Whether a frame's strength is what the table leads one to expect."""
         neighbour = self.table.neighbours.get(sender)
-        return abs(margin - neighbour.margin) <= MOVED if neighbour else margin < GOOD_MARGIN
+        return abs(margin - neighbour.margin) <= MOVEMENT_DB if neighbour else margin < GOOD_MARGIN
 
     def observe(self, frame: Data, fits: bool) -> None:
         """Update the signs of movement and of loss from the first copy of a message."""
-        self.surprise += ((not fits) - self.surprise) / 8
+        self.mismatch += ((not fits) - self.mismatch) / 8
         named = self.table.neighbours.get(frame.previous) if isinstance(frame, Relayed) else None
         self.first_copies = self.first_copies * 0.99 + 1
         self.losses = self.losses * 0.99 + bool(named and named.margin >= GOOD_MARGIN)
         # About half of all losses show in this way.
-        self.loss = min(2 * self.losses / (self.first_copies + 10), MOST_LOSS)
+        self.loss = min(2 * self.losses / (self.first_copies + 10), MAX_LOSS)
 
     def learn(self, frame: Data, candidate: Candidate, fits: bool) -> None:
-        """Take in the senders that a copy tells of."""
+        """Update who is covered from a copy's sender, and from the previous sender that it names."""
         if fits or frame.sender not in self.table.neighbours:
             self.count_sender(frame.sender, candidate)
         else:  # it has moved, so what is known of its links is wrong
@@ -193,7 +193,7 @@ class Atss(Protocol):
     # What it does.
 
     def plan(self, message: Message, candidate: Candidate) -> None:
-        """Retire, or set the wait from the residual coverage."""
+        """Decide whether to relay, and set the wait from the residual coverage."""
         table, covered, loss = self.table, candidate.covered, self.loss
         others = covered - candidate.senders  # the nodes that may yet relay
         rc = worth = 0.0
@@ -202,26 +202,28 @@ class Atss(Protocol):
             if neighbour := table.neighbours.get(address):
                 gain = missed * neighbour.chance
                 # The chance that none of the relays which it prefers to this node will serve it.
-                duty = neighbour.doubt ** len(others.intersection(neighbour.preferred))
+                unserved = neighbour.relay_failure ** len(others.intersection(neighbour.preferred))
                 rc += gain
-                worth += gain * duty * neighbour.weight
-                needs.append((neighbour, gain, duty))
-        may_send = self.node.address not in candidate.senders or len(table.links) < CROWD
+                worth += gain * unserved * neighbour.weight
+                needs.append((neighbour, gain, unserved))
+        may_send = self.node.address not in candidate.senders or len(table.links) < DENSE_DEGREE
         if may_send and worth * self.params.effort >= 1:
             score = sum(
-                gain * (SHARED + (1 - SHARED) * duty) / (1 + len(neighbour.hello.links - covered))
-                for neighbour, gain, duty in needs
+                gain
+                * (MIN_SCORE_SHARE + (1 - MIN_SCORE_SHARE) * unserved)
+                / (1 + len(neighbour.hello.links - covered))
+                for neighbour, gain, unserved in needs
             )
             rank = table.rank(others, covered)
             degree = max(len(table.links), 1)
-            lack = max(1 - score / FULL_SCORE * (degree / USUAL_DEGREE) ** (1 / 3), 0)
-            jitter = min(JITTER / degree, MOST_JITTER)
-            longest = LONGEST_WAIT * (1 + LOSS_PACE * loss)
-            wait = longest * lack * lack + RANK_WAIT * sqrt(rank) + jitter * candidate.draw
+            shortfall = max(1 - score / FULL_SCORE * (degree / USUAL_DEGREE) ** (1 / 3), 0)
+            jitter = min(JITTER / degree, MAX_JITTER)
+            longest = LONGEST_WAIT * (1 + WAIT_PER_LOSS * loss)
+            wait = longest * shortfall * shortfall + RANK_WAIT * sqrt(rank) + jitter * candidate.draw
             self.schedule(message, candidate, wait, rc=round(rc, 2), score=round(score, 3), rank=rank)
         elif candidate.previous == self.node.address and table.has_second_hop():
             self.schedule(
-                message, candidate, ECHO_WAIT, reason="it is the source, and has heard no relay yet"
+                message, candidate, SOURCE_RETRY_WAIT, reason="it is the source, and has heard no relay yet"
             )
         elif rc > 0.5:
             self.retire(message, reason="others are better placed to cover its neighbours", rc=round(rc, 2))
@@ -229,7 +231,7 @@ class Atss(Protocol):
             self.retire(message, reason="its neighbours are probably covered", rc=round(rc, 2))
 
     def schedule(self, message: Message, candidate: Candidate, frames: float, **reasons: object) -> None:
-        """Plan to relay after some frame times."""
+        """Set the timer to relay after a wait of `frames` airtimes."""
         node = self.node
         wait = frames * self.params.pace * node.radio.airtime(Relayed(node.address, message, 0).size)
         event = "scheduled" if candidate.timer is None else "rescheduled"
@@ -247,7 +249,7 @@ class Atss(Protocol):
         return True
 
     def relay(self, message: Message) -> None:
-        """The wait is over."""
+        """Send the message, now that the wait is over."""
         candidate = self.candidates[message]
         frame = Relayed(self.node.address, message, candidate.previous)
         if candidate.copies_left is None:
@@ -265,9 +267,7 @@ class Atss(Protocol):
             if candidate.tries == TRIES or (sent and candidate.copies_left is not None):
                 self.finish(message)
             elif not sent:
-                self.schedule(
-                    message, candidate, MOST_JITTER * candidate.draw, reason="its frame was dropped"
-                )
+                self.schedule(message, candidate, MAX_JITTER * candidate.draw, reason="its frame was dropped")
             else:
                 self.count_sender(self.node.address, candidate)
                 self.plan(message, candidate)

@@ -1,4 +1,4 @@
-"""What an `atss` node knows of its neighbours' links, and the HELLOs that teach it.
+"""The neighbour table of `atss`, and the HELLOs that fill it.
 
 A HELLO lists the nodes that its sender hears, in the order in which it wants to be served by them. All who
 hear it read the same order, so they agree on which of them should relay for that node.
@@ -19,12 +19,12 @@ GOOD_MARGIN, GOOD_CHANCE = GRADES[0]
 ONE_WAY = len(GRADES)  # the last group of a HELLO: good links from nodes that do not hear its sender
 CHANCES = (*(chance for _, chance in GRADES), GOOD_CHANCE)
 
-CROWD = 12  # neighbours, from which a node counts on others where its own knowledge fails
-FEW_LINKS = 5  # a neighbour with fewer weighs more than 1
+DENSE_DEGREE = 12  # with this many neighbours, a node that is unsure leaves the relaying to others
+FEW_LINKS = 5  # a neighbour with fewer links gets a weight above 1
 FULL_FRAME = 104  # the size whose airtime is the unit of the HELLO window
-MOST_FIRST_HELLOS = 8
+MAX_FIRST_HELLOS = 8
 FIRST_ENTRIES = 20  # a node that starts sends HELLOs until their number times its neighbours reaches this
-SETUP_WINDOWS = 2 * MOST_FIRST_HELLOS
+SETUP_WINDOWS = 2 * MAX_FIRST_HELLOS
 REFRESH_WINDOWS = 100
 HOLD_WINDOWS = 400
 
@@ -73,11 +73,11 @@ class Neighbour:
     chance: float  # that a frame of ours reaches it
     preferred: Sequence[int]  # the relays that it prefers to us
     weight: float = attrs.field(init=False)  # more with few links, as it has few other chances
-    doubt: float = attrs.field(init=False)  # the chance that a relay which it prefers fails it
+    relay_failure: float = attrs.field(init=False)  # the chance that a relay which it prefers fails it
 
     def __attrs_post_init__(self) -> None:
         degree = max(len(self.hello.order), 2)
-        self.weight, self.doubt = max(FEW_LINKS / degree, 1.0), 1 / degree
+        self.weight, self.relay_failure = max(FEW_LINKS / degree, 1.0), 1 / degree
 
 
 class LinkTable:
@@ -100,9 +100,10 @@ class LinkTable:
     def served(self) -> list[int]:
         """The neighbours that the node may relay for.
 
-        In a crowd it leaves out one whose full list it has missed, as it would rank itself far too high.
+        A node with many neighbours leaves out any whose full list it has missed. Without that list, it
+        would take itself for that neighbour's best relay.
         """
-        overdue = self._node.now - round(2 * self.window * 1e9) if len(self.links) >= CROWD else -inf
+        overdue = self._node.now - round(2 * self.window * 1e9) if len(self.links) >= DENSE_DEGREE else -inf
         return [
             address
             for address, each in self.neighbours.items()
@@ -110,11 +111,11 @@ class LinkTable:
         ]
 
     def hearers(self, sender: int, among: Collection[int]) -> list[tuple[int, float]]:
-        """Those of some neighbours that a frame from `sender` may reach, each with its chance."""
+        """The neighbours in `among` that a frame from `sender` may reach, each with the chance that it does."""
         neighbours = self.neighbours
         if sender == self._node.address:
             return [(each, neighbours[each].chance) for each in among if each in neighbours]
-        # A first HELLO lacks many links, so there the sender's own list stands in.
+        # A first HELLO lacks many links, so the sender's own list is used instead.
         reverse = neighbours[sender].hello.chances if sender in neighbours else {}
         found = []
         for address in among:
@@ -170,7 +171,7 @@ class LinkTable:
         node.send(hello)
         self.links = hello.links
         sent = self._hellos_sent = self._hellos_sent + 1
-        if not self.ready or (sent < MOST_FIRST_HELLOS and sent * len(hello.order) < FIRST_ENTRIES):
+        if not self.ready or (sent < MAX_FIRST_HELLOS and sent * len(hello.order) < FIRST_ENTRIES):
             self._schedule(1 + node.random.random(), soon=True)
         else:
             self._schedule(REFRESH_WINDOWS * node.random.uniform(0.75, 1.25), soon=False)
@@ -180,7 +181,7 @@ class LinkTable:
         self._timer = self._node.upkeep_seconds(windows * self.window, self.send_hello)
 
     def _grade(self, margin: float) -> int | None:
-        """The grade of a link by its strength. Only 802.15.4 loses frames gradually near the floor."""
+        """The grade of a link by its strength. Without a soft floor, every link has the best grade."""
         if not self._node.radio.soft_floor:
             return 0
         return next((grade for grade, (least, _) in enumerate(GRADES) if margin >= least), None)
@@ -206,8 +207,9 @@ class LinkTable:
     def _shared_neighbours(self, listed: set[int]) -> dict[int, set[int]]:
         """For each neighbour, the others that it is linked to.
 
-        The one with most hears most of the senders that could cover this node, so it is the best judge of
-        whether any has. A link counts if either end lists it, as a first HELLO holds only half of them.
+        The neighbour with the most such links hears most of the senders that could cover this node, so it
+        knows best whether one has. A link counts if either end lists it, as a first HELLO holds only half
+        of the links.
         """
         shared: dict[int, set[int]] = {address: set() for address in listed}
         for address in listed:

@@ -1,4 +1,4 @@
-"""What the schemes that build a backbone before the first broadcast share."""
+"""The base class of the schemes that build a backbone of relays before the first broadcast."""
 
 import attrs
 
@@ -7,7 +7,7 @@ from emulator.protocols.link_quality import SAFE_MARGIN, margin_param
 from emulator.protocols.waits import AT_ONCE, Trials, defer, relay_windows, window_param
 
 LEADER = 0
-"""The address of the node that starts the building."""
+"""The address of the node that starts building the backbone."""
 
 MAX_NODES = 1_000_000
 """The largest network allowed, which bounds the slots that building can take."""

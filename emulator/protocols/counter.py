@@ -23,8 +23,8 @@ class Counter(Protocol):
     @classmethod
     def trials(cls, radio: RadioInfo) -> Trials:
         thresholds, windows = (2, 3, 4), (8, 32) if radio.slow else (16, LISTENING)
-        wary = {"threshold": 6, "window": windows[0]}  # for a sparse or lossy network
-        return [*({"threshold": each, "window": window} for each in thresholds for window in windows), wary]
+        usual = [{"threshold": each, "window": window} for each in thresholds for window in windows]
+        return [*usual, {"threshold": 6, "window": windows[0]}]  # the last is for a sparse or lossy network
 
     def on_broadcast(self, message: Message) -> None:
         self.node.ignore(message)

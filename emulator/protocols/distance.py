@@ -1,4 +1,4 @@
-"""The distance-based scheme (after Ni, Tseng, Chen and Sheu): far nodes go first, and silence the rest."""
+"""The distance-based scheme (after Ni, Tseng, Chen and Sheu): far nodes relay first, and others cancel."""
 
 from collections.abc import Mapping, Sequence
 
@@ -70,7 +70,7 @@ class Distance(Protocol):
             if relay.timer is not None:
                 node.cancel(relay.timer)
             elif not node.withdraw(Data(node.address, message)):
-                return  # too late
+                return  # the frame is already on the air
             node.log("retired", message, reason="it heard enough copies", peers=relay.senders)
 
     def _relay(self, message: Message) -> None:

@@ -1,14 +1,14 @@
 """The backbone of Funke, Kesselman, Meyer and Segal: built once, outwards from a leader, and never repaired.
 
-Black nodes are an independent set that dominates, and grey nodes connect them. A round takes one slot:
+Black nodes are a dominating independent set, and grey nodes connect them. A round takes one slot:
 
     step 0  each red node sends an APPLY
-    step 1  one that heard no earlier applicant turns black, and sends a CONFIRM that names its parent
+    step 1  one that heard no APPLY from a lower address turns black; its CONFIRM names its parent
     step 2  red and white hearers turn blue and send an UPDATE; a blue parent turns grey
     step 3  white hearers turn red, with that sender as parent
 
-The earliest red node turns black in every round, whatever is lost. So there are at most as many rounds as
-nodes.
+The red node with the lowest address turns black in every round, whatever is lost. So there are at most as
+many rounds as nodes.
 """
 
 from collections.abc import Sequence
@@ -57,13 +57,13 @@ class Funke(BackboneProtocol):
     """Funke's backbone: a connected dominating set, built from the first node beforehand, relays."""
 
     rounds = 2
-    setup_slots = MAX_NODES  # at worst, a round for each
+    setup_slots = MAX_NODES  # at worst, a round for each node
 
     def __init__(self, node: Node, params: Any) -> None:
         super().__init__(node, params)
         self.colour: Colour = "white"
         self.parent: int | None = None
-        self.beaten = False  # by an earlier applicant, in this round
+        self.beaten = False  # whether a node with a lower address has applied in this round
 
     def on_start(self) -> None:
         if self.node.address == LEADER:
@@ -78,7 +78,7 @@ class Funke(BackboneProtocol):
             self.node.upkeep(0, self.confirm, 1)
 
     def confirm(self) -> None:
-        """Turn black, or apply again in the next round if an earlier node applied too."""
+        """Turn black, or apply again in the next round if a lower address applied too."""
         if self.beaten:
             self.node.upkeep(1, self.apply)
         else:

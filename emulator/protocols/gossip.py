@@ -1,4 +1,4 @@
-"""Gossip (Haas, Halpern and Li): flood near the source, so that the message takes hold, then toss a coin."""
+"""Gossip (Haas, Halpern and Li): flood near the source, and relay with a fixed probability farther out."""
 
 import attrs
 

@@ -86,7 +86,7 @@ class HelloProtocol(Protocol, Generic[Hello]):
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Trials:
-        """Two windows, with HELLOs at the usual rate and at a tenth of it; on 802.15.4, with a margin too."""
+        """Try two windows and two HELLO rates, and a `link_margin` where the radio has a soft floor."""
         wide = getattr(cls.Params(), "window", None)
         windows = [{"window": wide // 4 or 1}, {"window": wide}] if wide else [{}]
         usual, rare = (
@@ -136,7 +136,7 @@ class HelloProtocol(Protocol, Generic[Hello]):
             self.node.upkeep(gap, self._send_hello)
 
     def _send_hello(self) -> None:
-        if not self._queued:  # or on a saturated channel HELLOs would fill the queue, and shut data out
+        if not self._queued:  # otherwise, on a saturated channel, HELLOs would fill the queue
             hello = self.hello()
             self.node.send(hello)
             if self._continuous:
@@ -161,7 +161,7 @@ def usual_interval(radio: RadioInfo) -> float:
 
 
 def greedy_cover(targets: Set[int], reach: Mapping[int, Set[int]], preference: Iterable[int]) -> set[int]:
-    """Neighbours that reach all the targets, taking each time the one that reaches most of those left.
+    """Choose neighbours that reach all the targets, each time taking the one that reaches most of the rest.
 
     Ties go to the first in `preference`, which lists the keys of `reach`.
     """

@@ -1,4 +1,4 @@
-"""Which control frames show a link that data can use.
+"""Filters out control frames that came over links too weak for data.
 
 On 802.15.4 a short frame often arrives from beyond the range at which a long one does. A node that took
 every such sender for a neighbour would plan its relays over links that lose the message.
@@ -19,7 +19,7 @@ def margin_param() -> float:
 
 
 def is_physical(node: Node) -> bool:
-    """Whether the node is on a physical radio. A stand-in for a node that names no radio is not."""
+    """Whether the node is on a physical radio. False for a unit test's fake node with no `radio`."""
     try:
         return node.radio.physical
     except NotImplementedError:

@@ -8,7 +8,7 @@ from emulator.protocols.hello import list_size
 
 @attrs.frozen
 class Listed(Data):
-    """A copy of the message that lists its relays, and pays for the list in bytes."""
+    """A copy of the message that lists the nodes which should relay it. The list adds to its size."""
 
     relays: frozenset[int]
 

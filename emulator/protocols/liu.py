@@ -54,16 +54,16 @@ class Liu(LocatedProtocol):
 def outline(own: Point, neighbours: Mapping[int, Point], radius: float) -> list[int]:
     """The neighbours whose circles supply an arc of the outline of all the disks.
 
-    Of nodes at one place only the earliest is listed, and none if the sender is there too.
+    Of nodes at one place only the lowest address is listed, and none if the sender is there too.
     """
     here = complex(*own)
     owners = {complex(*neighbours[address]): address for address in sorted(neighbours, reverse=True)}
     owners.pop(here, None)
     centres = sorted(owners, key=lambda centre: -abs(centre - here))  # far disks hide most, so try them first
-    return sorted(owners[centre] for centre in centres if _shows(centre, [here, *centres], radius))
+    return sorted(owners[centre] for centre in centres if _is_on_outline(centre, [here, *centres], radius))
 
 
-def _shows(centre: complex, others: Iterable[complex], radius: float) -> bool:
+def _is_on_outline(centre: complex, others: Iterable[complex], radius: float) -> bool:
     """Whether some of the circle about `centre` lies outside all the other disks."""
     arcs = [(-pi, pi)]
     for other in others:
@@ -71,16 +71,16 @@ def _shows(centre: complex, others: Iterable[complex], radius: float) -> bool:
         if not 0 < distance < 2 * radius:
             continue
         half = acos(distance / (2 * radius)) - _MARGIN
-        arcs = _without(arcs, bearing - half, bearing + half)
+        arcs = _subtract_arc(arcs, bearing - half, bearing + half)
         if abs(bearing) + half > pi:  # the hidden arc wraps round
             bearing -= tau if bearing > 0 else -tau
-            arcs = _without(arcs, bearing - half, bearing + half)
+            arcs = _subtract_arc(arcs, bearing - half, bearing + half)
         if not arcs:
             return False
     return True
 
 
-def _without(arcs: list[tuple[float, float]], low: float, high: float) -> list[tuple[float, float]]:
+def _subtract_arc(arcs: list[tuple[float, float]], low: float, high: float) -> list[tuple[float, float]]:
     """What is left of the arcs once the angles from `low` to `high` are removed."""
     rest = []
     for start, end in arcs:

@@ -1,4 +1,4 @@
-"""What the schemes that work from their neighbours' positions share."""
+"""The base class and HELLO frame of the schemes that use their neighbours' positions."""
 
 import attrs
 

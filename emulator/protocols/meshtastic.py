@@ -1,6 +1,6 @@
 """Meshtastic's managed flooding: routers go first, then the clients that heard the weakest signal.
 
-These are the rules for what to relay. When a frame goes is in `meshtastic_access`.
+These are the rules for what to relay. The timing of each frame is in `meshtastic_access`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,9 +15,9 @@ from emulator.protocols.meshtastic_access import SendQueue, SlotTimers, slot_tim
 Role = Literal["router", "router_late", "client", "mute"]
 
 NARROWEST, WIDEST = 3, 8
-ROUTER_SLOTS = 2 * WIDEST  # every other role lets these pass first
+ROUTER_SLOTS = 2 * WIDEST  # every other role waits at least this many slots
 ATTEMPTS = 3  # with want_ack
-_MIDDLE_SNR = -5.0  # stands in on the slotted radio's listed links, which have none
+_MIDDLE_SNR = -5.0  # assumed on the slotted radio's listed links, which have no SNR
 
 
 @attrs.frozen
@@ -112,7 +112,7 @@ class Meshtastic(Protocol):
             if self._unqueue(message):
                 self._queue_relay(frame, "a copy with more hops left replaced the one queued")
         elif repeat:
-            pass  # it is no sign that anyone has relayed
+            pass  # the source's own repeat does not show that anyone has relayed
         elif self.role == "client":
             if self._unqueue(message):
                 self.retire(message, reason="a client cancels on a duplicate", by=by)
@@ -152,7 +152,7 @@ class Meshtastic(Protocol):
             self.retire(message, reason="its queue was full", cause="queue")
 
     def _unqueue(self, message: Message) -> bool:
-        """Give up a frame that waits. Returns False if it is on the air already."""
+        """Remove a queued frame. Returns False if it is on the air already."""
         self.queued.pop(message, None)
         self._late_waits.pop(message, None)
         return self._access.remove(message)

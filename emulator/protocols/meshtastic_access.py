@@ -1,7 +1,7 @@
-"""When Meshtastic's frames go: by the firmware's queue and sensing, or on the slotted radio by plain timers.
+"""Meshtastic's channel access: the firmware's queue and sensing, or plain timers on the slotted radio.
 
 Both classes have the same methods. They take waits in Meshtastic's slots, call `on_turn(message)` when a
-frame may go, and `on_gone(message)` once it is past recall.
+frame may go, and `on_gone(message)` once it can no longer be cancelled.
 """
 
 from collections.abc import Callable
@@ -40,7 +40,7 @@ class SlotTimers:
         self._wait("rescheduled", message, slots, reasons)
 
     def remove(self, message: Message) -> bool:
-        """End a message's wait. It is never too late."""
+        """Cancel a message's wait. This always succeeds."""
         if timer := self._timers.pop(message, None):
             self._node.cancel(timer)
         return True

@@ -1,4 +1,4 @@
-"""OLSR's multipoint relays: each node chooses, ahead of time, neighbours that reach all two hops away.
+"""OLSR's multipoint relays: each node chooses, ahead of time, neighbours that reach every two-hop node.
 
 A link counts only once it is known to work both ways. So a node's first HELLO announces it, the second
 lists whom it hears, the third its two-way neighbours, and the fourth its relays.
@@ -94,7 +94,7 @@ def choose(own: int, reach: Mapping[int, Set[int]]) -> frozenset[int]:
     """Choose the multipoint relays of node `own`, given the neighbours of each of its neighbours.
 
     First come those that are the only way to some node. The rest are chosen greedily, with ties going to the
-    higher degree and then to the earlier node. As in OLSR, a degree leaves out `own` and its neighbours.
+    higher degree and then the lower address. As in OLSR, a degree leaves out `own` and its neighbours.
     """
     near = {own, *reach}
     beyond = {address: others - near for address, others in reach.items()}

@@ -53,7 +53,7 @@ class Candidate:
     slot: int  # of its poll, counted from the broadcast's start
     rc: int = 0
     replies: list[int] = attrs.field(factory=list)
-    rival: tuple[int, int] = (0, 0)  # the best claim heard in this poll, and its maker's address, negated
+    rival: tuple[int, int] = (0, 0)  # the best claim heard in this poll, and its sender's negated address
     polling: bool = True  # whether it has sent a CReq in this round
 
 
@@ -196,6 +196,6 @@ class Ntss(Protocol):
         self.node.send(Data(self.node.address, message), **reasons)
 
     def retire(self, message: Message) -> None:
-        """Be done with the message without sending it."""
+        """Finish with the message without sending it."""
         self.covered[message] = None
         self.node.log("retired", message, reason="no uncovered neighbour answered")

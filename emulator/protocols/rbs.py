@@ -1,7 +1,7 @@
 """The Responsibility-Based Scheme (Khabbazian and Bhargava): the nearest covered node relays to each node.
 
 It is complete. Take the closest pair of a covered and an uncovered node. The first would keep silent only
-for a covered node nearer still to the second, and there is none. That needs two things of the arithmetic:
+for a covered node nearer still to the second, and there is none. The proof assumes that, despite rounding,
 a node believed covered is covered, and every node gets the same distance for a pair.
 """
 

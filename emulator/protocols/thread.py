@@ -10,7 +10,7 @@ from emulator.node import Data, Message, Node, Protocol, RadioInfo, param
 
 Role = Literal["router", "child"]
 
-_SOONEST = 1e-6  # seconds; on the slotted radio this keeps two sendings out of one slot
+_MIN_WAIT = 1e-6  # seconds; on the slotted radio this keeps two transmissions out of one slot
 
 
 class Thread(Protocol):
@@ -34,7 +34,7 @@ class Thread(Protocol):
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
-        """An operator cannot change Thread's constants. LoRa's frames outlast them, so they are stretched."""
+        """Thread's own timers, which no operator can change. On a slow radio they are scaled to fit."""
         if not radio.slow:
             return [{}]
         return [{"interval": round(frames * radio.airtime(55), 3)} for frames in (4, 16, 64)]
@@ -57,7 +57,7 @@ class Thread(Protocol):
         if sent < self.params.intervals:
             node, interval = self.node, self.params.interval
             within = node.random.random() * interval
-            wait = max(rest + within, _SOONEST)
+            wait = max(rest + within, _MIN_WAIT)
             node.log("scheduled", message, wait_seconds=wait, reason="a router sends once in each interval")
             node.after_seconds(wait, partial(self._send, sent=sent + 1, rest=interval - within), message)
 

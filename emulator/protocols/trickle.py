@@ -41,7 +41,7 @@ class Trickle(Protocol):
     def on_broadcast(self, message: Message) -> None:
         self.node.send(Data(self.node.address, message), reason="it is the source")
         self.timers[message] = Timer()
-        self.node.after(1, self.begin, message)  # in step with the nodes that hear this copy
+        self.node.after(1, self.begin, message)  # so that its intervals line up with its receivers'
 
     def on_message(self, frame: Data) -> None:
         self.timers[frame.message] = Timer()
@@ -66,7 +66,7 @@ class Trickle(Protocol):
         node, timer = self.node, self.timers[message]
         timer.number += 1
         last = timer.number == self.params.intervals
-        # The rest of the interval decides nothing, but a frame that starts in it may end in the next.
+        # Later copies in this interval do not matter. On a physical radio, though, one may end in the next.
         if last or not is_physical(node):
             node.ignore(message)
         facts = {"interval": timer.number, "copies": len(timer.senders)}

@@ -8,10 +8,10 @@ A Hello runs ahead of the message, a hop each step, so that nodes know their unc
     step 3  vote   each asker names the best bidder
     field          a bidder with a quorum of the votes that it heard transmits
 
-It ends because every Bid, Vote and relayed copy answers a Need of the same slot, Needs come in spells of
-`tries` slots, and a node starts at most two spells by timer and one for each holder that it hears.
-An abstention costs no try, but it takes a Bid for a message with a lower id, and those run out first.
-Restarts cannot keep it going: Hellos stop at the horizon, and a node switched on after that serves nobody.
+A broadcast always ends. Every Bid, Vote and relayed copy answers a Need of the same slot. A node sends Needs
+in series of `tries` slots, and starts at most two series by timer and one for each holder that it hears.
+Abstaining uses no try, but happens only after a Bid for a message with a lower id, and those end first.
+Restarts cannot keep it going: Hellos stop at `MAX_AGE`, and a node switched on after that never relays.
 """
 
 from collections.abc import Mapping, Sequence
@@ -22,11 +22,11 @@ from emulator.node import ADDRESS, HEADER, Data, Frame, Message, Node, Protocol,
 
 NEED, BID, VOTE, FIELD = 1, 2, 3, 4
 UNIT = 256  # a weight of 1, on the air
-CROWD = 6  # holders heard, from which a node counts on others to speak
-SILENCES = 4  # low bids that a holder in a crowd withholds
-HAVES = 3  # from a holder that is not in a crowd
-LAG = 16  # slots by which the message may trail the Hello, for each slot that the Hello took
-HORIZON = 255  # slots; the oldest Hello, the longest wait for the message, and the latest start of a relay
+MANY_HOLDERS = 6  # a node that has heard this many holders leaves some frames to them
+MAX_WITHHELD_BIDS = 4  # low bids that a holder among many others does not send
+MAX_HAVES = 3  # Have frames from a holder that has heard few others
+MAX_LAG = 16  # slots by which the message may trail the Hello, for each slot that the Hello took
+MAX_AGE = 255  # slots; the oldest Hello, the longest wait for the message, and the latest start of a relay
 
 
 @attrs.frozen
@@ -70,7 +70,7 @@ class Ballot(Frame):
 
 @attrs.frozen
 class Demand(Ballot):
-    """A vote that wins by itself."""
+    """A vote that makes its choice transmit, whatever the other votes are."""
 
 
 @attrs.define
@@ -81,9 +81,9 @@ class Seeker:
     ahead: set[int] = attrs.field(factory=set)  # neighbours that have said Hello and nothing since
     askers: set[int] = attrs.field(factory=set)  # neighbours heard asking or voting in `slot`
     slot: int = 0
-    left: int = 0  # slots of the present spell
+    left: int = 0  # tries left in the present series of Needs
     waited: int = 0  # slots spent asking while it knew a holder
-    warned: bool = False  # whether it has overheard a vote
+    heard_vote: bool = False  # whether it has overheard a vote
     best: Bid | None = None  # of this slot
 
 
@@ -92,9 +92,9 @@ class Holder:
     """A node that has the message."""
 
     holders: set[int]
-    late: bool = False  # switched on after the horizon
+    late: bool = False  # switched on more than MAX_AGE slots after the broadcast began
     haves: int = 0
-    silences: int = 0
+    withheld_bids: int = 0
     bid: Bid | None = None  # its latest
     bid_slot: int | None = None
     beaten: frozenset[int] = frozenset()  # neighbours that bid lower in that slot
@@ -102,7 +102,7 @@ class Holder:
 
 
 def rank(bid: Bid) -> tuple[int, int]:
-    """The order of bids: the higher score wins, and then the earlier node."""
+    """The order of bids: the higher score wins, and then the lower address."""
     return bid.score, -bid.sender
 
 
@@ -141,7 +141,7 @@ class Vote(Protocol):
     def on_message(self, frame: Data) -> None:
         node, message = self.node, frame.message
         before = self.states.get(message)
-        late = node.age(message) - (node.slot - self.started) > HORIZON
+        late = node.age(message) - (node.slot - self.started) > MAX_AGE
         self.states[message] = Holder(before.holders if before else set(), late)
         if late:
             node.log("retired", message, reason="it was switched on long after the broadcast began")
@@ -155,7 +155,7 @@ class Vote(Protocol):
         for frame in frames:
             assert frame.message is not None
             batches.setdefault(frame.message, []).append(frame)
-        step, senior = self.node.step - 1, 0  # ballots about messages with a lower id, which go first
+        step, prior_ballots = self.node.step - 1, 0  # ballots about messages with a lower id, which go first
         for message in sorted(batches, key=lambda each: each.id):
             batch, state = batches[message], self.states.get(message)
             if step == BID and self.bids_heard[0] != self.node.slot and Bid in map(type, batch):
@@ -165,14 +165,14 @@ class Vote(Protocol):
                 if state.late:
                     continue
                 if ballots:
-                    self.decide(message, state, ballots, senior)
+                    self.decide(message, state, ballots, prior_ballots)
                 else:
                     self.serve(message, state, batch)
             elif state:
                 self.observe(message, state, batch)
             else:
                 self.discover(message, batch)
-            senior += len(ballots)
+            prior_ballots += len(ballots)
 
     # A node that lacks the message.
 
@@ -183,9 +183,9 @@ class Vote(Protocol):
         self.observe(message, seeker, frames)
         hello = next((frame for frame in frames if type(frame) is Hello), None)
         if hello and not seeker.left:
-            node.after(min(LAG * (hello.age + 1), HORIZON), self.suspect, message, NEED)
+            node.after(min(MAX_LAG * (hello.age + 1), MAX_AGE), self.suspect, message, NEED)
             age = hello.age + (node.step == FIELD)  # in the field, its own must wait for the next slot
-            if age <= HORIZON:
+            if age <= MAX_AGE:
                 node.send(Hello(node.address, message, age))
 
     def observe(self, message: Message, seeker: Seeker, frames: list[Frame]) -> None:
@@ -203,8 +203,8 @@ class Vote(Protocol):
                 if seeker.slot != slot:
                     seeker.slot, seeker.askers = slot, set()
                 seeker.askers.add(sender)
-                if not seeker.warned and type(frame) is not Need:
-                    seeker.warned = True
+                if not seeker.heard_vote and type(frame) is not Need:
+                    seeker.heard_vote = True
                     node.after(self.params.patience, self.suspect, message, NEED)
             else:
                 seeker.holders.add(sender)
@@ -221,7 +221,7 @@ class Vote(Protocol):
             self.begin(message, seeker, "the message is overdue, and no neighbour has offered it")
 
     def begin(self, message: Message, seeker: Seeker, reason: str) -> None:
-        """Start a spell of asking, or renew the one under way."""
+        """Start a series of Needs, or reset the tries of the one under way."""
         if not seeker.left:
             self.node.log("asking", message, reason=reason)
             self.node.after(int(self.node.step > NEED), self.ask, message, NEED)
@@ -266,10 +266,10 @@ class Vote(Protocol):
         """Send a Have, and repeat it while few other holders are near."""
         node, holder = self.node, self.states[message]
         assert isinstance(holder, Holder)
-        if not holder.haves or len(holder.holders) < CROWD:
+        if not holder.haves or len(holder.holders) < MANY_HOLDERS:
             holder.haves += 1
             node.send(Have(node.address, message))
-            if holder.haves < HAVES and len(holder.holders) < CROWD:
+            if holder.haves < MAX_HAVES and len(holder.holders) < MANY_HOLDERS:
                 node.after(1, self.announce, message)
 
     def serve(self, message: Message, holder: Holder, frames: list[Frame]) -> None:
@@ -278,7 +278,7 @@ class Vote(Protocol):
             if needs := [frame for frame in frames if type(frame) is Need]:
                 self.bid(message, holder, needs)
         else:
-            if len(holder.holders) < CROWD:
+            if len(holder.holders) < MANY_HOLDERS:
                 holder.holders.update(frame.sender for frame in frames if type(frame) is not Hello)
             if holder.bid:
                 own = rank(holder.bid)
@@ -289,15 +289,19 @@ class Vote(Protocol):
         node = self.node
         score = min(round(sum(UNIT / (1 + need.uncovered) for need in needs)), 65_535)
         node.log("counted", message, rc=len(needs), score=score / UNIT, peers=[need.sender for need in needs])
-        if score < UNIT // 2 and len(holder.holders) >= CROWD and holder.silences < SILENCES:
-            holder.silences += 1
+        if (
+            score < UNIT // 2
+            and len(holder.holders) >= MANY_HOLDERS
+            and holder.withheld_bids < MAX_WITHHELD_BIDS
+        ):
+            holder.withheld_bids += 1
             node.log("yielded", message, reason="its score is under 0.5 and others can bid, so it does not")
         else:
             holder.bid, holder.bid_slot = Bid(node.address, message, score), node.slot
             holder.beaten = frozenset()
             node.send(holder.bid)
 
-    def decide(self, message: Message, holder: Holder, ballots: list[Ballot], senior: int) -> None:
+    def decide(self, message: Message, holder: Holder, ballots: list[Ballot], prior_ballots: int) -> None:
         """Count the ballots, and transmit on a quorum or a demand."""
         node = self.node
         own = [ballot for ballot in ballots if ballot.choice == node.address]
@@ -305,11 +309,11 @@ class Vote(Protocol):
         if not demanded and holder.bid_slot != node.slot:
             return
         # Whoever chose a lower bidder cannot have heard this bid, so that is no vote against it.
-        votes, cast = len(own), senior + sum(ballot.choice not in holder.beaten for ballot in ballots)
+        votes, cast = len(own), prior_ballots + sum(ballot.choice not in holder.beaten for ballot in ballots)
         if not demanded and (not own or votes / cast < self.params.quorum):
             node.log("yielded", message, reason=f"it won {votes} of {cast} votes, short of the quorum")
         elif holder.sent_slot == node.slot - 1 and node.random.random() < 0.5:
-            # Without chance, two neighbours that want each other's messages could collide in every slot.
+            # Otherwise two neighbours that want each other's messages could collide in every slot.
             node.log("yielded", message, reason="its last copy may have collided, so it sits out this slot")
         else:
             holder.sent_slot = node.slot

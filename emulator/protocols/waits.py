@@ -10,10 +10,10 @@ Trials = Sequence[Mapping[str, object]]
 MAX_WINDOW = 10_000
 
 AT_ONCE = 1
-"""The default window of a scheme that learns nothing by waiting."""
+"""The default window of a scheme that gains nothing by waiting: it relays in the next slot."""
 
 JITTER = 16
-"""The default window of a scheme that obeys its first copy's sender: it makes few first copies tie."""
+"""The default window of a scheme that decides by its first copy, so that copies seldom arrive together."""
 
 LISTENING = 64
 """The default window of a scheme that listens while it waits: wide enough that few waits coincide."""
@@ -34,7 +34,7 @@ def defer(
 ) -> None:
     """Run `call` after a wait drawn from the window. A wait of 0 is the slot after the one of reception.
 
-    Even then it goes by a timer, so that the node first takes in every copy of this step.
+    A wait of 0 also uses a timer, so that the node first handles every copy that arrived in this step.
     """
     wait = 0
     if window > 1:

@@ -6,7 +6,8 @@ It is built in four phases, each of which every node starts by its own timer:
     marking   the leader turns black; a white node turns grey beside a black one, or black once all its
               lower-ranked neighbours are grey
     reports   the leader appoints its neighbour with the most black neighbours as the root of a tree
-    the tree  each member sends an INVITE that names its parent; a node joins on the other colour's first
+    the tree  each member sends an INVITE that names its parent; a node joins on the first INVITE that it
+              hears from a node of the other colour
 
 The tree's inner nodes relay. It spans the network, because every black node but the leader is two hops from
 a lower-ranked black one, and every grey node has a black neighbour.
@@ -27,10 +28,10 @@ PHASE = MAX_NODES
 """Slots allowed for each phase. The nodes idle through nearly all of them."""
 
 SLOTS_PER_LEVEL = 32
-"""The span over which the nodes of one level give up waiting for a lost MARK."""
+"""Slots over which the nodes of one level spread their timeouts for a lost MARK."""
 
 APPOINT_TRIES = 8
-"""How often the leader sends the one frame without which there is no tree at all."""
+"""How often the leader sends its APPOINT. If every one is lost, no tree is built."""
 
 
 @attrs.frozen
@@ -140,7 +141,7 @@ class Wan(BackboneProtocol):
                 self.turn("black", "all its lower-ranked neighbours are grey")
 
     def schedule_give_up(self) -> None:
-        """Keep one lost MARK from stalling every node of higher rank. Without loss, none is white by now."""
+        """Set a timeout after which a white node turns black, so that a lost MARK cannot stall the rest."""
         if self.colour == "white" and self.level is not None:
             wait = self.level * SLOTS_PER_LEVEL + self.node.random.randrange(SLOTS_PER_LEVEL)
             self.node.upkeep(wait, lambda: self.turn("black", "it gave up waiting for a neighbour's colour"))

@@ -70,7 +70,7 @@ class Zigbee(HelloProtocol[LinkStatus]):
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
-        """An operator cannot change Zigbee's constants. LoRa's frames outlast them, so they are stretched."""
+        """Zigbee's own timers, which no operator can change. On a slow radio they are scaled to fit."""
         if not radio.slow:
             return [{}]
         jitters = [round(frames * radio.airtime(56), 3) for frames in (4, 16, 64)]
