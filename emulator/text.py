@@ -3,13 +3,13 @@
 import math
 import re
 
-_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _FORMULA = re.compile(r"\s*[-+=@＝＋－＠]|[\t\n']")
 
 
 def printable(text: object) -> str:
-    """Text on one line, with whatever a terminal would obey written as an escape."""
+    """Text on one line, with an escape for each character that a terminal would obey or that XML forbids."""
     return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 

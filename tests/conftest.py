@@ -37,7 +37,7 @@ def tssemu(tmp_path, monkeypatch):
     """Run the command in this process, in an empty folder. The outcome has exit_code, stdout and stderr."""
     from typer.testing import CliRunner
 
-    from emulator.cli import app
+    from emulator.cli.app import app
 
     monkeypatch.chdir(tmp_path)
     return lambda *words: CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)

@@ -1,107 +1,28 @@
-"""The `tssemu` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
+"""The `tssemu` command. This module imports almost nothing, so that Ctrl-C is handled from the start."""
 
-import functools
-import gc
-import io
-import os
-import signal
 import sys
-from collections.abc import Callable
-from pathlib import Path
-from typing import Annotated, Any, NoReturn
-
-import typer
-
-from emulator.cli.bounds import bounds
-from emulator.cli.compare import compare
-from emulator.cli.console import silence, warn
-from emulator.cli.explain import explain
-from emulator.cli.logs import logs
-from emulator.cli.new import new
-from emulator.cli.plan import plan
-from emulator.cli.protocols import protocols
-from emulator.cli.run import run
-from emulator.cli.schema import schema
-from emulator.cli.sweep import sweep
-from emulator.cli.topology import topology
-from emulator.cli.view import view
-from emulator.errors import InputError, ProtocolError
-from emulator.version import VERSION
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"tss-emulator {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    _: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show it.")
-    ] = False,
-) -> None:
-    """Emulate broadcast schemes in a wireless network, and learn why each node did what it did.
-
-    Start with `tssemu new first.yaml`, then `tssemu run first.yaml`.
-    """
-
-
-def _fail(message: str, status: int) -> NoReturn:
-    warn(message)
-    raise typer.Exit(status)
-
-
-def _guarded(command: Callable[..., None]) -> Callable[..., None]:
-    """Exit status 2 for bad input and 1 for any other failure, with no traceback of ours."""
-
-    @functools.wraps(command)
-    def guarded(**options: Any) -> None:
-        try:
-            command(**options)
-            sys.stdout.flush()
-        except InputError as error:
-            _fail(f"error: {error}", 2)
-        except ProtocolError as error:
-            _fail(f"error: {error}", 1)
-        except KeyboardInterrupt:
-            _fail("interrupted", 1)
-        except MemoryError:
-            _fail("error: out of memory\n  fix: use fewer nodes, a shorter range or fewer broadcasts", 1)
-        except OSError as error:
-            try:
-                sys.stdout.flush()
-            except OSError:
-                silence(sys.stdout)
-            if not isinstance(error, BrokenPipeError):
-                _fail(f"error: {error.filename or 'cannot write'}: {error.strerror or error}", 1)
-
-    return guarded
-
-
-for _command in new, run, topology, logs, explain, view, bounds, sweep, compare, plan, protocols, schema:
-    app.command()(_guarded(_command))
 
 
 def main() -> None:
-    """Run the command line. SIGTERM and SIGHUP stop it as cleanly as Ctrl-C does."""
-    # At the default, searching the modules for garbage as they load takes a fifth of a small run.
-    gc.set_threshold(200_000)
-    for stream in "stdout", "stderr":
-        if getattr(sys, stream) is None:  # closed by the shell
-            setattr(sys, stream, Path(os.devnull).open("w"))  # noqa: SIM115
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        for sign in signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM):
-            if signal.getsignal(sign) is signal.SIG_DFL:  # not under nohup
-                signal.signal(sign, lambda *_: signal.raise_signal(signal.SIGINT))
-    app(prog_name="tssemu")
+    """Run the command line. Ctrl-C, SIGTERM and SIGHUP stop it with a word and exit status 1."""
+    try:
+        from emulator.cli.process import prepared_process
+
+        with prepared_process():
+            from emulator.cli.app import app
+
+            app(prog_name="tssemu")
+    except BaseException as error:
+        if not _is_interruption(error):
+            raise
+        from emulator.cli.console import warn
+
+        warn("interrupted")
+        sys.exit(1)
+
+
+def _is_interruption(error: BaseException | None) -> bool:
+    """Whether an error comes of Ctrl-C. An import, a class's definition or typer may wrap it in another."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None

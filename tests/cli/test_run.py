@@ -155,9 +155,8 @@ def test_a_small_run_imports_no_library_that_it_does_not_use(root, tmp_path):
 
 
 def test_help_imports_nothing_heavy():
-    probe = (
-        "import sys, emulator.cli; print({'numpy', 'trio', 'scipy', 'yaml', 'matplotlib'} & set(sys.modules))"
-    )
+    heavy = {"numpy", "trio", "scipy", "yaml", "matplotlib"}
+    probe = f"import sys, emulator.cli.app; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True) == "set()\n"
 
 

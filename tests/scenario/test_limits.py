@@ -26,7 +26,7 @@ CASES = {
 }
 DRIVER = """
 import sys
-from emulator.cli import app
+from emulator.cli.app import app
 for name in sys.argv[1:]:
     command = "sweep" if "sweep" in open(name).read(99) else "run"
     print("status", app([command, name, "--out", "out"], standalone_mode=False), file=sys.stderr)
