@@ -111,7 +111,7 @@ class LinkTable:
         ]
 
     def hearers(self, sender: int, among: Collection[int]) -> list[tuple[int, float]]:
-        """The neighbours in `among` that a frame from `sender` may reach, each with the chance that it does."""
+        """The neighbours in `among` that a frame from `sender` may reach, and the chance for each."""
         neighbours = self.neighbours
         if sender == self._node.address:
             return [(each, neighbours[each].chance) for each in among if each in neighbours]
