@@ -1,4 +1,4 @@
-"""The two failures that a user can mend: bad input, and a fault in a protocol."""
+"""The two errors that a user can fix: bad input, and a bug in a protocol."""
 
 import contextlib
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ class InputError(Exception):
 
 @contextlib.contextmanager
 def writable(place: object, fix: str) -> Iterator[None]:
-    """Report a place that cannot be written to as bad input, which a full disk is not."""
+    """Raise `InputError` if a path cannot be written to. Other errors, such as a full disk, pass through."""
     try:
         yield
     except (PermissionError, NotADirectoryError, FileExistsError) as error:

@@ -14,7 +14,7 @@ SECONDS = 1e8
 
 @attrs.frozen(kw_only=True)
 class Limits:
-    """Guards against a slip of the keyboard. Raise one if you mean it and have the memory."""
+    """Size limits, which catch a mistyped number. Raise one if you need to and have the memory."""
 
     slots: int = param(100_000, "Slots after the last broadcast starts, before the run is cut short", low=1)
     nodes: int = param(250_000, "Nodes in the network", low=1, high=1_000_000)

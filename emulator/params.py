@@ -1,4 +1,4 @@
-"""Declaring a setting, so that it is checked, documented and stored like every other."""
+"""Declare a setting with its default, description and bounds, for the loader and the schema to use."""
 
 from typing import Any, TypeVar
 

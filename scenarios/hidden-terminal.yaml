@@ -1,4 +1,4 @@
-# `west` and `east` cannot hear each other, so neither yields. Both transmit in slot 1, and their frames
+# `west` and `east` cannot hear each other, so neither backs off. Both transmit in slot 1, and their frames
 # destroy each other at `north`, which never gets the message. Ask why with `tssemu explain DIR north`.
 topology:
   positions:

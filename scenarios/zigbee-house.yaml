@@ -1,5 +1,5 @@
 # An imaginary house on two floors. Lamps and plugs are routers, and what runs on a battery is an end device.
-# The garage hangs on the plug in the utility room, which is pulled out after five minutes.
+# The garage is connected only through the plug in the utility room, which is unplugged after five minutes.
 #   tssemu run scenarios/zigbee-house.yaml --out results/house     then: tssemu explain results/house
 #   tssemu plan scenarios/zigbee-house.yaml --set faults=[]        which routers it needs
 topology:

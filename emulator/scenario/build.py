@@ -1,4 +1,4 @@
-"""From a scenario to its world."""
+"""Build a scenario's `World`: its links, movement, clocks and faults, for one seed."""
 
 import functools
 from collections.abc import Callable, Iterator, Mapping
@@ -19,13 +19,13 @@ from emulator.world.propagation import Propagation
 from emulator.world.streams import Floats
 from emulator.world.world import World
 
-MAX_MOVES = 2e9  # steps of all nodes, before the last broadcast starts
+MAX_MOVES = 2e9  # mobility steps, summed over all nodes, before the last broadcast starts
 
 
 def build_world(scenario: Scenario) -> World:
     """Place a scenario's nodes and find their links.
 
-    Raises `InputError` for what only the seed can show, such as a placement that is never connected.
+    Raises `InputError` for problems that depend on the seed, such as a placement that is never connected.
     """
     network, radio = scenario.network, scenario.radio
     ranks = {node: rank for rank, node in enumerate(network.ids)}
@@ -34,7 +34,7 @@ def build_world(scenario: Scenario) -> World:
         links = _links(scenario, propagation)
         links(0)
         signals = build_signals(scenario, propagation, links)
-    except InputError as error:  # the world knows keys, not lines
+    except InputError as error:  # add the line of the file, which the world does not know
         raise scenario.origin.error(error.where, error.cause, error.fix) from None
     exact = {ranks[node]: clock for node, clock in (scenario.clock.nodes or {}).items()}
     return World(
@@ -49,7 +49,7 @@ def build_world(scenario: Scenario) -> World:
         signals=signals,
         moves=network.tracks is not None or scenario.mobility is not None,
         clocks=Clocks(scenario.clock, exact, len(ranks), scenario.seed),
-        changes=list(_changes(scenario, ranks)),
+        changes=list(_scripted_faults(scenario, ranks)),
         churn=scenario.churn,
     )
 
@@ -72,12 +72,12 @@ def _links(scenario: Scenario, propagation: Propagation | None) -> Callable[[flo
         if scenario.mobility is None:
             fixed = from_positions(positions, propagation, pairs)
             return lambda _: fixed
-        movement = _move(scenario, positions)
+        movement = _start_movement(scenario, positions)
     return functools.lru_cache(2)(MovingLinks(movement, propagation))
 
 
-def _move(scenario: Scenario, positions: Floats) -> Movement:
-    """Nodes roam the area, or with none given, the box around their first positions."""
+def _start_movement(scenario: Scenario, positions: Floats) -> Movement:
+    """Start the mobility model, within `topology.area` or else the bounding box of the first positions."""
     model, area = scenario.mobility, scenario.topology.area
     assert model is not None
     corner = np.zeros(positions.shape[1])
@@ -104,16 +104,18 @@ def _move(scenario: Scenario, positions: Floats) -> Movement:
 
 @attrs.frozen
 class _Shifted:
+    """A movement that was computed with its area's corner at the origin, in the user's coordinates."""
+
     movement: Movement
     given: Floats
     shifted: Floats
 
     def positions(self, t: float) -> Floats:
-        """Adding the displacement leaves a node that has not moved exactly where it was given."""
+        """The positions at `t` seconds. Only the displacement is added, so that rounding moves no node."""
         return self.given + (self.movement.positions(t) - self.shifted)
 
 
-def _changes(scenario: Scenario, ranks: Mapping[str, int]) -> Iterator[Change]:
+def _scripted_faults(scenario: Scenario, ranks: Mapping[str, int]) -> Iterator[Change]:
     for node, entry in scenario.network.entries.items():  # under topology.enter_late
         yield Change(0, "crash", ranks[node])
         yield Change(nanoseconds(entry), "restart", ranks[node])

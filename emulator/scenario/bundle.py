@@ -1,4 +1,4 @@
-"""A scenario as a set of files that stands alone: what a run folder stores, and what a worker is sent."""
+"""Pack a scenario and its inputs into self-contained files, for a run folder or a worker, and load them."""
 
 import re
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ INPUTS = "inputs"
 
 
 def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
-    """The stored form: `scenario.yaml`, with every default filled in and no sweep, and its `inputs/`.
+    """Return each file's contents by name: `scenario.yaml`, with all defaults and no `sweep`, and `inputs/`.
 
     With `brief`, it is for a user to edit, and leaves out the defaults that the scenario did not give.
     """
@@ -43,12 +43,12 @@ def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
     if topology["count"] is None:
         del topology["connected"]
     order = sorted(topology, key=lambda key: key in attrs.fields_dict(FileOptions))
-    keys["topology"] = _given({key: topology[key] for key in order})
+    keys["topology"] = _without_nulls({key: topology[key] for key in order})
     keys["protocol"] = {"name": name, **unstructure(scheme.params)}
-    if scenario.radio.physical:  # a slot that follows from the scheme must do so again under --set
-        keys["clock"] = _given({**keys["clock"], "slot": scenario.given_slot})
-    keys["faults"] = [_given(fault) for fault in keys["faults"]]
-    for link in topology["links"] or ():  # [a, b, ratio, reverse], less the defaults at its end
+    if scenario.radio.physical:  # a derived slot is not stored, so that it is derived again after --set
+        keys["clock"] = _without_nulls({**keys["clock"], "slot": scenario.given_slot})
+    keys["faults"] = [_without_nulls(fault) for fault in keys["faults"]]
+    for link in topology["links"] or ():  # [a, b, ratio, reverse], without trailing defaults
         if link[2:] == [1, None]:
             del link[2:]
         elif link[3] is None:
@@ -68,7 +68,7 @@ def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
 def unbundle(
     files: Mapping[str, bytes], folder: Path = Path(), *, trusted: bool, overrides: Overrides = ()
 ) -> Scenario:
-    """Load a scenario from its stored form, and from no other file. `folder` serves for messages.
+    """Load a scenario from the files of `bundle`, reading nothing from disk. Error messages name `folder`.
 
     Unless `trusted`, a user's protocol is not imported.
     """
@@ -78,7 +78,7 @@ def unbundle(
 
 
 def _as_written(keys: dict[str, Any], tree: Item) -> dict[str, Any]:
-    """Only the sections that a scenario gave, and within them the keys, but for `topology` and `protocol`."""
+    """Keep only the sections and keys that the user wrote. `topology` and `protocol` are kept whole."""
     assert isinstance(tree.value, dict)
     written = {name: item.value for name, item in tree.value.items() if item.value is not None}
     brief = {name: section for name, section in keys.items() if name in written or name == "protocol"}
@@ -88,5 +88,5 @@ def _as_written(keys: dict[str, Any], tree: Item) -> dict[str, Any]:
     return brief
 
 
-def _given(keys: dict[str, Any]) -> dict[str, Any]:
+def _without_nulls(keys: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value is not None}

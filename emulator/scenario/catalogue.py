@@ -1,4 +1,4 @@
-"""The schemes that a scenario can name, and what each declares about itself."""
+"""List and describe the available schemes, for `tssemu protocols`."""
 
 import inspect
 from typing import Any
@@ -11,7 +11,7 @@ from emulator.scenario.structure import unstructure
 
 
 def scheme_names() -> list[str]:
-    """The built-in schemes, and then those that other packages offer."""
+    """The names of the built-in schemes, followed by those that installed packages provide."""
     return [*BUILT_IN, *sorted(installed())]
 
 

@@ -13,13 +13,20 @@ MAX_DELIVERIES = 10**8  # broadcasts × nodes
 
 def check(scenario: Scenario) -> None:
     """Raise `InputError` for the first rule that a scenario breaks."""
-    for problems in (radio_problems, _timing, _geometry, _faults, role_problems, _needs):
+    for problems in (
+        radio_problems,
+        _timing_problems,
+        _geometry_problems,
+        _fault_problems,
+        role_problems,
+        _position_problems,
+    ):
         for key, cause, fix in problems(scenario):
             raise scenario.origin.error(key, cause, fix)
 
 
 def check_traffic(settings: Settings, nodes: int, origin: Origin) -> None:
-    """Refuse faulty `traffic`, before any message is drawn. The verdict is the same for every seed."""
+    """Raise `InputError` for invalid `traffic`. It runs before messages are drawn, so no seed affects it."""
     if (traffic := settings.traffic) is None:
         return
     if traffic.sources is not None and not 0 < len(set(traffic.sources)) == len(traffic.sources):
@@ -39,7 +46,7 @@ def check_traffic(settings: Settings, nodes: int, origin: Origin) -> None:
         raise origin.error("traffic", f"messages × nodes is past the limit of {MAX_DELIVERIES:,}", fewer)
 
 
-def _timing(scenario: Scenario) -> Problems:
+def _timing_problems(scenario: Scenario) -> Problems:
     clock, count = scenario.clock, len(scenario.network.ids)
     if keeps_slots(scenario) and 2 * nanoseconds(clock.guard) >= nanoseconds(clock.slot):
         cause = (
@@ -64,7 +71,7 @@ def _timing(scenario: Scenario) -> Problems:
             )
 
 
-def _geometry(scenario: Scenario) -> Problems:
+def _geometry_problems(scenario: Scenario) -> Problems:
     network, radio = scenario.network, scenario.radio
     if network.links is not None:
         for key, value in ("mobility", scenario.mobility), ("radio.path_loss", radio.path_loss):
@@ -74,7 +81,7 @@ def _geometry(scenario: Scenario) -> Problems:
         yield "mobility", "topology.file is a movement trace already", "keep the trace or the model"
 
 
-def _faults(scenario: Scenario) -> Problems:
+def _fault_problems(scenario: Scenario) -> Problems:
     for index, fault in enumerate(scenario.faults):
         key, ends = f"faults.{index}", fault.cut or fault.heal
         if sum(getattr(fault, kind) is not None for kind in FAULTS) != 1:
@@ -89,7 +96,7 @@ def _faults(scenario: Scenario) -> Problems:
             yield key, f"both ends are {ends[0]!r}", "name two nodes"
 
 
-def _needs(scenario: Scenario) -> Problems:
+def _position_problems(scenario: Scenario) -> Problems:
     scheme, network = scenario.protocol, scenario.network
     if scheme.cls is None or not scheme.cls.needs_position:
         return

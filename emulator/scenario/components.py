@@ -1,4 +1,4 @@
-"""The pieces of a network: its components, the nodes that hold one together, and `topology.component`."""
+"""Connectivity of a network: its components, its cut nodes, and the key `topology.component`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
@@ -10,12 +10,12 @@ from emulator.scenario.build import build_world
 from emulator.scenario.model import Scenario
 
 Value = TypeVar("Value")
-_SHOWN = 8  # of the nodes left out
-_DENSE = 15  # neighbours a node, past which a longer range is not tried for the sake of a few far nodes
+_MAX_NAMED = 8  # how many of the nodes left out the warning names
+_DENSE_DEGREE = 15  # the mean degree at which `joining_range` stops, even if a few far nodes are left
 
 
 def both_ways(hearers: Sequence[Sequence[int]]) -> list[set[int]]:
-    """Each node's neighbours, whichever way their link runs."""
+    """Each node's neighbours in the undirected graph: those that it hears, and those that hear it."""
     neighbours = [set(each) for each in hearers]
     for node, others in enumerate(hearers):
         for other in others:
@@ -24,7 +24,7 @@ def both_ways(hearers: Sequence[Sequence[int]]) -> list[set[int]]:
 
 
 def components(neighbours: Sequence[set[int]]) -> list[list[int]]:
-    """The groups of nodes that links join, the largest first; of equals, the one with the earliest node."""
+    """The connected components, largest first. Ties go to the one with the earliest node."""
     seen: set[int] = set()
     groups = []
     for first in range(len(neighbours)):
@@ -38,9 +38,9 @@ def components(neighbours: Sequence[set[int]]) -> list[list[int]]:
 
 
 def cut_nodes(neighbours: Sequence[set[int]]) -> dict[int, int]:
-    """Each node whose loss would split its component, with how many would be cut off from the largest piece.
+    """Map each node whose failure splits its component to how many nodes the largest piece then lacks.
 
-    The worst comes first. This is Hopcroft and Tarjan's search, which here also counts each subtree.
+    The node that cuts off most comes first. This is Hopcroft and Tarjan's search, with subtree sizes.
     """
     depth: dict[int, int] = {}
     lowest: dict[int, int] = {}  # the least depth that a node's subtree has a link to
@@ -49,7 +49,7 @@ def cut_nodes(neighbours: Sequence[set[int]]) -> dict[int, int]:
     for root in range(len(neighbours)):
         if root in depth:
             continue
-        pieces: dict[int, list[int]] = {}  # the sizes of the subtrees that hang on a node alone
+        pieces: dict[int, list[int]] = {}  # the sizes of the subtrees that are connected only through a node
         depth[root], lowest[root], size[root] = 0, 0, 1
         path = [(root, iter(neighbours[root]))]
         while path:
@@ -74,13 +74,16 @@ def cut_nodes(neighbours: Sequence[set[int]]) -> dict[int, int]:
 
 
 def joining_range(scenario: Scenario) -> tuple[float, int]:
-    """The least round range that joins all nodes, or gives them many neighbours; and how many it joins."""
+    """Suggest a radio range, and return it with the size of the largest component at that range.
+
+    It is the smallest round number that connects all nodes or makes the network dense.
+    """
     count = len(scenario.network.ids)
     for reach in (step * 10.0**power for power in range(9) for step in (1, 1.5, 2, 3, 5, 7)):
         links = build_world(attrs.evolve(scenario, radio=attrs.evolve(scenario.radio, range=reach))).links(0)
         hearers = [links.hearers[node] for node in range(count)]
         joined = len(components(both_ways(hearers))[0])
-        if joined == count or sum(map(len, hearers)) > _DENSE * count:
+        if joined == count or sum(map(len, hearers)) > _DENSE_DEGREE * count:
             break
     return reach, joined
 
@@ -103,7 +106,7 @@ def with_largest_component(scenario: Scenario) -> Scenario:
     groups = components(both_ways([hearers[node] for node in range(len(network.ids))]))
     if len(groups) == 1:
         return scenario
-    network = _only(network, sorted(groups[0]), len(groups))
+    network = _subnetwork(network, sorted(groups[0]), len(groups))
     kept = set(network.ids)
     for key, node in _named_nodes(scenario):
         if node is not None and node not in kept:
@@ -112,13 +115,15 @@ def with_largest_component(scenario: Scenario) -> Scenario:
     return attrs.evolve(
         scenario,
         network=network,
-        topology=attrs.evolve(topology, roles=topology.roles and _of(kept, topology.roles)),
-        clock=attrs.evolve(scenario.clock, nodes=scenario.clock.nodes and _of(kept, scenario.clock.nodes)),
+        topology=attrs.evolve(topology, roles=topology.roles and _restrict(kept, topology.roles)),
+        clock=attrs.evolve(
+            scenario.clock, nodes=scenario.clock.nodes and _restrict(kept, scenario.clock.nodes)
+        ),
     )
 
 
 def _named_nodes(scenario: Scenario) -> Iterator[tuple[str, str | None]]:
-    """The nodes that the scenario gives something to do, each with its key."""
+    """Yield the key and the node for each source and each fault."""
     if scenario.traffic is None:
         yield from ((f"broadcasts.{i}.source", each.source) for i, each in enumerate(scenario.broadcasts))
     else:
@@ -128,25 +133,25 @@ def _named_nodes(scenario: Scenario) -> Iterator[tuple[str, str | None]]:
             yield f"faults.{index}", node
 
 
-def _of(nodes: set[str], values: Mapping[Any, Value]) -> dict[Any, Value]:
+def _restrict(nodes: set[str], values: Mapping[Any, Value]) -> dict[Any, Value]:
     return {node: value for node, value in values.items() if node in nodes}
 
 
-def _only(network: Network, ranks: list[int], pieces: int) -> Network:
-    """The network of some nodes alone, with a warning that names the others."""
+def _subnetwork(network: Network, ranks: list[int], pieces: int) -> Network:
+    """Keep only the nodes at `ranks`, and add a warning that names the others."""
     new = {old: rank for rank, old in enumerate(ranks)}
     kept = {network.ids[rank] for rank in ranks}
     left = [repr(network.names.get(node, node)) for node in network.ids if node not in kept]
     warning = (
         f"nodes left out, being outside the largest of {pieces:,} components: {len(left):,} of "
-        f"{len(network.ids):,}: {', '.join(left[:_SHOWN])}{', ...' if len(left) > _SHOWN else ''}"
+        f"{len(network.ids):,}: {', '.join(left[:_MAX_NAMED])}{', ...' if len(left) > _MAX_NAMED else ''}"
     )
 
     def among(pairs: Mapping[tuple[int, int], float]) -> dict[tuple[int, int], float]:
         return {(new[a], new[b]): value for (a, b), value in pairs.items() if a in new and b in new}
 
     by_id: dict[str, Any] = {
-        name: _of(kept, getattr(network, name))
+        name: _restrict(kept, getattr(network, name))
         for name in ("roles", "role_words", "names", "radios", "entries")
     }
     return attrs.evolve(

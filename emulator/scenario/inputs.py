@@ -1,4 +1,4 @@
-"""Reading the files that a scenario names, each once, so that what is stored is what was used."""
+"""Read a scenario's input files. Each is read once, so the bytes stored are those that were used."""
 
 from pathlib import Path
 
@@ -13,7 +13,7 @@ def read_bytes(path: Path, limit: int, where: str, too_large: str) -> bytes:
         if path.is_dir():
             raise InputError(where, f"{path} is a folder", "name a file in it")
         with path.open("rb") as file:
-            data = bytearray()  # in pieces, since one read would set aside the whole limit
+            data = bytearray()  # in pieces, since one read would allocate `limit` bytes
             while len(data) <= limit and (piece := file.read(1 << 20)):
                 data += piece
     except FileNotFoundError:
@@ -38,7 +38,7 @@ class Inputs:
         self.used: dict[str, bytes] = {}
 
     def path(self, name: str) -> Path:
-        """Where a path in the scenario leads."""
+        """Resolve a path that the scenario gives, against its folder or the home folder."""
         home = name.startswith(("~/", "~\\"))
         path = Path.home() / name[2:] if home else self.origin.folder / name
         # A scenario written on Windows may separate its folders with backslashes.

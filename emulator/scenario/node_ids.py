@@ -1,4 +1,4 @@
-"""From the nodes that a scenario's keys name to their ids. A file may give a node a name as well as an id."""
+"""Replace the node names in a scenario's keys with node ids. A file may give a node both."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +10,7 @@ from emulator.formats import Network, NodeFinder
 from emulator.scenario.model import Origin, Settings
 
 # Under each key, the fields that hold a node, several nodes, or a mapping from nodes.
-_NAMING = {
+_NODE_FIELDS = {
     "broadcasts": ("source",),
     "traffic": ("sources",),
     "faults": ("crash", "restart", "cut", "heal"),
@@ -31,7 +31,7 @@ def with_ids(settings: Settings, network: Network, origin: Origin) -> Settings:
             raise origin.error(key, error.cause, error.fix) from None
 
     def in_field(value: Any, key: str) -> Any:
-        if value is None or (value == "null" and not null_is_a_node):  # as a program writes no value
+        if value is None or (value == "null" and not null_is_a_node):  # JSON's null, not an id
             return None
         if isinstance(value, str):
             return find(value, key)
@@ -52,5 +52,6 @@ def with_ids(settings: Settings, network: Network, origin: Origin) -> Settings:
         )
 
     return attrs.evolve(
-        settings, **{key: in_section(getattr(settings, key), key, fields) for key, fields in _NAMING.items()}
+        settings,
+        **{key: in_section(getattr(settings, key), key, fields) for key, fields in _NODE_FIELDS.items()},
     )

@@ -1,4 +1,4 @@
-"""Legal scenarios whose results are easily misread."""
+"""Warnings for scenarios that are valid, but whose results are easily misread."""
 
 from collections.abc import Iterator
 
@@ -12,8 +12,8 @@ from emulator.scenario.protocol_checks import HOOKS, uncalled_hooks
 from emulator.scenario.radio import radio_notes
 from emulator.scenario.roles import role_notes
 
-_NEIGHBOURS = 20  # that share a channel, at a guess: no network has been built yet
-_CROWDED = 0.2  # of the channel's time
+_ASSUMED_DEGREE = 20  # a guess at how many nodes share the channel, since the links are not known yet
+_MAX_HELLO_SHARE = 0.2  # the share of the channel's time that HELLOs may take without a warning
 
 
 def scenario_notes(scenario: Scenario) -> Iterator[str]:
@@ -41,12 +41,12 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
 
 
 def _hello_notes(scenario: Scenario, params: HelloParams) -> Iterator[str]:
-    """What would make a scheme with neighbour tables look worse than it is."""
+    """Warn of settings that would make a scheme with neighbour tables look worse than it is."""
     network, radio, interval = scenario.network, scenario.radio, params.hello_interval
     if radio.physical:
         info = radio_info(radio, scenario.clock.slot)
         airtime = info.airtime(TYPICAL_SIZE)
-        if airtime / interval * min(len(network.ids), _NEIGHBOURS) > _CROWDED:
+        if airtime / interval * min(len(network.ids), _ASSUMED_DEGREE) > _MAX_HELLO_SHARE:
             yield (
                 f"a HELLO lasts about {airtime:.2g} s on this radio, so one every {interval:g} s from each "
                 f"node can crowd out the messages. Try protocol.hello_interval: {usual_interval(info):g}."

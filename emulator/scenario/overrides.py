@@ -1,9 +1,9 @@
-"""Setting a dotted key in the tree, for `--set` and for sweeps."""
+"""Set a dotted key, such as `radio.loss`, in a parsed scenario. `--set` and sweeps use this."""
 
 from emulator.errors import InputError
 from emulator.formats.tree import Item, parse
 
-_BARE = {"protocol": "name", "mobility": "model"}  # what a bare word under these keys stands for
+_SHORTHAND = {"protocol": "name", "mobility": "model"}  # `protocol: tss` is short for `{name: tss}`
 
 
 def parse_assignment(text: str) -> tuple[str, Item]:
@@ -30,8 +30,8 @@ def _replace(item: Item, parts: list[str], depth: int, value: Item) -> Item:
         return value
     part, parent = parts[depth], ".".join(parts[:depth])
     inside = item.value
-    if isinstance(inside, str) and parent in _BARE:
-        inside = {_BARE[parent]: item}
+    if isinstance(inside, str) and parent in _SHORTHAND:
+        inside = {_SHORTHAND[parent]: item}
     if inside is None:
         inside = [Item(None, value.where)] if parent == "broadcasts" else {}
     if isinstance(inside, list):

@@ -13,7 +13,7 @@ from emulator.world.world import World
 
 
 def world_until(scenario: Scenario, at: float) -> World:
-    """The scenario's world, if the limits on movement and churn allow it to be followed to `at` seconds."""
+    """Build the world, after checking that movement and churn up to `at` seconds are within the limits."""
     scenario = attrs.evolve(scenario, traffic=None, broadcasts=(attrs.evolve(scenario.broadcasts[0], at=at),))
     check(scenario)
     return build_world(scenario)

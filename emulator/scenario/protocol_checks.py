@@ -1,4 +1,4 @@
-"""Validation of a user's protocol class. A hook that is never called would give a result, and a wrong one."""
+"""Validate a user's protocol class. A misspelt hook is never called, and silently gives wrong results."""
 
 import difflib
 import inspect
@@ -20,7 +20,7 @@ def is_protocol(value: object) -> bool:
 
 
 def class_problem(cls: Any) -> tuple[str, str] | None:
-    """Why a class cannot be run, and the remedy."""
+    """The cause and the fix if a class cannot be run as a protocol, or else None."""
     if not is_protocol(cls):
         return "is not a protocol", "make it a subclass of emulator.node.Protocol"
     if not isinstance(cls.rounds, int) or not 1 <= cls.rounds <= MAX_ROUNDS:
@@ -77,9 +77,9 @@ def _hooks_problem(cls: Any) -> tuple[str, str] | None:
         if any(suspends(getattr(cls, name)) for suspends in _SUSPENDS):
             return f"has an {name} that is async or yields", "make it a plain method; to wait, use node.after"
     for name in unused:
-        if slips := difflib.get_close_matches(name, others, 1, cutoff=0.9):
-            return f"has {slips[0]}, which is never called", f"did you mean {name!r}?"
-    strays = [name for name in others if name.startswith("on_")]
-    if strays and "on_message" in unused:
-        return f"has {strays[0]}, but no on_message", f"the hooks are {', '.join(HOOKS)}"
+        if misspelt := difflib.get_close_matches(name, others, 1, cutoff=0.9):
+            return f"has {misspelt[0]}, which is never called", f"did you mean {name!r}?"
+    unknown_hooks = [name for name in others if name.startswith("on_")]
+    if unknown_hooks and "on_message" in unused:
+        return f"has {unknown_hooks[0]}, but no on_message", f"the hooks are {', '.join(HOOKS)}"
     return None

@@ -1,4 +1,4 @@
-"""What the topology's roles mean to a scenario's scheme."""
+"""Translate the roles in a topology, such as router or mute, into those of the scenario's scheme."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from emulator.scenario.structure import suggest
 
 
 def role_words(scenario: Scenario) -> dict[str, str]:
-    """The role word of each node that has one: from `topology.roles`, or else from the file.
+    """Each node's role in its firmware's own term, such as `router_late`. `topology.roles` has priority.
 
     A word that no deployed system uses stays as it was written.
     """
@@ -19,7 +19,7 @@ def role_words(scenario: Scenario) -> dict[str, str]:
 
 
 def played_roles(scenario: Scenario) -> dict[str, str | None]:
-    """For every node, which of the scheme's `roles` it plays. None where the scheme gives it none."""
+    """Map every node to the one of the scheme's `roles` that it acts in, or to None if there is none."""
     scheme, ids = scenario.protocol, scenario.network.ids
     if scheme.cls is None or not scheme.cls.roles:
         return dict.fromkeys(ids)
@@ -30,8 +30,8 @@ def played_roles(scenario: Scenario) -> dict[str, str | None]:
 def seen_roles(scenario: Scenario) -> dict[str, str]:
     """What each node's protocol reads as `node.role`.
 
-    A file gives router, client or mute. A scenario's word stays as it is, unless the scheme lists its roles
-    and that word is not among them.
+    Roles from a file are reduced to router, client or mute. Those in `topology.roles` are passed as written,
+    unless the scheme lists its `roles` without that word: then the word is translated.
     """
     known = scenario.protocol.cls.roles if scenario.protocol.cls else ()
     seen = dict(scenario.network.roles)
@@ -54,7 +54,7 @@ def role_problems(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
 
 
 def own_role(cls: type[Protocol], text: str) -> str:
-    """A scheme's own name for the role that `text` spells, for its `role` parameter."""
+    """Translate any spelling of a role into the scheme's name for it, for the `role` parameter."""
     word = role_word(text)
     if word is None or text in cls.roles or not cls.role_meanings:
         return text

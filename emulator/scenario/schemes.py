@@ -1,4 +1,4 @@
-"""From the `protocol` key to a class: built in, in a user's file, importable, or an entry point."""
+"""Find the class that the `protocol` key names: built in, in a user's file, importable, or an entry point."""
 
 import hashlib
 import importlib
@@ -26,7 +26,7 @@ from emulator.scenario.structure import structure, suggest
 ENTRY_POINTS = "tss_emulator.protocols"
 
 importing = ContextVar("importing", default=False)
-"""Whether a user's module is being imported for its protocol, and not run for its own sake."""
+"""True while a user's module is imported to get its protocol. Studies and checks in it then do not start."""
 
 
 def installed() -> dict[str, str]:
@@ -90,10 +90,12 @@ def _name_of(cls: type) -> str:
     file = getattr(sys.modules.get(cls.__module__), "__file__", None) or ""
     top = sys.modules.get(cls.__module__.partition(".")[0])
     packaged = hasattr(top, "__path__") and getattr(top, "__file__", None)
-    return f"{file}:{cls.__qualname__}" if not packaged and _defines(Path(file), cls) else importable
+    return (
+        f"{file}:{cls.__qualname__}" if not packaged and _file_matches_class(Path(file), cls) else importable
+    )
 
 
-def _defines(file: Path, cls: type) -> bool:
+def _file_matches_class(file: Path, cls: type) -> bool:
     """Whether a file holds the code that was imported. An edit since then must not be stored as what ran."""
     try:
         compiled = [compile(file.read_bytes(), str(file), "exec", dont_inherit=True)]
@@ -130,7 +132,7 @@ def _import(name: str, source: bytes | None, inputs: Inputs) -> Any:
         found: Any = (
             importlib.import_module(module_name)
             if source is None
-            else _execute(source, inputs.path(module_name))
+            else _run_as_module(source, inputs.path(module_name))
         )
     except (Exception, SystemExit) as failure:
         if isinstance(failure, ModuleNotFoundError) and f"{module_name}.".startswith(f"{failure.name}."):
@@ -150,8 +152,8 @@ def _import(name: str, source: bytes | None, inputs: Inputs) -> Any:
     return found
 
 
-def _execute(source: bytes, path: Path) -> types.ModuleType:
-    """From the bytes that were read, not the disk: a worker elsewhere has only those."""
+def _run_as_module(source: bytes, path: Path) -> types.ModuleType:
+    """Run a user's file as a module, from its bytes: a worker on another machine does not have the file."""
     name = f"_protocol_{hashlib.sha256(source + bytes(path.absolute())).hexdigest()[:16]}"
     if name not in sys.modules:
         module = sys.modules[name] = types.ModuleType(name)
@@ -167,10 +169,10 @@ def _execute(source: bytes, path: Path) -> types.ModuleType:
 
 
 def own_traceback(error: BaseException) -> str:
-    """A traceback without the frames of the machinery that called the user's code."""
+    """Format a traceback of a user's code, without the emulator's own frames."""
     package = Path(__file__).parent.parent
     own = [str(package / name) for name in ("runtime", "radio", "scenario")]
-    machinery = (*own, "<frozen importlib", importlib.__file__)
+    internal = (*own, "<frozen importlib", importlib.__file__)
     summary = traceback.TracebackException.from_exception(error)
-    summary.stack[:] = [frame for frame in summary.stack if not frame.filename.startswith(machinery)]
+    summary.stack[:] = [frame for frame in summary.stack if not frame.filename.startswith(internal)]
     return "".join(summary.format()).rstrip()

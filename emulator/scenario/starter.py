@@ -24,12 +24,12 @@ _RADIOS = {
 
 
 def usual_starter(table: bool) -> str:
-    """A scenario that needs no other file, or a table of the nodes of an imaginary LoRa mesh."""
+    """The text of the default scenario, or with `table`, of a CSV file of an imaginary LoRa mesh."""
     return Path(__file__).with_name("starter.csv" if table else "starter.yaml").read_text("utf-8")
 
 
 def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> tuple[str, list[str]]:
-    """A scenario for a data file, to be saved in `folder`; and what its user should know of it."""
+    """Return the text of a scenario for a data file, to be saved in `folder`, and warnings for the user."""
     for key, item in sets:
         if key != "radio.range" and (not key.startswith("topology.") or key == "topology.file"):
             raise InputError(
@@ -47,20 +47,22 @@ def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> t
         reach = stated or (
             _LORA_RANGE if scheme in ("meshtastic", "meshcore") else joining_range(scenario)[0]
         )
-        remark = "nodes closer than this are neighbours" + (
+        comment = "nodes closer than this are neighbours" + (
             "" if stated else "; a placeholder, so set your own"
         )
-        radio.append(_remarked(f"  range: {reach:.10g}", remark))
+        radio.append(_with_comment(f"  range: {reach:.10g}", comment))
         if not stated:
             notes.append(
                 f"the file gives no range, so radio.range is a placeholder of {reach:,g} m. Set yours."
             )
     if network.radios and network.links is None:
         radio.append(
-            _remarked("  # power: 20", "dBm; instead of range on a real radio, to use the file's antennas")
+            _with_comment(
+                "  # power: 20", "dBm; instead of range on a real radio, to use the file's antennas"
+            )
         )
     if not scheme:
-        radio.append(_remarked("  # model: 802.15.4", "or lora; without it, the ideal slotted radio"))
+        radio.append(_with_comment("  # model: 802.15.4", "or lora; without it, the ideal slotted radio"))
     first = network.ids[0]
     lines = [
         f"# A broadcast over the {counted(len(network.ids), 'node')} of a file, read as {network.format}.",
@@ -74,16 +76,16 @@ def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> t
         "",
         "radio:",
         *radio,
-        _remarked("  loss: 0", "the chance that a receiver loses a frame, from 0 to 1"),
+        _with_comment("  loss: 0", "the chance that a receiver loses a frame, from 0 to 1"),
         "",
-        _remarked(f"protocol: {scheme or 'tss'}", "`tssemu protocols` lists them"),
+        _with_comment(f"protocol: {scheme or 'tss'}", "`tssemu protocols` lists them"),
         "",
-        _remarked("# broadcasts:", "by default there is one, from the first node, at time 0"),
-        f"#   - {{source: {_scalar(first)}, at: 0}}",
+        _with_comment("# broadcasts:", "by default there is one, from the first node, at time 0"),
+        f"#   - {{source: {_yaml_text(first)}, at: 0}}",
         "",
-        _remarked("# traffic: {interval: 100, duration: 1800, size: 40}", "instead: every node talks"),
+        _with_comment("# traffic: {interval: 100, duration: 1800, size: 40}", "instead: every node talks"),
         "",
-        _remarked("sweep:", "for `tssemu sweep FILE --out DIR`; other commands ignore it"),
+        _with_comment("sweep:", "for `tssemu sweep FILE --out DIR`; other commands ignore it"),
         "  runs: 10",
         "  vary:",
         f"    protocol: [{scheme or 'tss'}, counter, flooding]",
@@ -109,7 +111,7 @@ def write_starter(file: Path, text: str) -> None:
 
 
 def _firmware(network: Network) -> str | None:
-    """The scheme that a file's nodes run, where its format, ids or roles show it."""
+    """Guess the firmware that a file's nodes run from its format, ids and roles. None if they do not tell."""
     words = set(network.role_words.values())
     if network.format == "zigbee2mqtt":
         return "zigbee"
@@ -123,21 +125,21 @@ def _firmware(network: Network) -> str | None:
 
 def _topology_lines(scenario: Scenario, path: str, given: dict[str, Item]) -> Iterator[str]:
     network, names = scenario.network, {key.split(".")[1] for key in given}
-    yield f"  file: {_scalar(path)}"
+    yield f"  file: {_yaml_text(path)}"
     for name in sorted(names):
         value = (
             given["topology.component"].plain() if name == "component" else getattr(scenario.topology, name)
         )
         yield f"  {name}: {yaml.safe_dump([value], default_flow_style=True, width=10**6).strip()[1:-1]}"
-    offers = {"component": ("largest", "keep only the largest connected piece")}
+    suggestions = {"component": ("largest", "keep only the largest connected piece")}
     if any("topology.vpn" in note for note in network.warnings):
-        offers["vpn"] = "true", "keep the VPN tunnels, as if they were radio links"
+        suggestions["vpn"] = "true", "keep the VPN tunnels, as if they were radio links"
     if network.tracks:
-        offers["enter_late"] = "true", "keep each node away until it first moves"
-    offers["roles"] = f"{{{_scalar(network.ids[0])}: router}}", "over those of the file"
-    for name, (value, remark) in offers.items():
+        suggestions["enter_late"] = "true", "keep each node away until it first moves"
+    suggestions["roles"] = f"{{{_yaml_text(network.ids[0])}: router}}", "over those of the file"
+    for name, (value, comment) in suggestions.items():
         if name not in names:
-            yield _remarked(f"  # {name}: {value}", remark)
+            yield _with_comment(f"  # {name}: {value}", comment)
 
 
 def _path_from(folder: Path, data: Path) -> str:
@@ -148,12 +150,12 @@ def _path_from(folder: Path, data: Path) -> str:
     return Path(os.path.relpath(real, folder.resolve())).as_posix()
 
 
-def _scalar(text: str) -> str:
-    """Text as YAML that reads back as that text."""
+def _yaml_text(text: str) -> str:
+    """Quote text for YAML, unless it is safe without quotes."""
     if re.fullmatch(r"[\w./][\w./-]*", text, re.ASCII) and text.lower() != "null":
         return text
     return yaml.safe_dump(text, default_style='"', allow_unicode=True, width=10**6).strip()
 
 
-def _remarked(line: str, remark: str) -> str:
-    return f"{line:<30}  # {remark}"
+def _with_comment(line: str, comment: str) -> str:
+    return f"{line:<30}  # {comment}"

@@ -1,4 +1,4 @@
-"""From the `topology` key to a network."""
+"""Read the network that the `topology` key describes."""
 
 import attrs
 
@@ -12,7 +12,7 @@ KINDS = ("count", "positions", "links", "file")
 
 
 def read_network(topology: Topology, limits: Limits, inputs: Inputs) -> Network:
-    """The network that a topology describes. With `count`, the seed settles the positions later."""
+    """The network that a topology describes. With `count`, positions are drawn later, from the seed."""
     origin = inputs.origin
     _check_keys(topology, origin)
     if topology.count is not None:

@@ -1,4 +1,4 @@
-"""From the `traffic` key to its messages, which depend on the seed and the nodes and on nothing else."""
+"""Draw the start times of the messages of `traffic`. They depend only on the seed and the nodes."""
 
 from collections.abc import Sequence
 

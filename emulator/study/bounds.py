@@ -7,7 +7,7 @@ import attrs
 from emulator.scenario.build import build_world
 from emulator.scenario.model import Scenario
 from emulator.yardsticks import exact
-from emulator.yardsticks.geometry import geometry, obstacle
+from emulator.yardsticks.geometry import geometry, why_not_applicable
 from emulator.yardsticks.greedy import greedy
 from emulator.yardsticks.problem import reachable
 
@@ -75,4 +75,4 @@ def _no_geometry(scenario: Scenario) -> str | None:
         for position in scenario.network.positions or ()
     ):
         return "the nodes are not confined to topology.area"
-    return obstacle(area, radio.range)
+    return why_not_applicable(area, radio.range)

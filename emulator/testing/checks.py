@@ -25,7 +25,7 @@ from emulator.scenario.schemes import importing
 from emulator.scenario.structure import unstructure
 from emulator.testing.differences import USUAL_CAUSES, first_difference
 from emulator.testing.invariants import accounting_problems, timing_problems
-from emulator.testing.second_process import as_json, repeat
+from emulator.testing.second_process import as_json, run_in_second_process
 from emulator.testing.strategies import RADIOS, Keys, scenarios
 from emulator.text import counted
 
@@ -51,7 +51,7 @@ def check_coverage(protocol: object, *, examples: int | None = None, out: Folder
         covered = result.broadcasts[0].covered
         return None if covered == result.nodes else f"only {covered} of {result.nodes} nodes were covered"
 
-    _search("coverage", scenarios(protocol, ideal=True, connected=True), problem, examples, out)
+    _find_counterexample("coverage", scenarios(protocol, ideal=True, connected=True), problem, examples, out)
 
 
 def check_termination(
@@ -65,9 +65,11 @@ def check_termination(
     """Check that every broadcast ends within `slots`, under any loss, clock error, movement and faults."""
 
     def problem(scenario: Scenario, _: Keys) -> str | None:
-        return _endless(scenario, run(scenario))
+        return _termination_problem(scenario, run(scenario))
 
-    _search("termination", _limited(protocol, radios, slots), problem, examples, out)
+    _find_counterexample(
+        "termination", _scenarios_with_limit(protocol, radios, slots), problem, examples, out
+    )
 
 
 def check_determinism(
@@ -79,9 +81,9 @@ def check_determinism(
     """
 
     def problem(scenario: Scenario, keys: Keys) -> str | None:
-        return _unrepeatable(scenario, keys, run(scenario, log="frames"))
+        return _determinism_problem(scenario, keys, run(scenario, log="frames"))
 
-    _search("determinism", _limited(protocol, radios, 1000), problem, examples, out)
+    _find_counterexample("determinism", _scenarios_with_limit(protocol, radios, 1000), problem, examples, out)
 
 
 def check_frames(
@@ -94,9 +96,9 @@ def check_frames(
     """
 
     def problem(scenario: Scenario, _: Keys) -> str | None:
-        return _unaccounted(scenario, run(scenario, log="frames"))
+        return _frame_problem(scenario, run(scenario, log="frames"))
 
-    _search("frames", _limited(protocol, radios, 1000), problem, examples, out)
+    _find_counterexample("frames", _scenarios_with_limit(protocol, radios, 1000), problem, examples, out)
 
 
 def check_all(
@@ -111,33 +113,37 @@ def check_all(
 
     def problem(scenario: Scenario, keys: Keys) -> str | None:
         unlogged = run(scenario)
-        if found := _endless(scenario, unlogged):
+        if found := _termination_problem(scenario, unlogged):
             return found
         logged = run(scenario, log="frames")
-        return _unaccounted(scenario, logged) or _unrepeatable(scenario, keys, logged, unlogged)
+        return _frame_problem(scenario, logged) or _determinism_problem(scenario, keys, logged, unlogged)
 
-    _search("all", _limited(protocol, radios, slots), problem, examples, out)
+    _find_counterexample("all", _scenarios_with_limit(protocol, radios, slots), problem, examples, out)
 
 
-def _limited(protocol: object, radios: Sequence[str] | None, slots: int) -> st.SearchStrategy[Keys]:
+def _scenarios_with_limit(
+    protocol: object, radios: Sequence[str] | None, slots: int
+) -> st.SearchStrategy[Keys]:
     return scenarios(protocol, radios=radios).map(lambda keys: {**keys, "limits": {"slots": slots}})
 
 
-def _endless(scenario: Scenario, result: Result) -> str | None:
+def _termination_problem(scenario: Scenario, result: Result) -> str | None:
     if all(each.ended == "quiet" for each in result.broadcasts):
         return None
     return f"a broadcast was still going after {counted(scenario.limits.slots, 'slot')}"
 
 
-def _unaccounted(scenario: Scenario, logged: Result) -> str | None:
+def _frame_problem(scenario: Scenario, logged: Result) -> str | None:
     return next(chain(accounting_problems(scenario, logged), timing_problems(scenario, logged)), None)
 
 
-def _unrepeatable(
+def _determinism_problem(
     scenario: Scenario, keys: Keys, logged: Result, unlogged: Result | None = None
 ) -> str | None:
     first = as_json(logged)
-    second = None if _is_local(scenario) else repeat(_portable(scenario, keys, Path()))
+    second = (
+        None if _is_local(scenario) else run_in_second_process(_with_protocol_path(scenario, keys, Path()))
+    )
     found = first_difference(first, second or as_json(run(scenario, log="frames")))
     if not found and (unlogged or run(scenario)) != logged:
         # One more log shows the event, if what differs is state left behind by an earlier run.
@@ -146,14 +152,14 @@ def _unrepeatable(
     return found and f"{found}\n{USUAL_CAUSES}"
 
 
-def _search(
+def _find_counterexample(
     name: str,
     strategy: st.SearchStrategy[Keys],
     problem: Callable[[Scenario, Keys], str | None],
     examples: int | None,
     out: Folder,
 ) -> None:
-    """Raise a `Counterexample` for the smallest scenario of the strategy in which `problem` finds one."""
+    """Search the strategy's scenarios for one with a `problem`, shrink it, and raise a `Counterexample`."""
     if importing.get():  # the file that defines the protocol calls these checks too, and is being replayed
         return
     failures: list[tuple[Scenario, Keys, str]] = []
@@ -168,7 +174,7 @@ def _search(
     )
     @given(strategy)
     def holds(keys: Keys) -> None:
-        keys = _affordable(keys)
+        keys = _without_slow_duty_cycle(keys)
         scenario = load(keys)
         try:
             found = problem(scenario, keys)
@@ -185,7 +191,7 @@ def _search(
             raise
     if failures:
         scenario, keys, found = failures[0]
-        path = _write(scenario, keys, name, found, Path(out))
+        path = _save(scenario, keys, name, found, Path(out))
         if scenario.protocol.name.startswith("__main__:") or "<locals>" in scenario.protocol.name:
             found += (
                 "\nBefore a replay, move the class to the top level of a file, and name it in `protocol`."
@@ -193,8 +199,8 @@ def _search(
         raise Counterexample(f"{name}: {found}", path)
 
 
-def _affordable(keys: Keys) -> Keys:
-    """The keys, less a duty cycle if the protocol fails to end even without it.
+def _without_slow_duty_cycle(keys: Keys) -> Keys:
+    """Remove the duty cycle if the protocol does not terminate even without it.
 
     A duty cycle stretches `limits.slots`, so that a protocol which never stops could run for hours.
     """
@@ -204,18 +210,18 @@ def _affordable(keys: Keys) -> Keys:
     unlimited = {**keys, "radio": radio}
     scenario = load(unlimited)
     with contextlib.suppress(ProtocolError):
-        if not _endless(scenario, run(scenario)):
+        if not _termination_problem(scenario, run(scenario)):
             return keys
     return unlimited
 
 
 def _is_local(scenario: Scenario) -> bool:
-    """Whether another process could get the class only by running the user's whole script, if at all."""
+    """Whether the class is defined in the running script or a function, where no other process finds it."""
     cls = scenario.protocol.cls
     return cls is None or cls.__module__ == "__main__" or "<locals>" in cls.__qualname__
 
 
-def _portable(scenario: Scenario, keys: Keys, folder: Path) -> Keys:
+def _with_protocol_path(scenario: Scenario, keys: Keys, folder: Path) -> Keys:
     """The keys, with the protocol named by the path from `folder` to the user's own file."""
     scheme = scenario.protocol
     name = scheme.name
@@ -224,7 +230,7 @@ def _portable(scenario: Scenario, keys: Keys, folder: Path) -> Keys:
     return {**keys, "protocol": {"name": name, **unstructure(scheme.params)}}
 
 
-def _write(scenario: Scenario, keys: Keys, name: str, found: str, folder: Path) -> Path:
+def _save(scenario: Scenario, keys: Keys, name: str, found: str, folder: Path) -> Path:
     """Write the scenario to a file that does not exist yet, and return its path."""
     folder.mkdir(parents=True, exist_ok=True)
     stem = re.sub(r"\W", "_", scenario.protocol.name.rpartition(":")[2]).lower()
@@ -232,7 +238,7 @@ def _write(scenario: Scenario, keys: Keys, name: str, found: str, folder: Path) 
     paths = (folder / f"{stem}-{name}{suffix}.yaml" for suffix in suffixes)
     path = next(path for path in paths if not path.exists())
     body = yaml.safe_dump(
-        unstructure(_portable(scenario, keys, folder)), sort_keys=False, default_flow_style=None
+        unstructure(_with_protocol_path(scenario, keys, folder)), sort_keys=False, default_flow_style=None
     )
     with path.open("x", encoding="utf-8") as file:
         file.write(f"# {name}: {found.splitlines()[0].rstrip(':')}\n{body}")

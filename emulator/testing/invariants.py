@@ -1,6 +1,6 @@
-"""What must hold in the log of any run with every frame logged, whatever the protocol.
+"""Invariants of any run with every frame logged, whatever the protocol.
 
-Each function yields a sentence for each breach. They read only the log, the result and the scenario.
+Each function yields a sentence for each violation. They read only the log, the result and the scenario.
 """
 
 import math
@@ -20,18 +20,18 @@ from emulator.scenario.model import Scenario
 
 Event = dict[str, Any]
 _HOUR = 3600
-_SLACK = 1e-7  # seconds; the log's times are floats
+_TOLERANCE = 1e-7  # seconds; the log's times are floats
 
 
 def accounting_problems(scenario: Scenario, result: Result) -> Iterator[str]:
-    """Where the result's totals differ from the log, or a frame lacks its one fate at each linked node."""
+    """Check that the totals match the log, and that each linked node receives or drops each frame."""
     events = _by_name(result)
-    yield from _totals(scenario, result, events)
-    yield from _fates(scenario, events)
+    yield from _total_problems(scenario, result, events)
+    yield from _outcome_problems(scenario, events)
 
 
 def timing_problems(scenario: Scenario, result: Result) -> Iterator[str]:
-    """Where a node on a physical radio does what no radio can, or exceeds its duty cycle."""
+    """Check that nodes on a physical radio are half duplex, and respect airtime and their duty cycle."""
     if not scenario.radio.physical:
         return
     events = _by_name(result)
@@ -39,17 +39,17 @@ def timing_problems(scenario: Scenario, result: Result) -> Iterator[str]:
     sizes = {(each["node"], each["time"]): each["size"] for each in events["sent"]}
     for node, spans in sent.items():
         for before, after in pairwise(spans):
-            if after.start < before.end - _SLACK:
+            if after.start < before.end - _TOLERANCE:
                 yield f"node {node} sent two frames at once, at {after.start} s"
-        if (share := scenario.radio.duty_cycle) and _fullest_hour(spans) > share * _HOUR + _SLACK:
-            yield f"node {node} sent for {_fullest_hour(spans)} s of one hour, past its duty cycle"
+        if (share := scenario.radio.duty_cycle) and _busiest_hour(spans) > share * _HOUR + _TOLERANCE:
+            yield f"node {node} sent for {_busiest_hour(spans)} s of one hour, past its duty cycle"
     for each in events["received"]:
         node, start, end = each["node"], each["start"], each["time"]
-        if end - start < airtime(sizes.get((each["by"], start), 0)) - _SLACK:
+        if end - start < airtime(sizes.get((each["by"], start), 0)) - _TOLERANCE:
             yield f"node {node} received a frame at {end} s, sooner than its airtime allows"
         spans = sent.get(node, [])
-        index = bisect_right(spans, end - _SLACK, key=lambda span: span.start)
-        if index and spans[index - 1].end > start + _SLACK:
+        index = bisect_right(spans, end - _TOLERANCE, key=lambda span: span.start)
+        if index and spans[index - 1].end > start + _TOLERANCE:
             yield f"node {node} received a frame at {end} s, during which it was sending"
 
 
@@ -81,8 +81,8 @@ def _on_air(events: dict[str, list[Event]]) -> dict[str, list[_Span]]:
     return spans
 
 
-def _fullest_hour(spans: list[_Span]) -> float:
-    """The most seconds on the air in any hour. Such an hour ends as a frame does."""
+def _busiest_hour(spans: list[_Span]) -> float:
+    """The most seconds on the air in any hour. It is enough to try the hours that end with a frame."""
     most = total = 0.0
     first = 0
     for span in spans:
@@ -94,7 +94,7 @@ def _fullest_hour(spans: list[_Span]) -> float:
     return most
 
 
-def _totals(scenario: Scenario, result: Result, events: dict[str, list[Event]]) -> Iterator[str]:
+def _total_problems(scenario: Scenario, result: Result, events: dict[str, list[Event]]) -> Iterator[str]:
     control = [each["size"] for each in events["sent"] if not each["data"]]
     data = [each for each in events["sent"] if each["data"]]
     transmissions, frames = (
@@ -121,7 +121,7 @@ def _totals(scenario: Scenario, result: Result, events: dict[str, list[Event]]) 
     if scenario.radio.physical:
         seconds = sum(span.end - span.start for spans in _on_air(events).values() for span in spans)
         airtime = result.control_airtime + result.data_airtime
-        if not math.isclose(airtime, seconds, rel_tol=1e-5, abs_tol=_SLACK):
+        if not math.isclose(airtime, seconds, rel_tol=1e-5, abs_tol=_TOLERANCE):
             yield f"the result has {airtime} s of airtime, but the log has {seconds} s"
     received = {(each["node"], each["broadcast"], each["by"]) for each in events["received"] if each["data"]}
     for each in events["covered"]:
@@ -129,7 +129,7 @@ def _totals(scenario: Scenario, result: Result, events: dict[str, list[Event]]) 
             yield f"node {each['node']} was covered by {each['by']} without receiving a frame from it"
 
 
-def _fates(scenario: Scenario, events: dict[str, list[Event]]) -> Iterator[str]:
+def _outcome_problems(scenario: Scenario, events: dict[str, list[Event]]) -> Iterator[str]:
     world, physical = build_world(scenario), scenario.radio.physical
 
     def identity(event: Event, sender: str, start: str) -> tuple[object, ...]:
@@ -137,24 +137,24 @@ def _fates(scenario: Scenario, events: dict[str, list[Event]]) -> Iterator[str]:
         return event[sender], event["frame"], event["broadcast"], when
 
     sent: Counter[tuple[object, ...]] = Counter()
-    due: Counter[tuple[tuple[object, ...], str]] = Counter()
+    expected: Counter[tuple[tuple[object, ...], str]] = Counter()
     for each in events["sent"]:
         frame = identity(each, "node", "time")
         sent[frame] += 1
         if "to" in each:
-            due[frame, each["to"]] += 1
+            expected[frame, each["to"]] += 1
         elif not (physical and world.moves):  # there, only the radio knows when it last placed the nodes
             hearers = world.links(max(each["time"], 0)).hearers[world.ranks[each["node"]]]
-            due.update((frame, world.ids[node]) for node in hearers)
-    met = Counter(
+            expected.update((frame, world.ids[node]) for node in hearers)
+    logged = Counter(
         (identity(each, "by", "start"), each["node"]) for each in events["received"] + events["dropped"]
     )
-    for frame, node in {**due, **met}:
-        if not due[frame, node] <= met[frame, node] <= sent[frame]:
+    for frame, node in {**expected, **logged}:
+        if not expected[frame, node] <= logged[frame, node] <= sent[frame]:
             sender, kind, _, when = frame
             yield (
                 f"node {sender} sent {sent[frame]} {kind} at {when}, "
-                f"but node {node} received or dropped {met[frame, node]}"
+                f"but node {node} received or dropped {logged[frame, node]}"
             )
     for name, causes in ("dropped", AT_RECEIVER), ("unsent", AT_SENDER):
         for each in events[name]:

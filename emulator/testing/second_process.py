@@ -24,7 +24,7 @@ def as_json(result: Result) -> dict[str, Any]:
     return plain
 
 
-def repeat(keys: dict[str, Any]) -> dict[str, Any] | None:
+def run_in_second_process(keys: dict[str, Any]) -> dict[str, Any] | None:
     """Run a scenario in the second process, with every frame logged, and return it `as_json`.
 
     Returns None if that process cannot import the protocol, and {"error": text} if the protocol raised one.

@@ -1,4 +1,4 @@
-"""Proves the optimum with SCIP: a 0-1 variable for each node, a share for each arc, and cuts as needed."""
+"""Prove the optimum with SCIP: a 0-1 variable per node, a continuous one per arc, and cuts as needed."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -10,10 +10,10 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, 
 from emulator.yardsticks.cuts import Arcs, Cut
 from emulator.yardsticks.problem import Problem, Report, covers_all
 
-LAST = -2_000_000  # a priority below those of integrality and of the linear rows
+LOWEST_PRIORITY = -2_000_000  # a priority below those of integrality and of the linear rows
 
 SETTINGS = {
-    # SCIP sees only the cuts added so far, so it must not argue from the rows that it has.
+    # SCIP sees only the cuts added so far, so reductions that assume a complete model are unsound.
     "misc/usesymmetry": 0,
     "misc/allowstrongdualreds": False,
     "misc/allowweakdualreds": False,
@@ -36,7 +36,14 @@ def prove(problem: Problem, start: Sequence[int], seconds: float, report: Report
     model.setParams({**SETTINGS, "limits/time": seconds})
     tree = _Tree(model, problem, start, report)
     model.includeConshdlr(
-        tree, "tree", "", sepapriority=1, sepafreq=0, enfopriority=LAST, chckpriority=LAST, needscons=False
+        tree,
+        "tree",
+        "",
+        sepapriority=1,
+        sepafreq=0,
+        enfopriority=LOWEST_PRIORITY,
+        chckpriority=LOWEST_PRIORITY,
+        needscons=False,
     )
     events = [SCIP_EVENTTYPE.NODESOLVED, SCIP_EVENTTYPE.BESTSOLFOUND]
     model.attachEventHandlerCallback(lambda *_: tree.report_bounds(model.getDualbound()), events)
@@ -71,7 +78,7 @@ class _Tree(Conshdlr):  # type: ignore[misc]
                 model.addCons(
                     forward + use.get((head, tail), 0) <= self.sends[tail], initial=False, removable=True
                 )
-        if problem.symmetric:  # of the transmitters that could go first, let the earliest
+        if problem.symmetric:  # break the symmetry: the earliest transmitter that can be the root is the root
             for rank, root in enumerate(arcs.roots):
                 model.addCons(
                     self.sends[root] + quicksum(self.starts[r] for r in arcs.roots[rank + 1 :]) <= 1
@@ -110,7 +117,7 @@ class _Tree(Conshdlr):  # type: ignore[misc]
             self.model.addVarLocksType(self.model.getTransformedVar(variable), kind, positive, negative)
 
     def _order(self, solution: Any) -> list[int]:
-        """Those who get to transmit in a solution, or in the present relaxation for None."""
+        """The transmitters that the root reaches, in order: in a solution, or for None the relaxation."""
         root = max(self.starts, key=lambda node: self.model.getSolVal(solution, self.starts[node]))
         chosen = {node for node, sends in self.sends.items() if self.model.getSolVal(solution, sends) > 0.5}
         return self.problem.in_order(root, chosen)

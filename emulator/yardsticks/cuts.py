@@ -16,8 +16,8 @@ from emulator.yardsticks.problem import Problem
 
 Cut = tuple[int, ...]  # arcs by number, of which the tree must use one
 
-SCALE = 1_000_000  # flows are whole numbers
-VIOLATED = 0.98  # a cut that carries more is not worth its row
+SCALE = 1_000_000  # SciPy's maximum flow needs integer capacities
+VIOLATED = 0.98  # a cut is added only if its flow is below this: a smaller violation barely helps
 
 
 class Arcs:
@@ -33,7 +33,7 @@ class Arcs:
             around = (kept.intersection([node, *others]) for node, others in enumerate(problem.hears))
             smallest = min(around, key=len)
             self.roots = sorted(smallest)
-        # Whoever hears a fixed root needs no other parent.
+        # A node that hears a fixed root needs no other parent.
         served = {*self.roots, *problem.heard_by[self.roots[0]]} if len(self.roots) == 1 else set()
         self.pairs = [(self.origin, root) for root in self.roots] + [
             (tail, head)
@@ -45,7 +45,7 @@ class Arcs:
         self.groups = self._groups(problem, kept)
 
     def _groups(self, problem: Problem, kept: set[int]) -> list[list[int]]:
-        """Sets of nodes that must each hold a transmitter. One that contains another adds nothing."""
+        """Sets of nodes that must each contain a transmitter. Supersets of another set are left out."""
         roots = set(self.roots)
         needs = [kept.intersection(senders) | (roots & {node}) for node, senders in enumerate(problem.hears)]
         by_first: dict[int, list[set[int]]] = {}
@@ -63,7 +63,7 @@ class Arcs:
     def violated_cuts(self, values: NDArray[np.float64]) -> Iterator[Cut]:
         """For each group, the nearest cut whose arcs' `values` sum to less than 1, if there is one."""
         sink = self.origin + 1
-        # The 1 more on every arc favours cuts of few arcs, which settle the bound in far fewer rounds.
+        # Adding 1 to every capacity favours cuts of few arcs, which converge in far fewer rounds.
         widths = np.maximum(values, 0) * SCALE + 1
         for group in self.groups:
             ends = np.r_[self._tails, group], np.r_[self._heads, [sink] * len(group)]

@@ -1,7 +1,7 @@
 """The exact optimum: the smallest connected dominating set, or the best that could be found in time.
 
-The search runs in a process of its own, because a solver deep in a linear programme heeds neither the clock
-nor Ctrl-C, and prints where it likes. Nothing that it returns is believed until it has been checked here.
+The search runs in a process of its own, because while the solver works on a linear programme it ignores
+time limits and Ctrl-C, and it prints to standard output. Every set that it returns is verified here.
 """
 
 import importlib.util
@@ -66,7 +66,7 @@ def optimum(neighbours: Graph, source: int, *, any_source: bool = False, seconds
 
 
 def _search(problem: Problem, start: list[int], deadline: float) -> tuple[list[tuple[int, list[int]]], str]:
-    """Each improvement that the worker reported, and why it would have stopped short of a proof."""
+    """Run the worker. Return its improvements, and the reason to give if they do not amount to a proof."""
     seconds = deadline - time.monotonic()
     if seconds <= 0:
         return [], "time limit"

@@ -13,7 +13,7 @@ def greedy(neighbours: Sequence[Sequence[int]], source: int) -> list[int]:
     covered = bytearray(len(neighbours))
     covered[source] = True
     order: list[int] = []
-    # A node's gain only falls, so its entry is an upper bound, and needs counting again only at the top.
+    # A node's gain only falls, so its entry is an upper bound, and is recomputed only when it is popped.
     queue = [(0, source)]
     while queue:
         _, node = heapq.heappop(queue)

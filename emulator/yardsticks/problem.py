@@ -54,7 +54,7 @@ class Problem:
 
     @classmethod
     def of(cls, heard_by: Graph, source: int, any_source: bool) -> "Problem":
-        """The problem for a network that `source` reaches whole. With `any_source`, others may go first."""
+        """Build the problem. `source` must reach every node. With `any_source`, others may go first."""
         hears = reverse(heard_by)
         symmetric = all(sorted(out) == back for out, back in zip(heard_by, hears, strict=True))
         return cls(
@@ -62,7 +62,7 @@ class Problem:
         )
 
     def in_order(self, root: int, chosen: Container[int]) -> list[int]:
-        """Those of `chosen` that get to transmit when `root` goes first, in an order that works."""
+        """The nodes of `chosen` that the broadcast reaches from `root`, in a valid order of transmission."""
         return [node for node in covered_by_relays(self.heard_by, root, chosen) if node in chosen]
 
     def quick_bound(self) -> int:
@@ -76,7 +76,7 @@ class Problem:
         return apart
 
     def redundant(self) -> set[int]:
-        """Nodes that some optimum does without, as a neighbour that is kept has all of their links."""
+        """Nodes that can be ignored, because a neighbour that is kept has all of their links."""
         out = [{node, *others} for node, others in enumerate(self.heard_by)]
         back = out if self.symmetric else [{node, *others} for node, others in enumerate(self.hears)]
         dropped: set[int] = set()

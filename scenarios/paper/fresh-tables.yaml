@@ -1,7 +1,7 @@
-# No figure: whether the age of its neighbour tables is why RBS sends more here than in the paper.
+# Not a figure of the paper. It tests whether stale neighbour tables make RBS send more here than there.
 topology: {count: 200, area: [200, 200]}
 radio: {range: 25}
-broadcasts: [{at: 0.5}]  # one hold time
+broadcasts: [{at: 0.5}]  # after one hold time, the lifetime of an entry in a neighbour table
 sweep:
   runs: 20
   vary:

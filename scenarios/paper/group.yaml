@@ -2,7 +2,7 @@
 topology: {count: 200, area: [200, 200]}
 radio: {range: 25}
 mobility: {model: group, groups: 5, pause: 4, member_pause: 0.3, warmup: 1000}
-broadcasts: [{at: 6}]  # by when the neighbour tables of rbs are in their steady state
+broadcasts: [{at: 6}]  # late enough that the neighbour tables of rbs are in their steady state
 sweep:
   runs: 30
   vary:

@@ -1,4 +1,4 @@
-# No figure: whether our u, or the loss of polls, is why loss costs TSS more here than in the paper.
+# Not a figure of the paper. It tests why loss costs TSS more here than there: our u, or lost polls.
 # The same networks without loss are in u.yaml.
 topology: {count: 400, area: [175, 175]}
 radio: {range: 25, loss: 0.2}

@@ -1,4 +1,4 @@
-# The 200 m square that the paper names.
+# vote in the 200 m square that the paper names.
 seed: 1
 topology: {count: 400, area: [200, 200]}
 radio: {range: 25}

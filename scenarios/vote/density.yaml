@@ -1,4 +1,4 @@
-# The same square, sparser and denser.
+# vote in the square of targets.yaml, with fewer nodes and with more.
 seed: 1
 topology: {count: 400, area: [150, 150]}
 radio: {range: 25}

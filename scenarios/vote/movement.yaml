@@ -1,4 +1,4 @@
-# Both of the paper's movement models.
+# vote under both of the paper's movement models.
 seed: 1
 topology: {count: 400, area: [150, 150]}
 radio: {range: 25}

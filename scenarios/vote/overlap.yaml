@@ -1,4 +1,4 @@
-# Five messages at once, with collisions.
+# vote with five messages at once, with collisions.
 seed: 1
 topology: {count: 400, area: [150, 150]}
 radio: {range: 25, collisions: true}

@@ -1,4 +1,4 @@
-# The trade between transmissions and delay.
+# How vote's quorum trades transmissions against delay.
 seed: 1
 topology: {count: 400, area: [150, 150]}
 radio: {range: 25}

@@ -22,7 +22,7 @@ CASES = {
 
 
 def cpu_seconds():
-    """Of the commands that have ended, with their workers."""
+    """The CPU time of all child processes that have ended, including their workers."""
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 

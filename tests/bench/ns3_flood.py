@@ -9,7 +9,7 @@ MODULES = "lr-wpan", "spectrum", "propagation", "mobility", "network", "core"
 
 
 def build(folder):
-    """The program, or None where there is no ns-3."""
+    """Compile the program and return its path, or None if ns-3 is not installed."""
     if not shutil.which("g++") or not Path("/usr/include/ns3/lr-wpan-module.h").exists():
         return None
     program, source = Path(folder, "flood"), Path(__file__).with_suffix(".cc")

@@ -39,7 +39,7 @@ def side_for(count, degree=18):
 
 
 def timed(call, *arguments, **options):
-    gc.collect()  # nobody pays for another's garbage
+    gc.collect()  # so that an earlier run's garbage is not collected on this run's time
     began = time.process_time()
     value = call(*arguments, **options)
     return time.process_time() - began, value
@@ -52,7 +52,10 @@ def wall_time(words):
 
 
 def compare(title, cases, turns=3):
-    """A case is two functions that return (seconds, outcome). Outcomes other than None must agree."""
+    """Print the ratio of two sides' times. A case has a function for each side, giving (seconds, outcome).
+
+    The two outcomes must agree, unless the first is None.
+    """
     totals = [0, 0]
     for case in cases:
         rounds = [[side() for side in case] for _ in range(turns)]
@@ -69,7 +72,7 @@ def ours(scenario, **options):
 
 
 def flood(count, seed=1, side=150):
-    """On 802.15.4, with 100 ms of jitter."""
+    """A flood on 802.15.4, with 100 ms of jitter."""
     keys = {"clock": {"slot": 0.0001}, "broadcasts": [{"size": 89}]}
     return uniform(count, seed, side, {"name": "flooding", "window": 1000}, {"model": "802.15.4"}, **keys)
 
@@ -162,7 +165,7 @@ def scaling():
         scenarios = [make(count, seed, side_for(count)) for seed in seeds]
         return lambda: (sum(ours(each)[0] for each in scenarios) / len(scenarios), None)
 
-    # Ten small runs to a large one, so that both sides meet as much of the machine's noise.
+    # Ten small runs to a large one, so that both sides are exposed to the machine's noise for as long.
     for title, make in ("TSS", tss), ("802.15.4 flood", flood):
         cases = [(mean(make, 10_000, [k]), mean(make, 1000, range(10 * k, 10 * k + 10))) for k in (1, 2)]
         compare(f"{title}, mean degree near 18: 10,000 nodes ÷ 1,000", cases, turns=2)
@@ -238,7 +241,7 @@ def large():
 
 
 def million():
-    """Only when it is named: it takes minutes, and 3 GB."""
+    """The largest networks. This part runs only if named, since it takes minutes and 3 GB."""
     with tempfile.TemporaryDirectory() as folder:
 
         def run(count):
