@@ -1,4 +1,4 @@
-# vote against tss at 400 nodes, with and without loss and collisions. See docs/reference/vote.md.
+# vote against tss at 400 nodes, with and without loss and collisions. See docs/results/vote.md.
 seed: 1
 topology: {count: 400, area: [150, 150]}
 radio: {range: 25}
