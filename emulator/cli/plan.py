@@ -50,7 +50,7 @@ def plan(
 
 def _summarise(found: "Plan", folder: Path) -> None:
     from emulator.study.plan.files import PLANNED, REPORT
-    from emulator.study.plan.report import Table, failures_table, figures_table
+    from emulator.study.plan.tables import Table, failures_table, figures_table
     from emulator.study.plan.verdict import by_new_role
 
     for sentence in found.verdict:

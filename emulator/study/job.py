@@ -55,7 +55,7 @@ def _source(path: Path) -> bytes:
 
 @functools.cache
 def engine_digest() -> str:
-    """A hash of the emulator's source. The version number stays the same while a checkout is edited."""
+    """A hash of the emulator's source, which unlike the version number changes with every edit."""
     paths = [
         path
         for name in _ENGINE
@@ -65,7 +65,7 @@ def engine_digest() -> str:
 
 
 def code_digest(protocol: type) -> str:
-    """A hash of the user's imported modules that define a protocol and its bases. No job carries them."""
+    """A hash of the user's imported modules that define a protocol and its bases. No job includes them."""
     specs = (getattr(sys.modules.get(cls.__module__), "__spec__", None) for cls in protocol.__mro__)
     paths = [Path(spec.origin) for spec in specs if spec and spec.has_location]
     return digest(_source(path) for path in paths if path.is_file() and not path.is_relative_to(_PACKAGE))

@@ -29,7 +29,7 @@ from emulator.yardsticks.greedy import greedy
 
 
 def attempt(job: Job, seed: int) -> Outcome:
-    """Do one run. Whatever goes wrong is this run's outcome, and no other's."""
+    """Do one run. Any error is returned in its outcome, so that the other runs go on."""
     try:
         try:
             scenario = _with_fresh_protocol(_scenario_of(job))
@@ -59,7 +59,7 @@ def _scenario_of(job: Job) -> Scenario:
 
 
 def _with_fresh_protocol(scenario: Scenario) -> Scenario:
-    """Execute a user's file anew. What it keeps in globals would make a run depend on the worker's last."""
+    """Import a user's protocol file again, so that its globals carry nothing over from the last run."""
     origin = scenario.origin
     if scenario.protocol.file is None:
         return scenario

@@ -24,7 +24,7 @@ class Observer:
 
 
 def kind_of(note: str) -> str:
-    """A note without its figures."""
+    """A note with its numbers removed, to group notes that differ only in those."""
     return re.sub(r"\d[\d.,e+-]*", "", note)
 
 

@@ -34,7 +34,7 @@ class Point:
     values: tuple[str, ...]  # of each varied key, as typed
     job: Job
     scheme: str  # its protocol's name
-    label: str | None  # what the user would have that scheme called
+    label: str | None  # the user's own name for that scheme, if any
 
 
 @attrs.frozen
@@ -61,13 +61,13 @@ class Study:
         return iter(groups.items())
 
     def scheme(self, point: Point) -> str:
-        """What tells a point from the others in its contest."""
+        """A label that distinguishes a point from the others with the same network and traffic."""
         indices = [index for index, key in enumerate(self.keys) if is_scheme(key)]
         indices.sort(key=lambda index: self.keys[index] not in _NAMING)
         return " ".join(self.scheme_value(point, index) for index in indices)
 
     def scheme_value(self, point: Point, index: int) -> str:
-        """A point's value of a key of the protocol, as a legend has it: a name speaks for itself."""
+        """A point's value of a protocol key, for a legend. A scheme's name is shown without its key."""
         key, value = self.keys[index], point.values[index]
         if key not in _NAMING:
             return f"{key.removeprefix('protocol.')}={value}"
@@ -83,13 +83,13 @@ def is_scheme(key: str) -> bool:
 def load_study(
     file: Path, sets: Assignments, note: Callable[[str], None], edition: int | None = None
 ) -> Study:
-    """Read a scenario as a study. It need not be whole without its varied keys, so only points are loaded.
+    """Read a scenario as a study. Only its points are loaded, since the file may lack a key that it varies.
 
     With an `edition`, data files are read as that edition of the readers read them.
     """
     origin = read_origin(file)
     if not isinstance(origin.tree.value, dict):
-        from_origin(origin)  # which says what a scenario is
+        from_origin(origin)  # for its error message, which says what a scenario is
     for key, value in sets:
         origin = attrs.evolve(origin, tree=_assign(origin.tree, key, value))
     sweep: Sweep = structure(_at(origin.tree, "sweep") or Item(None, ""), Sweep, "sweep", {})

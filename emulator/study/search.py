@@ -2,7 +2,7 @@
 
 A search runs as a sweep does, on the same executors, and stores each run as it ends. What it asks for next
 depends only on the outcomes so far, never on their timing. So it gives the same bytes on any number of
-workers, and it resumes by starting over and finding its runs in the store. Only a time limit breaks that.
+workers, and it resumes by starting over and finding its runs in the store. A time limit is the exception.
 """
 
 import contextlib
@@ -20,11 +20,13 @@ from emulator.errors import InputError
 from emulator.scenario.load import from_origin
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import importing
-from emulator.study.executors import Executor, execute, open_executor
+from emulator.study.executors import Executor, open_executor
 from emulator.study.job import TOO_MANY_FRAMES, Job, digest, make_job
 from emulator.study.metrics import Outcome
 from emulator.study.observer import Observer
-from emulator.study.store.search import SearchStore, open_search_store
+from emulator.study.runner import Run, run_and_store
+from emulator.study.store.runs import RunStore
+from emulator.study.store.search import open_search_store
 from emulator.text import counted
 
 TIMED_OUT = (
@@ -46,7 +48,7 @@ class Search:
     """Does the runs that a search asks for. Get one from `open_search`."""
 
     def __init__(
-        self, scenario: Scenario, store: SearchStore, executor: Executor, observer: Observer, limit: float
+        self, scenario: Scenario, store: RunStore, executor: Executor, observer: Observer, limit: float
     ) -> None:
         self.scenario, self.observer = scenario, observer
         self.limited = limit < math.inf  # whether there is a time limit
@@ -71,24 +73,27 @@ class Search:
         found: list[dict[int, Outcome]] = [{} for _ in trials]  # by turn
         jobs: dict[int, Job] = {}
 
-        def missing() -> Iterator[tuple[tuple[int, int], Job, int]]:
+        def missing() -> Iterator[tuple[tuple[int, int], Run]]:
             for turn, index in wanted:
                 job, seed = jobs.get(index) or self._job(trials[index]), trials[index].seeds[turn]
                 jobs[index] = job
-                if stored := self._store.get(job, seed):
+                name = f"{job.digest} {job.code} {job.per_node} {job.most_frames}"
+                stored = self._store.get(name, seed)
+                if stored and stored.error in (
+                    "",
+                    TOO_MANY_FRAMES,
+                ):  # a run with another error is tried again
                     found[index][turn] = stored
                 elif time.monotonic() < deadline:
-                    yield (turn, index), job, seed
+                    yield (turn, index), Run(job, seed, name, seed)
                 else:
                     self.timed_out = True
                     return
 
-        for finished in execute(missing(), self._executor):
+        for finished in run_and_store(missing(), self._executor, self._store):
             if finished:
                 (turn, index), outcome = finished
                 found[index][turn] = outcome
-                if outcome.error in ("", TOO_MANY_FRAMES):  # any other is tried again next time
-                    self._store.add(jobs[index], trials[index].seeds[turn], outcome)
             done = sum(map(len, found))
             self.observer.progress(done, len(wanted), f"{title}: {done:,} of {len(wanted):,} runs")
         return [[outcomes[turn] for turn in range(len(outcomes))] for outcomes in found]
@@ -128,7 +133,7 @@ def open_search(
     observer = observer or Observer()
     with (
         open_executor(workers, scheduler, observer.note) as executor,
-        open_search_store(out, command, make_job(scenario)) as store,
+        open_search_store(out, command, make_job(scenario), observer.note) as store,
     ):
         try:
             yield Search(scenario, store, executor, observer, time_limit or math.inf)

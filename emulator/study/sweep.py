@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from emulator.study.analysis.plots import remove_plots, write_plots
 from emulator.study.analysis.tables import Summary, write_tables
-from emulator.study.executors import Executor, execute, open_executor
+from emulator.study.executors import Executor, open_executor
 from emulator.study.observer import Observer, RunNotes
 from emulator.study.points import Assignments, Study, load_study
+from emulator.study.runner import Run, run_and_store
 from emulator.study.store.folder import STORE, sweep_folders
-from emulator.study.store.sweep import Store, open_store, stored_edition
+from emulator.study.store.sweep import SweepFolder, open_sweep_folder, stored_edition
 from emulator.study.upgrade import recheck
 from emulator.text import counted, printable
 
@@ -36,7 +37,7 @@ def run_sweeps(
     plots: bool,
     observer: Observer,
 ) -> Iterator[SweepResult]:
-    """Sweep each file in turn. No run starts unless every file and folder is sound."""
+    """Sweep each file in turn. No run starts unless every file and folder has been checked."""
     folders = sweep_folders(files, out)
     with contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print as it is imported
         studies = [
@@ -46,7 +47,7 @@ def run_sweeps(
     with open_executor(workers, scheduler, observer.note) as executor, contextlib.ExitStack() as stack:
         # Those that exist are opened first, so that a refusal leaves nothing new behind.
         pairs = sorted(zip(folders, studies, strict=True), key=lambda pair: not (pair[0] / STORE).exists())
-        stores = {folder: stack.enter_context(open_store(folder, study)) for folder, study in pairs}
+        stores = {folder: stack.enter_context(open_sweep_folder(folder, study)) for folder, study in pairs}
         try:
             for folder in folders:
                 recheck(stores[folder], executor, observer)
@@ -58,7 +59,7 @@ def run_sweeps(
             raise
 
 
-def _run_missing(store: Store, executor: Executor, observer: Observer) -> None:
+def _run_missing(store: SweepFolder, executor: Executor, observer: Observer) -> None:
     study, done, failed = store.study, store.done(), 0
     total = len(study.points) * study.runs
     size = f"{counted(len(study.points), 'point')} × {counted(study.runs, 'run')}"
@@ -67,11 +68,12 @@ def _run_missing(store: Store, executor: Executor, observer: Observer) -> None:
     observer.note(f"{printable(study.file)}: {size}")
     store.write_points()
     notes = RunNotes()
-    runs = (((point, k), point.job, study.seed + k) for point, k in store.pending())
-    for finished in execute(runs, executor):
+    runs = (
+        ((point, k), Run(point.job, study.seed + k, str(point.number), k)) for point, k in store.pending()
+    )
+    for finished in run_and_store(runs, executor, store.runs):
         if finished:
             (point, replication), outcome = finished
-            store.add(point, replication, outcome)
             done += 1
             notes.add(outcome.notes)
             if outcome.error:
@@ -86,7 +88,7 @@ def _run_missing(store: Store, executor: Executor, observer: Observer) -> None:
         observer.note(f"note: {printable(text)}")
 
 
-def _write_results(store: Store, plots: bool, observer: Observer) -> SweepResult:
+def _write_results(store: SweepFolder, plots: bool, observer: Observer) -> SweepResult:
     study = store.study
     remove_plots(store.folder)  # an old plot must never stand beside a new table
     summaries = write_tables(store)

@@ -1,4 +1,4 @@
-"""Going on with a sweep that another version of the emulator began. Unlike results are never mixed."""
+"""Resuming a sweep that another version of the emulator began, without mixing results that differ."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,7 +11,7 @@ from emulator.study.metrics import Outcome
 from emulator.study.observer import Observer
 from emulator.study.points import Point
 from emulator.study.store.folder import ELSEWHERE
-from emulator.study.store.sweep import Store
+from emulator.study.store.sweep import SweepFolder
 from emulator.text import printable
 
 # The schemes whose results have been corrected since format 1, by module, and how.
@@ -21,17 +21,17 @@ CORRECTIONS = {
 }
 
 
-def recheck(store: Store, executor: Executor, observer: Observer) -> None:
+def recheck(store: SweepFolder, executor: Executor, observer: Observer) -> None:
     """Repeat a sample of the runs that another version stored, and refuse to add runs if they differ.
 
     A known correction may touch only rare runs, so all those of a corrected scheme are repeated. If one
     differs and runs are to be added, that point's runs are set aside and done again.
     """
-    if not store.foreign:
+    if not store.from_other_version:
         return
     study, folder = store.study, printable(store.folder)
     observer.note(f"{folder} was made by another version of the emulator. Repeating some of its runs.")
-    corrected = _upgrade_format_1(store) if store.version == 1 else {}
+    corrected = _upgrade_format_1(store) if store.begun_in == 1 else {}
     first_pending = next(store.pending(), None)
     others = [point for point in study.points if point not in corrected]
     if cause := _first_difference(store, others, True, executor, observer):
@@ -56,7 +56,7 @@ def recheck(store: Store, executor: Executor, observer: Observer) -> None:
         store.adopt()
 
 
-def _upgrade_format_1(store: Store) -> dict[Point, str]:
+def _upgrade_format_1(store: SweepFolder) -> dict[Point, str]:
     """Give the stored runs their delay in seconds, and return the points that a correction may touch."""
     corrected = {}
     for point in store.study.points:
@@ -69,9 +69,9 @@ def _upgrade_format_1(store: Store) -> dict[Point, str]:
 
 
 def _first_difference(
-    store: Store, points: Sequence[Point], ends_only: bool, executor: Executor, observer: Observer
+    store: SweepFolder, points: Sequence[Point], ends_only: bool, executor: Executor, observer: Observer
 ) -> str | None:
-    """Repeat stored runs until one comes out otherwise. Those that agree gain any metric that they lack."""
+    """Repeat stored runs until one gives another result. Those that agree gain any metric that they lack."""
     first_seed, differences = store.study.seed, list[tuple[int, int, str]]()
     stored = [(point, *run) for point in points for run in store.stored(point, ends_only=ends_only)]
 
@@ -95,7 +95,10 @@ def _first_difference(
 
 
 def _agree(then: Outcome, now: Outcome) -> bool:
-    """`delay` is left out where it was worked out from `delay_slots`, since its last bit may differ."""
+    """Whether a repeated run gave the stored values.
+
+    `delay` is left out where it was worked out from `delay_slots`, since its last bit may differ.
+    """
     values = {
         name: each for name, each in then.values.items() if name != "delay" or "messages" in then.values
     }

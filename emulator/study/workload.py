@@ -21,7 +21,7 @@ SEED_BLOCK = 1000  # seeds whose offsets lie this far apart never coincide
 class Workload:
     """Gives each run of a search its messages. They depend on the seed and the radio, never on the scheme.
 
-    By default a run has `count` messages, one at the end of each `gap`, so each bears one gap of HELLOs.
+    By default a run has `count` messages, one after each `gap`, so each is charged one gap of HELLOs.
     The sources go through the nodes in a shuffled order, which carries on from one seed to the next.
     """
 
@@ -50,7 +50,7 @@ class Workload:
         return len(scenario.broadcasts) if self.own else self._count
 
     def seeds(self, offset: int, count: int) -> list[int]:
-        """So many seeds from the scenario's own + `offset`, but for any whose traffic has no message."""
+        """`count` seeds, from the scenario's seed plus `offset` on. Any that draws no message is skipped."""
         seeds = ((self._scenario.seed + step) % 2**63 for step in range(offset, offset + SEED_BLOCK))
         return list(itertools.islice(filter(self._has_messages, seeds), count))
 
@@ -96,7 +96,7 @@ class Workload:
 
 
 def _gap(scenario: Scenario) -> int:
-    """Whole tens of seconds, long enough that one message is mostly over before the next."""
+    """The seconds between default messages, in whole tens: enough for most to end before the next."""
     radio, seconds = scenario.radio, 1000 * scenario.clock.slot
     if radio.physical:
         frame = radio_info(radio, scenario.clock.slot).airtime(largest_frame(scenario))

@@ -204,6 +204,13 @@ def test_the_best_setting_is_the_cheapest_that_safely_reaches_the_goal_and_then_
     assert [each for each in settings if each.dropped] == [short, dear]
 
 
+def test_a_run_with_more_messages_counts_for_more():
+    uneven = entrant("a", [1, 0.5], [2, 12])
+    uneven.outcomes[0].values.update(messages=9, control_airtime=9)
+    means = [uneven.mean(figure) for figure in ("coverage", "airtime", "control_airtime")]
+    assert means == pytest.approx([0.95, 3, 0.9])
+
+
 def test_a_scheme_that_can_win_only_on_delay_is_shown_at_its_quickest():
     a = [entrant("a", [1], 1, 5), entrant("a", [1], 4, 1)]
     b = [entrant("b", [1], 2, 9), entrant("b", [1], 3, 2)]

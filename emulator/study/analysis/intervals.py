@@ -1,7 +1,7 @@
 """Means with 95% intervals, in constant memory."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -56,20 +56,3 @@ def estimate(values: Iterable[float | None]) -> Estimate:
     for value in values:
         mean.add(value)
     return mean.estimate()
-
-
-def weighted(values: Sequence[float | None], weights: Sequence[float]) -> list[float | None]:
-    """Values whose plain mean is the weighted mean of those given, and whose spread gives its interval.
-
-    This is the usual linear form of a ratio estimate. With it each message counts once, in any run.
-    """
-    known = [(value, weight) for value, weight in zip(values, weights, strict=True) if value is not None]
-    if len({weight for _, weight in known}) < 2:
-        return list(values)
-    total = math.fsum(weight for _, weight in known)
-    mean = math.fsum(value * weight for value, weight in known) / total
-    pairs = zip(values, weights, strict=True)
-    return [
-        None if value is None else mean + (value - mean) * weight * len(known) / total
-        for value, weight in pairs
-    ]

@@ -28,7 +28,7 @@ YARDSTICKS = {
 
 
 class Layout(NamedTuple):
-    """The varied keys, by index, and the part that each plays."""
+    """The varied keys, by index, and how each is shown in the plots."""
 
     x: int | None
     numeric: bool
@@ -37,7 +37,7 @@ class Layout(NamedTuple):
 
 
 def layout(study: Study) -> Layout:
-    """Give each key its part. Along x goes a number if there is one, the network's before the protocol's."""
+    """Decide how each varied key is shown. The x axis gets a numeric key, preferably of the network."""
     values = [{point.values[index] for point in study.points} for index in range(len(study.keys))]
     changing = [index for index, each in enumerate(values) if len(each) > 1] or list(range(len(values)))
     if not changing:

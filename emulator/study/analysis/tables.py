@@ -12,7 +12,7 @@ from emulator.study.analysis.intervals import Estimate, Mean
 from emulator.study.metrics import METRICS, Outcome
 from emulator.study.points import Point, is_scheme
 from emulator.study.store.folder import replacing
-from emulator.study.store.sweep import Store
+from emulator.study.store.sweep import SweepFolder
 from emulator.text import csv_cell
 
 RUNS, SUMMARY, DIFFERENCES = "runs.csv", "summary.csv", "differences.csv"
@@ -31,13 +31,13 @@ class Summary:
 
 
 def has_many(summaries: Iterable[Summary]) -> bool:
-    """Whether any point has several messages in a run, and no run is too old to have their figures."""
+    """Whether the per-message metrics apply: some runs have several messages, and all runs recorded them."""
     counts = [(each.estimates["messages"], each.failed) for each in summaries]
     whole = all(count.missing == failed for count, failed in counts)
     return whole and any((count.mean or 0) > 1 for count, _ in counts)
 
 
-def write_tables(store: Store) -> list[Summary]:
+def write_tables(store: SweepFolder) -> list[Summary]:
     """Write the CSV files, and return each point's summary."""
     study, summaries = store.study, []
     run_header = [*study.keys, "seed", *METRICS, "cut_short", "error", "point"]
@@ -72,8 +72,8 @@ def _run_row(point: Point, seed: int, outcome: Outcome) -> list[object]:
     return [*point.values, seed, *map(outcome.values.get, METRICS), cut, outcome.error, point.number]
 
 
-def _write_differences(store: Store) -> None:
-    """Scheme minus baseline, replication by replication: what the shared network adds to both cancels."""
+def _write_differences(store: SweepFolder) -> None:
+    """Write each scheme's difference from a baseline. Runs are paired by seed, so shared noise cancels."""
     study = store.study
     names = [name for name, metric in METRICS.items() if metric.compared]
     header = [*(key for key in study.keys if not is_scheme(key)), "scheme", "baseline", "runs"]
@@ -98,7 +98,7 @@ def headings(names: Iterable[str]) -> list[str]:
 
 
 def cells(estimates: Iterable[Estimate]) -> list[str]:
-    """Those columns' values, to twelve figures, which hides how a machine rounds the last bit."""
+    """Those columns' values, to twelve figures, so that all machines write the same digits."""
     return ["" if number is None else f"{number:.12g}" for estimate in estimates for number in estimate]
 
 

@@ -1,4 +1,4 @@
-"""Which scheme won a contest, said no more strongly than the runs allow."""
+"""Which scheme won a contest: a set of points that differ only in the protocol or its parameters."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,7 +18,7 @@ SLOT_RATIO = 1.1  # slots within this of each other count as one length
 
 
 def meets(coverage: float | None, target: float) -> bool:
-    """Whether a mean coverage reaches the target, whatever its last bit."""
+    """Whether a mean coverage reaches the target, allowing for rounding error."""
     return coverage is not None and coverage >= target - 1e-12
 
 
@@ -57,7 +57,7 @@ def slot_note(contests: Sequence[Mapping[str, Summary]]) -> str | None:
 
 
 def _for_a_message(metric: str, entrants: Mapping[str, Summary]) -> str:
-    """Under traffic the count of messages differs from run to run, which would only blur a total."""
+    """The metric's per-message form where runs have many messages, since their number varies."""
     each = f"{metric}_per_message"
     known = each in METRICS and not any(summary.estimates[each].missing for summary in entrants.values())
     return each if known else metric
@@ -68,7 +68,7 @@ def _leaders(entrants: Mapping[str, Summary], metric: str) -> list[str]:
     for name, summary in entrants.items():
         mean, ci95, _ = summary.estimates[metric]
         if mean is not None:
-            spans[name] = mean, math.inf if ci95 is None else ci95  # one value rules nothing out
+            spans[name] = mean, math.inf if ci95 is None else ci95  # a single run gives no interval
     if not spans:
         return []
     ranked = sorted(spans, key=lambda name: spans[name][0])

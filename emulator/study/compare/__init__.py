@@ -14,7 +14,7 @@ from emulator.study.analysis.wording import listed
 from emulator.study.compare.candidates import FIGURES, Candidate, find_candidates
 from emulator.study.compare.files import write_files
 from emulator.study.compare.result import Comparison, SchemeResult
-from emulator.study.compare.runs import Runner
+from emulator.study.compare.runs import Schedule
 from emulator.study.compare.tuning import leaders, measure, tune
 from emulator.study.compare.verdict import verdict
 from emulator.study.observer import Observer, kind_of
@@ -51,7 +51,7 @@ def compare(
         time_limit=time_limit,
         observer=observer,
     ) as search:
-        runner = Runner(search)
+        schedule = Schedule(search)
         schemes, left_out = find_candidates(search)
         settings = [each for candidates in schemes.values() for each in candidates]
         common = [text for text in settings[0].notes if all(text in each.notes for each in settings)]
@@ -60,8 +60,8 @@ def compare(
         search.observer.note(
             f"Trying {counted(len(settings), 'setting')} of {counted(len(schemes), 'scheme')}."
         )
-        chosen = tune(runner, schemes, coverage)
-        finalists = {each.name: each for each in measure(runner, chosen, coverage)}
+        chosen = tune(schedule, schemes, coverage)
+        finalists = {each.name: each for each in measure(schedule, chosen, coverage)}
         search.observer.end_progress()
 
         measured = sorted((each for each in finalists.values() if not each.dropped), key=_rank(coverage))
@@ -82,11 +82,12 @@ def compare(
             left_out=left_out,
             verdict=[*verdict(scenario, measured, coverage), *[TIMED_OUT] * search.timed_out],
             method=list(
-                _method(runner, measured, sum(bool(each.outcomes or each.dropped) for each in settings))
+                _method(schedule, measured, sum(bool(each.outcomes or each.dropped) for each in settings))
             ),
             notes=[*common, *_scheme_notes(measured, common)],
             seeds=[
-                run.seed for run in runner.fresh[: max((len(each.outcomes) for each in measured), default=0)]
+                run.seed
+                for run in schedule.fresh[: max((len(each.outcomes) for each in measured), default=0)]
             ],
             timed_out=search.timed_out,
             failed=bool(failures),
@@ -122,8 +123,8 @@ def _rounded(value: float | None) -> float | None:
     return None if value is None else float(f"{value:.12g}")
 
 
-def _method(runner: Runner, measured: Sequence[Candidate], settings: int) -> Iterator[str]:
-    yield runner.workload.describe()
+def _method(schedule: Schedule, measured: Sequence[Candidate], settings: int) -> Iterator[str]:
+    yield schedule.workload.describe()
     if not measured:
         return
     fullest = max(measured, key=lambda each: len(each.outcomes)).outcomes
@@ -135,7 +136,7 @@ def _method(runner: Runner, measured: Sequence[Candidate], settings: int) -> Ite
     )
     if few := [each.name for each in measured if len(each.outcomes) < len(fullest)]:
         yield f"Only the first runs were done for {listed(few)}: far behind in tuning, and slow to emulate."
-    scenario = runner.search.scenario
+    scenario = schedule.search.scenario
     if scenario.radio.physical and (slotted := [each for each in measured if each.slot]):
         shortest = quantity(min(each.slot or 0 for each in slotted), "s")
         names = listed([each.name for each in slotted])
@@ -143,8 +144,8 @@ def _method(runner: Runner, measured: Sequence[Candidate], settings: int) -> Ite
             f"A preamble makes each slot last {shortest} or more for {names}. "
             "That follows from radio.minislots, which is not tuned: fewer are quicker, and collide more."
         )
-    slow = [each.name for each in measured if runner.workload.gap < each.mean("delay") < math.inf]
-    if slow and not runner.workload.own:
+    slow = [each.name for each in measured if schedule.workload.gap < each.mean("delay") < math.inf]
+    if slow and not schedule.workload.own:
         yield (
             f"With {listed(slow)}, a message takes longer than the gap between two, so several are under "
             "way at once and can collide. A lone message may reach far more nodes."

@@ -16,7 +16,8 @@ from emulator.scenario.notes import scenario_notes
 from emulator.scenario.radio import keeps_slots
 from emulator.scenario.schemes import find_protocol, own_traceback
 from emulator.scenario.structure import unstructure
-from emulator.study.analysis.intervals import Estimate, estimate, weighted
+from emulator.study.analysis.intervals import Estimate, estimate
+from emulator.study.analysis.means import weighted
 from emulator.study.metrics import Outcome
 from emulator.study.search import Search
 
@@ -57,10 +58,10 @@ class Candidate:
     def values(self, figure: str) -> list[float | None]:
         """A figure in each run, weighted so that their mean is that over all messages."""
         values = [each.values[FIGURES[figure]] for each in self.outcomes]
-        messages = [each.values["messages"] or 1 for each in self.outcomes]
         if figure == "control_airtime":
+            messages = [each.values["messages"] or 1 for each in self.outcomes]
             values = [(value or 0) / count for value, count in zip(values, messages, strict=True)]
-        return weighted(values, messages)
+        return weighted(values, self.outcomes)
 
     def estimate(self, figure: str) -> Estimate:
         """A figure's mean for one message, with its interval."""

@@ -24,7 +24,7 @@ class Run(NamedTuple):
     most: int | None  # its first so many, or all
 
 
-class Runner:
+class Schedule:
     """Knows the runs of each stage, and adds their outcomes to candidates."""
 
     def __init__(self, search: Search) -> None:

@@ -12,7 +12,7 @@ import attrs
 
 from emulator.study.analysis.verdict import meets
 from emulator.study.compare.candidates import Candidate
-from emulator.study.compare.runs import Runner
+from emulator.study.compare.runs import Schedule
 
 CONTESTS = "airtime", "delay", "energy"
 # After each round but the last: how far a setting's coverage may trail, and by what factor its airtime.
@@ -30,19 +30,19 @@ TUNING_TIME, ALL_TIME = 0.5, 0.9  # shares of the time limit
 Schemes = Mapping[str, Sequence[Candidate]]
 
 
-def tune(runner: Runner, schemes: Schemes, target: float) -> list[Candidate]:
+def tune(schedule: Schedule, schemes: Schemes, target: float) -> list[Candidate]:
     """Each scheme's best setting, the most promising first. One whose settings all went wrong has none."""
     racing = {name: list(settings) for name, settings in schemes.items()}  # all have met the same messages
     chosen: list[Candidate] = []
-    for number, runs in enumerate(runner.rounds):
+    for number, runs in enumerate(schedule.rounds):
         entrants = sorted(
             _all(racing), key=lambda each: racing[each.name].index(each)
         )  # first settings first
         before = {each: len(each.outcomes) for each in entrants}
-        title = f"Tuning, round {number + 1} of {len(runner.rounds)}"
-        runner.run(title, [(each, run) for each in entrants for run in runs], TUNING_TIME)
+        title = f"Tuning, round {number + 1} of {len(schedule.rounds)}"
+        schedule.run(title, [(each, run) for each in entrants for run in runs], TUNING_TIME)
         racing = {name: alive for name, settings in racing.items() if (alive := _alive(settings))}
-        if runner.search.timed_out:
+        if schedule.search.timed_out:
             for each in entrants if number else ():
                 del each.outcomes[before[each] :]
             break
@@ -53,7 +53,7 @@ def tune(runner: Runner, schemes: Schemes, target: float) -> list[Candidate]:
         for name, settings in list(racing.items()):
             best = _best(settings, goal)
             for each in settings:
-                each.far_behind = _is_far_behind(each, rivals, goal, runner)
+                each.far_behind = _is_far_behind(each, rivals, goal, schedule)
                 if each.far_behind and each is not best:
                     each.dropped = "it is far behind, and slow to emulate"
             settings = _alive(settings)
@@ -69,7 +69,7 @@ def tune(runner: Runner, schemes: Schemes, target: float) -> list[Candidate]:
     chosen = [*_choose(racing, _goal(_all(racing), target)), *chosen]
     # If time runs out, those that are left out should be the ones that are slow to emulate.
     return sorted(
-        chosen, key=lambda each: (not each.own, each.far_behind, _control_frames(each) > runner.nodes)
+        chosen, key=lambda each: (not each.own, each.far_behind, _control_frames(each) > schedule.nodes)
     )
 
 
@@ -87,11 +87,13 @@ def _goal(candidates: Iterable[Candidate], target: float) -> float:
     return target if meets(most, target) else most - NEAR
 
 
-def _is_far_behind(candidate: Candidate, rivals: Iterable[Candidate], goal: float, runner: Runner) -> bool:
+def _is_far_behind(
+    candidate: Candidate, rivals: Iterable[Candidate], goal: float, schedule: Schedule
+) -> bool:
     """Whether it is both slow to emulate and beaten by far."""
     coverage = min(goal, candidate.mean("coverage"))
     frames = _control_frames(candidate)
-    costly = frames > 2 * runner.nodes and runner.degree * frames > COSTLY and not candidate.own
+    costly = frames > 2 * schedule.nodes and schedule.degree * frames > COSTLY and not candidate.own
     return costly and any(_beats(rival, candidate, coverage, FAR_BEHIND) for rival in rivals)
 
 
@@ -181,19 +183,19 @@ def _choose(racing: Schemes, goal: float) -> list[Candidate]:
     return sorted(chosen.values(), key=promise)
 
 
-def measure(runner: Runner, chosen: Sequence[Candidate], target: float) -> list[Candidate]:
+def measure(schedule: Schedule, chosen: Sequence[Candidate], target: float) -> list[Candidate]:
     """The chosen settings with their outcomes on fresh seeds, in place of those from tuning."""
     finalists = [attrs.evolve(each, outcomes=[]) for each in chosen]
-    title, first, rest = "Measuring on fresh seeds", runner.fresh[:FEW_RUNS], runner.fresh[FEW_RUNS:]
-    if runner.search.limited:
-        runner.run(title, [(each, run) for each in finalists[:SURE] for run in first], None)
+    title, first, rest = "Measuring on fresh seeds", schedule.fresh[:FEW_RUNS], schedule.fresh[FEW_RUNS:]
+    if schedule.search.limited:
+        schedule.run(title, [(each, run) for each in finalists[:SURE] for run in first], None)
     starts = [(each, run) for each in _alive(finalists) if not each.outcomes for run in first]
     full = [each for each in _alive(finalists) if not each.far_behind]
-    runner.run(title, [*starts, *((each, run) for run in rest for each in full)], ALL_TIME)
+    schedule.run(title, [*starts, *((each, run) for run in rest for each in full)], ALL_TIME)
     for each in _alive(finalists):
         if len(each.outcomes) < len(first):
             each.dropped = "the time limit came first"
-    if runner.search.timed_out:
+    if schedule.search.timed_out:
         common = min((len(each.outcomes) for each in _alive(full)), default=0)
         for each in _alive(full):
             del each.outcomes[common:]
@@ -201,7 +203,7 @@ def measure(runner: Runner, chosen: Sequence[Candidate], target: float) -> list[
     # One that was thought far behind may lead after all, and then it must meet all the messages.
     while late := [each for each in leaders(_alive(finalists), target).values() if each and each.far_behind]:
         late[0].far_behind = False
-        runner.run(title, [(late[0], run) for run in rest], ALL_TIME)
+        schedule.run(title, [(late[0], run) for run in rest], ALL_TIME)
     return finalists
 
 

@@ -26,8 +26,8 @@ from emulator.text import printable
 
 CONNECT_SECONDS = 10
 FETCH_SECONDS = 30
-SURVEY_SECONDS = 1  # between looks at which workers there are
-IDLE_SECONDS = 2  # between a worker's looks at whether it still has a task of the study
+REFRESH_SECONDS = 1  # between checks of which workers there are
+IDLE_SECONDS = 2  # between a worker's checks of whether it still has a task of the study
 MOST_JOBS_HELD = 1000
 _SAME = "install this version of tss-emulator on the scheduler and on every worker"
 
@@ -50,7 +50,7 @@ def _run(token: str, job: Job, seed: int) -> tuple[str, Outcome]:
 
 
 def _end_when_idle(token: str, worker: Any) -> None:
-    """A killed study cannot end its processes. But the scheduler cancels its tasks, and that shows here."""
+    """End a study's processes once it has no task here. A study that was killed cannot do so itself."""
     while True:
         time.sleep(IDLE_SECONDS)
         with _lock:
@@ -69,8 +69,8 @@ def _end_now(token: str) -> None:
         processes.close()
 
 
-def _hold(job: Job) -> Job:
-    """As a task's result, a job is sent once, and the scheduler remakes it if its holder dies."""
+def _share(job: Job) -> Job:
+    """Make a job the result of a task, so that it is sent once, and made again if its worker dies."""
     return job
 
 
@@ -78,18 +78,18 @@ class _Cluster:
     def __init__(self, client: Any, address: str, most: int | None, note: Callable[[str], None]) -> None:
         self._client, self._address, self._most, self._note = client, address, most, note
         self._token, self._numbers = uuid.uuid4().hex, itertools.count()
-        self._threads: dict[str, int] = {}  # of each worker that has our source
+        self._threads: dict[str, int] = {}  # of each worker whose code matches ours
         self._refused: set[str] = set()
         self._jobs: dict[Job, Any] = {}
         self._futures: dict[Any, frozenset[str]] = {}  # each run under way, and the workers that may do it
-        self._stranded: set[Any] = set()  # runs cancelled since all their workers had gone
+        self._cancelled: set[Any] = set()  # runs cancelled since all their workers had gone
         self._waiting, self._due = False, 0.0
 
     def room(self) -> int:
         if time.monotonic() >= self._due:
             with self._connected():
-                self._survey()
-            self._due = time.monotonic() + SURVEY_SECONDS
+                self._refresh_workers()
+            self._due = time.monotonic() + REFRESH_SECONDS
         return (self._most or 2 * sum(self._threads.values()) + 2) if self._threads else 0
 
     def start(self, job: Job, seed: int, finished: Callable[[Collect], None]) -> None:
@@ -98,7 +98,7 @@ class _Cluster:
             if job not in self._jobs:
                 if len(self._jobs) >= MOST_JOBS_HELD:
                     del self._jobs[next(iter(self._jobs))]
-                self._jobs[job] = self._client.submit(_hold, job, pure=False, workers=workers)
+                self._jobs[job] = self._client.submit(_share, job, pure=False, workers=workers)
             key = f"run-{self._token}-{next(self._numbers)}"
             future = self._client.submit(_run, self._token, self._jobs[job], seed, key=key, workers=workers)
         self._futures[future] = frozenset(workers)
@@ -109,8 +109,8 @@ class _Cluster:
             with contextlib.suppress(OSError):
                 self._client.run(_end_now, self._token, on_error="ignore")
 
-    def _survey(self, *, check_all: bool = False) -> None:
-        """Check the workers that have joined, and free the runs that only departed ones could do."""
+    def _refresh_workers(self, *, check_all: bool = False) -> None:
+        """Check the workers that have joined, and cancel the runs that only departed workers could do."""
         present = self._client.nthreads()
         self._refused &= present.keys()
         known = set() if check_all else self._threads.keys() & present.keys()
@@ -123,8 +123,8 @@ class _Cluster:
             self._threads = threads
             self._jobs.clear()  # they are tied to the earlier workers
         for future, workers in self._futures.items():
-            if workers.isdisjoint(threads) and future not in self._stranded:
-                self._stranded.add(future)
+            if workers.isdisjoint(threads) and future not in self._cancelled:
+                self._cancelled.add(future)
                 future.cancel()
         if not threads and not self._waiting:
             which = "no workers with this version" if present else "no workers"
@@ -138,12 +138,12 @@ class _Cluster:
 
     def _collect(self, future: Any) -> Outcome | None:
         workers = self._futures.pop(future)
-        if future in self._stranded:
-            self._stranded.remove(future)
+        if future in self._cancelled:
+            self._cancelled.remove(future)
             return None
         with self._connected():
             if future.status == "error":
-                self._survey(check_all=True)  # a worker may have been restarted at its old address
+                self._refresh_workers(check_all=True)  # a worker may have been restarted at its old address
                 if workers & self._refused:
                     return None
                 error = future.exception()
@@ -158,7 +158,7 @@ class _Cluster:
                 return outcome
             why = printable(outcome.trace.partition("\n")[0])
             self._refuse(worker, "another version of the emulator or protocol" + (f" ({why})" if why else ""))
-            self._survey()
+            self._refresh_workers()
             return None
 
     @contextlib.contextmanager
@@ -199,7 +199,7 @@ def dask_executor(address: str, most: int | None, note: Callable[[str], None]) -
 
 
 def _check_workers(client: Any, workers: set[str]) -> tuple[set[str], list[str]]:
-    """Those with our source, and those without. One that has just died is among neither."""
+    """Split the workers by whether their code matches ours. One that has just died is in neither part."""
     answers = client.run(engine_digest, workers=list(workers), on_error="return") if workers else {}
     fit = {worker for worker, answer in answers.items() if answer == engine_digest()}
     return fit, sorted(each for each in answers.keys() - fit if not isinstance(answers[each], OSError))

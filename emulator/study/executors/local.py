@@ -16,7 +16,7 @@ from emulator.study.executors.base import Collect, Executor
 from emulator.study.job import Job
 from emulator.study.metrics import Outcome
 
-TRIES = 2  # a death may be no fault of the run, but one that recurs is
+TRIES = 2  # a process may die for an outside reason once; twice points to the run
 
 Process = subprocess.Popen[bytes]
 

@@ -9,7 +9,7 @@ from typing import IO, Any
 
 
 def _listen(requests: IO[bytes], jobs: queue.SimpleQueue[Any]) -> None:
-    """The pipe closes when the parent dies, however it dies. That ends even a run that never would."""
+    """Queue the jobs that arrive, and exit when the pipe closes, so that no run outlives its parent."""
     try:
         while True:
             jobs.put(pickle.load(requests))

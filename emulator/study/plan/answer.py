@@ -10,6 +10,7 @@ from emulator.scenario.build import build_world
 from emulator.scenario.load import from_origin
 from emulator.scenario.model import Scenario
 from emulator.scenario.roles import played_roles
+from emulator.study.analysis.means import gain, mean
 from emulator.study.metrics import Outcome
 from emulator.study.observer import Observer
 from emulator.study.plan.failures import worst_failures
@@ -18,7 +19,7 @@ from emulator.study.plan.graph import two_way_links
 from emulator.study.plan.hops import higher_limit
 from emulator.study.plan.result import Figures, HopLimit, NodeChances, Plan, RoleTrial
 from emulator.study.plan.roles import TOLERANCE, RoleSearch
-from emulator.study.plan.runs import Runner, Variant, gain, is_clear, mean, totals
+from emulator.study.plan.runs import Evaluator, Variant, is_clear, totals
 from emulator.study.plan.verdict import notes, verdict
 from emulator.study.search import open_search
 from emulator.world.world import World
@@ -56,10 +57,10 @@ def plan(
         time_limit=time_limit,
         observer=observer,
     ) as search:
-        runner = Runner(search)
-        found, planned = _answer(runner, world)
+        evaluator = Evaluator(search)
+        found, planned = _answer(evaluator, world)
         found = attrs.evolve(
-            found, verdict=verdict(found, scenario, world), notes=notes(found, runner, placed)
+            found, verdict=verdict(found, scenario, world), notes=notes(found, evaluator, placed)
         )
         if folder:
             write_plan(folder, found, scenario, planned, world)
@@ -82,24 +83,24 @@ def _fixed_in_place(scenario: Scenario) -> Scenario:
     return from_origin(scenario.origin, keys)
 
 
-def _answer(runner: Runner, world: World) -> tuple[Plan, Scenario]:
-    scenario, scheme = runner.scenario, runner.scenario.protocol.cls
+def _answer(evaluator: Evaluator, world: World) -> tuple[Plan, Scenario]:
+    scenario, scheme = evaluator.scenario, evaluator.scenario.protocol.cls
     assert scheme is not None
     variants: dict[str, Variant] = {"before": {}}
     changes: dict[str, str] = {}
     if len(scheme.roles) > 1:
-        search = RoleSearch(runner, scheme, two_way_links(world))
+        search = RoleSearch(evaluator, scheme, two_way_links(world))
         best = search.best()
         if changes := search.changes(best):
             variants["roles"] = search.variant(best)
-    if hops := higher_limit(runner):
+    if hops := higher_limit(evaluator):
         variants["hops"] = {f"protocol.{hops[0]}": hops[2]}
-    fresh = _on_fresh_seeds(runner, variants)
+    fresh = _on_fresh_seeds(evaluator, variants)
 
     before = after = fresh["before"]
     planned, trial, relays = scenario, None, _relays(scenario)
     if changes:
-        changed, rise = runner.search.vary(variants["roles"]), gain(before, fresh["roles"])
+        changed, rise = evaluator.search.vary(variants["roles"]), gain(before, fresh["roles"])
         saving = scheme.costly_relays and len(_relays(changed)) < len(relays)
         advised = is_clear(rise) or (saving and (rise.mean or 0) >= -TOLERANCE)
         trial = RoleTrial(
@@ -111,7 +112,7 @@ def _answer(runner: Runner, world: World) -> tuple[Plan, Scenario]:
         )
         if advised:
             planned, after = changed, fresh["roles"]
-    baseline, failures = worst_failures(runner, world, relays)
+    baseline, failures = worst_failures(evaluator, world, relays)
     found = Plan(
         protocol=scenario.protocol.name,
         runs=len(before),
@@ -123,17 +124,17 @@ def _answer(runner: Runner, world: World) -> tuple[Plan, Scenario]:
         baseline=baseline.mean if baseline else None,
         failures=failures,
         nodes=_nodes(scenario, planned, before, after),
-        timed_out=runner.search.timed_out,
+        timed_out=evaluator.search.timed_out,
     )
     return found, planned
 
 
-def _on_fresh_seeds(runner: Runner, variants: Mapping[str, Variant]) -> dict[str, list[Outcome]]:
+def _on_fresh_seeds(evaluator: Evaluator, variants: Mapping[str, Variant]) -> dict[str, list[Outcome]]:
     """Whole runs of each variant. Two seeds are run whatever the time, since an interval needs them."""
-    runs, messages = runner.allowance(0.15, 3, (5, 50), whole=True)
-    seeds, keys = runner.fresh_seeds(runs), list(variants.values())
-    first = runner.compare("Fresh seeds", keys, seeds[:2], messages, until=None, per_node=True)
-    rest = runner.compare("Fresh seeds", keys, seeds[2:], messages, until=0.8, per_node=True)
+    runs, messages = evaluator.allowance(0.15, 3, (5, 50), whole=True)
+    seeds, keys = evaluator.fresh_seeds(runs), list(variants.values())
+    first = evaluator.compare("Fresh seeds", keys, seeds[:2], messages, until=None, per_node=True)
+    rest = evaluator.compare("Fresh seeds", keys, seeds[2:], messages, until=0.8, per_node=True)
     return {name: [*some, *more] for name, some, more in zip(variants, first, rest, strict=True)}
 
 

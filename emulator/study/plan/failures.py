@@ -4,10 +4,11 @@ from collections.abc import Collection, Sequence
 
 from emulator.scenario.structure import unstructure
 from emulator.study.analysis.intervals import Estimate
+from emulator.study.analysis.means import gain, mean
 from emulator.study.metrics import Outcome
 from emulator.study.plan.graph import cut_off
 from emulator.study.plan.result import Failure
-from emulator.study.plan.runs import Runner, Variant, gain, mean, totals
+from emulator.study.plan.runs import Evaluator, Variant, totals
 from emulator.world.world import World
 
 MOST_TRIED = 32  # nodes whose failure is emulated in the search
@@ -15,20 +16,20 @@ MOST_REPORTED = 8
 
 
 def worst_failures(
-    runner: Runner, world: World, relays: Collection[int]
+    evaluator: Evaluator, world: World, relays: Collection[int]
 ) -> tuple[Estimate | None, list[Failure]]:
     """The coverage with no failure, and on the same fresh seeds with each of the worst, worst first."""
-    nodes = _candidates(runner, world, relays)
+    nodes = _candidates(evaluator, world, relays)
     if len(nodes) > MOST_REPORTED:
-        runs, messages = runner.allowance(0.08, len(nodes), (2, 10))
-        variants = [_without(runner, node) for node in nodes]
-        rows = runner.compare("Single failures", variants, runner.new_seeds(runs), messages, until=0.85)
+        runs, messages = evaluator.allowance(0.08, len(nodes), (2, 10))
+        variants = [_without(evaluator, node) for node in nodes]
+        rows = evaluator.compare("Single failures", variants, evaluator.new_seeds(runs), messages, until=0.85)
         coverage = {node: mean(row).mean or 0 for node, row in zip(nodes, rows, strict=True)}
         nodes = sorted(nodes, key=coverage.__getitem__)[:MOST_REPORTED]
-    variants = [{}, *(_without(runner, node) for node in nodes)]
-    runs, messages = runner.allowance(0.14, len(variants), (5, 20))
-    seeds = runner.fresh_seeds(runs)
-    whole, *rows = runner.compare("The worst failures", variants, seeds, messages, until=1, per_node=True)
+    variants = [{}, *(_without(evaluator, node) for node in nodes)]
+    runs, messages = evaluator.allowance(0.14, len(variants), (5, 20))
+    seeds = evaluator.fresh_seeds(runs)
+    whole, *rows = evaluator.compare("The worst failures", variants, seeds, messages, until=1, per_node=True)
     if not whole:
         return None, []
     failures = []
@@ -47,23 +48,23 @@ def _among_others(outcomes: Sequence[Outcome], node: int) -> float | None:
     return (sum(reached) - reached[node] - received[node]) / chances if chances else None
 
 
-def _candidates(runner: Runner, world: World, relays: Collection[int]) -> list[str]:
+def _candidates(evaluator: Evaluator, world: World, relays: Collection[int]) -> list[str]:
     """The nodes whose failure is worth trying: those that cut most off, and then those that send most."""
-    scenario = runner.scenario
+    scenario = evaluator.scenario
     if scenario.traffic:
         sources = scenario.traffic.sources or world.ids
     else:
-        sources = [each.source or "" for each in scenario.broadcasts] if runner.workload.own else world.ids
+        sources = [each.source or "" for each in scenario.broadcasts] if evaluator.workload.own else world.ids
     damage = cut_off(world.neighbours(0), relays, [world.ranks[node] for node in sources])
-    assert runner.first_run.nodes is not None
-    frames = runner.first_run.nodes["frames"]
+    assert evaluator.first_run.nodes is not None
+    frames = evaluator.first_run.nodes["frames"]
     ranked = sorted(range(len(world.ids)), key=lambda node: (-damage[node], -frames[node]))
     return [world.ids[node] for node in ranked[:MOST_TRIED]]
 
 
-def _without(runner: Runner, node: str) -> Variant:
+def _without(evaluator: Evaluator, node: str) -> Variant:
     """The node is down from time 0, and none of the scenario's own faults restarts it."""
-    kept = [unstructure(fault) for fault in runner.scenario.faults if fault.restart != node]
+    kept = [unstructure(fault) for fault in evaluator.scenario.faults if fault.restart != node]
     faults = [{key: value for key, value in fault.items() if value is not None} for fault in kept]
-    entry = runner.scenario.network.entries.get(node, 0)  # until then it is down, and entering restarts it
+    entry = evaluator.scenario.network.entries.get(node, 0)  # until then it is down, and entering restarts it
     return {"faults": [{"at": entry, "crash": node}, *faults]}

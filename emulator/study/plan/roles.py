@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from emulator.node import Protocol
 from emulator.scenario.roles import played_roles, role_words
+from emulator.study.analysis.means import mean
 from emulator.study.plan.graph import Graph, backbone
-from emulator.study.plan.runs import Runner, Variant, mean, value
+from emulator.study.plan.runs import Evaluator, Variant, value
 from emulator.world.streams import Floats, stream
 
 ROUNDS = 8
@@ -28,9 +29,9 @@ Roles = tuple[int, ...]  # for each node, an index into the scheme's `roles`
 class RoleSearch:
     """Seeks the roles with the most coverage or, where relays cost money, the fewest relays that hold it."""
 
-    def __init__(self, runner: Runner, scheme: type[Protocol], graph: Graph) -> None:
-        self._runner, self._scheme, self._graph = runner, scheme, graph
-        scenario = runner.scenario
+    def __init__(self, evaluator: Evaluator, scheme: type[Protocol], graph: Graph) -> None:
+        self._evaluator, self._scheme, self._graph = evaluator, scheme, graph
+        scenario = evaluator.scenario
         self._ids, self._played = scenario.network.ids, played_roles(scenario)
         # A user's scheme may give a node no role. That is then one more choice, for that node alone.
         self._names = [*scheme.roles, None]
@@ -48,7 +49,7 @@ class RoleSearch:
     def variant(self, roles: Roles) -> Variant:
         """The keys that give the scenario these roles."""
         changes = self.changes(roles)
-        given = {str(node): role for node, role in (self._runner.scenario.topology.roles or {}).items()}
+        given = {str(node): role for node, role in (self._evaluator.scenario.topology.roles or {}).items()}
         return {"topology.roles": {**given, **changes}} if changes else {}
 
     def relays(self, roles: Roles) -> list[int]:
@@ -58,7 +59,7 @@ class RoleSearch:
     def best(self) -> Roles:
         """The best roles found, which may be the current ones."""
         starts = self._rank("Roles that the graph suggests", self._starts(), 0.07, until=0.15)
-        covers_all = value(self._runner.first_run, "coverage") == 1 and starts[0] == self.current
+        covers_all = value(self._evaluator.first_run, "coverage") == 1 and starts[0] == self.current
         if covers_all and not self._scheme.costly_relays:
             return self.current
         steps = self._improve(starts[0])
@@ -84,12 +85,12 @@ class RoleSearch:
 
     def _rank(self, title: str, entrants: Sequence[Roles], part: float, until: float) -> list[Roles]:
         """Run several assignments on the same seeds, and rank them. A tie goes to the earlier one."""
-        runner, entrants = self._runner, list(dict.fromkeys(entrants))
+        evaluator, entrants = self._evaluator, list(dict.fromkeys(entrants))
         if len(entrants) == 1:
             return entrants
-        runs, messages = runner.allowance(part, len(entrants), (2, 20))
+        runs, messages = evaluator.allowance(part, len(entrants), (2, 20))
         variants = [self.variant(each) for each in entrants]
-        rows = runner.compare(title, variants, runner.new_seeds(runs), messages, until=until)
+        rows = evaluator.compare(title, variants, evaluator.new_seeds(runs), messages, until=until)
         if not rows[0]:
             return entrants
         coverage = {roles: mean(row).mean or 0 for roles, row in zip(entrants, rows, strict=True)}
@@ -101,16 +102,16 @@ class RoleSearch:
 
     def _improve(self, start: Roles) -> list[Roles]:
         """The roles after each round, which runs neighbours of the last, and keeps the changes that paid."""
-        runner, count = self._runner, len(self._ids)
-        size = min(3 * count, 60, max(12, runner.affordable(0.5 / ROUNDS)))
-        runs, messages = runner.allowance(0.5 / ROUNDS, size, (1, 2))
+        evaluator, count = self._evaluator, len(self._ids)
+        size = min(3 * count, 60, max(12, evaluator.affordable(0.5 / ROUNDS)))
+        runs, messages = evaluator.allowance(0.5 / ROUNDS, size, (1, 2))
         model = Effects(count, len(self._names))
         steps, centre = [], start
         for number in range(1, ROUNDS + 1):
             samples = list(dict.fromkeys(self._neighbour(centre, model) for _ in range(size)))
             variants = [self.variant(each) for each in samples]
             title = f"Better roles, round {number} of {ROUNDS}"
-            rows = runner.compare(title, variants, runner.new_seeds(runs), messages, until=0.5)
+            rows = evaluator.compare(title, variants, evaluator.new_seeds(runs), messages, until=0.5)
             if not rows[0]:
                 break
             model.add(samples, [mean(row).mean or 0 for row in rows])

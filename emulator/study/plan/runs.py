@@ -11,7 +11,7 @@ from typing import NamedTuple
 import attrs
 
 from emulator.runs.run import run
-from emulator.study.analysis.intervals import Estimate, estimate, weighted
+from emulator.study.analysis.intervals import Estimate
 from emulator.study.job import OTHER_SOURCE
 from emulator.study.metrics import Outcome
 from emulator.study.observer import RunNotes
@@ -32,7 +32,7 @@ class Allowance(NamedTuple):
     messages: int
 
 
-class Runner:
+class Evaluator:
     """Runs variants of a search's scenario. It begins with one run, by which it sizes the rest."""
 
     def __init__(self, search: Search) -> None:
@@ -132,21 +132,6 @@ class Runner:
 def value(outcome: Outcome, metric: str) -> float:
     """A run's figure, or 0 if it has none."""
     return outcome.values[metric] or 0.0
-
-
-def mean(outcomes: Sequence[Outcome], metric: str = "coverage") -> Estimate:
-    """A metric's mean over the messages of some runs."""
-    return _over_messages([each.values[metric] for each in outcomes], outcomes)
-
-
-def gain(before: Sequence[Outcome], after: Sequence[Outcome]) -> Estimate:
-    """The mean rise in coverage, from runs that are paired by seed."""
-    rises = [value(b, "coverage") - value(a, "coverage") for a, b in zip(before, after, strict=True)]
-    return _over_messages(rises, before)
-
-
-def _over_messages(values: Sequence[float | None], outcomes: Sequence[Outcome]) -> Estimate:
-    return estimate(weighted(values, [value(each, "messages") for each in outcomes]))
 
 
 def totals(outcomes: Sequence[Outcome]) -> list[list[int]]:

@@ -7,7 +7,7 @@ from emulator.scenario.model import Scenario
 from emulator.study.analysis.wording import listed
 from emulator.study.plan.failures import MOST_TRIED
 from emulator.study.plan.result import Plan
-from emulator.study.plan.runs import Runner
+from emulator.study.plan.runs import Evaluator
 from emulator.study.search import TIMED_OUT
 from emulator.text import counted, percent, quantity
 from emulator.world.world import World
@@ -150,14 +150,14 @@ def _failure(plan: Plan) -> Iterator[str]:
         )
 
 
-def notes(plan: Plan, runner: Runner, placed: bool) -> list[str]:
+def notes(plan: Plan, evaluator: Evaluator, placed: bool) -> list[str]:
     """How the figures were found, and what limits them. `placed` says that the seed placed the nodes."""
-    scenario = runner.scenario
+    scenario = evaluator.scenario
     shadowed = scenario.radio.path_loss is not None and scenario.radio.path_loss.shadowing
     applying = {
         TIMED_OUT: plan.timed_out,
         "No time was left to measure any failure.": plan.baseline is None,
-        runner.workload.describe(): True,
+        evaluator.workload.describe(): True,
         f"Figures are means for one message, with control traffic, over {counted(plan.runs, 'seed')} that "
         "the search did not use. Intervals are 95%.": True,
         f"The nodes start where seed {scenario.seed} places them, also in planned.yaml.": placed,
@@ -165,6 +165,6 @@ def notes(plan: Plan, runner: Runner, placed: bool) -> list[str]:
         f"Failures were tried for the {MOST_TRIED} nodes that cut most others off or send most.": (
             len(plan.nodes) > MOST_TRIED
         ),
-        "Some runs were cut short at limits.slots, which may understate their coverage.": runner.cut_short,
+        "Some runs were cut short at limits.slots, which may understate their coverage.": evaluator.cut_short,
     }
-    return [*(text for text, applies in applying.items() if applies), *runner.notes]
+    return [*(text for text, applies in applying.items() if applies), *evaluator.notes]

@@ -1,4 +1,4 @@
-"""A study's folder: which folders may be written to, and files that appear only once they are whole."""
+"""A study's folder: which folders may be written to, and files that appear only once they are complete."""
 
 import contextlib
 from collections.abc import Iterator, Sequence
@@ -47,7 +47,7 @@ def check_folder(folder: Path, store: str, command: str) -> None:
 
 @contextlib.contextmanager
 def replacing(path: Path, mode: str, **options: Any) -> Iterator[IO[Any]]:
-    """Open a file that takes its name only once it is whole."""
+    """Write to a temporary file, and rename it to `path` once it is complete."""
     draft = path.with_name(f".{path.name}.part")
     try:
         with draft.open(mode, **options) as file:

@@ -1,4 +1,4 @@
-"""What makes two studies one, also when another version of the emulator stored the first."""
+"""Whether a study is the same as a stored one, which another version of the emulator may have stored."""
 
 from pathlib import Path
 from typing import Any
@@ -32,7 +32,7 @@ def identity(study: Study) -> Identity:
 
 
 def difference(stored: Identity, study: Study, edition: int | None) -> str | None:
-    """How a study differs from the stored one, if it does. Another engine counts only by its results."""
+    """How a study differs from the stored one, if it does. Another version alone is no difference."""
     now = identity(study)
     changes = {
         "keys": f"that one varies {', '.join(stored['keys']) or 'nothing'}",

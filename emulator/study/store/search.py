@@ -1,78 +1,73 @@
-"""The finished runs of a search, by scenario and seed. A search that is run again finds them here."""
+"""Opening the folder of a search, that is, of `compare` or `plan`."""
 
 import contextlib
-import json
-from collections.abc import Iterator
+import itertools
+import shutil
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from emulator.errors import InputError
 from emulator.study.job import Job
-from emulator.study.metrics import Outcome
 from emulator.study.store.database import Database
 from emulator.study.store.folder import ELSEWHERE, check_folder
+from emulator.study.store.runs import FORMAT, RunStore
+from emulator.text import printable
 
-FORMAT = 1
-_SCHEMA = (
-    "CREATE TABLE search (scenario TEXT NOT NULL, code TEXT NOT NULL, engine TEXT NOT NULL)",
-    "CREATE TABLE runs (job TEXT, seed INTEGER, outcome TEXT NOT NULL, PRIMARY KEY (job, seed))",
-    f"PRAGMA user_version = {FORMAT}",
-)
-_DIFFERENCES = (
-    "it holds results for another scenario",
-    "it holds results from before your protocol's source changed",
-    "it holds results from another version of the emulator",
-)
-
-
-class SearchStore:
-    """The runs in a search's folder."""
-
-    def __init__(self, database: Database) -> None:
-        self._database = database
-
-    def get(self, job: Job, seed: int) -> Outcome | None:
-        """A run that is done already."""
-        rows = self._database.query("SELECT outcome FROM runs WHERE job = ? AND seed = ?", _key(job), seed)
-        if not rows:
-            return None
-        fields = json.loads(rows[0][0])
-        return Outcome(**fields | {"notes": tuple(fields["notes"])})
-
-    def add(self, job: Job, seed: int, outcome: Outcome) -> None:
-        """Keep a finished run."""
-        row = _key(job), seed, json.dumps(outcome._asdict())
-        self._database.query("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", *row)
-
-
-def _key(job: Job) -> str:
-    return f"{job.digest} {job.code} {job.per_node} {job.most_frames}"
+_DIFFERENCES = {
+    "scenario": "it holds results for another scenario",
+    "code": "it holds results from before your protocol's source changed",
+}
 
 
 @contextlib.contextmanager
-def open_search_store(folder: Path | None, command: str, base: Job) -> Iterator[SearchStore]:
+def open_search_store(
+    folder: Path | None, command: str, base: Job, note: Callable[[str], None]
+) -> Iterator[RunStore]:
     """Open the folder of a search from the scenario `base`, or begin it. With no folder, nothing is kept."""
-    name, ours = f"{command}.sqlite", (base.digest, base.code, base.engine)
+    name, ours = f"{command}.sqlite", {"scenario": base.digest, "code": base.code, "engine": base.engine}
     if folder:
         check_folder(folder, name, command)
+        if (folder / name).exists() and _stored_engine(folder / name, command) not in (None, base.engine):
+            note(
+                f"note: {printable(folder)} was made by another version of the emulator, so its runs are "
+                f"done again. All that it held is kept in {printable(_set_aside(folder, name))}."
+            )
     fresh, unused = folder is not None and not (folder / name).exists(), False
     try:
         with Database(folder and folder / name, command) as database:
+            store = RunStore(database)
             if not database.lock(FORMAT):
                 with database.transaction():
-                    for statement in _SCHEMA:
-                        database.query(statement)
-                    database.query("INSERT INTO search VALUES (?, ?, ?)", *ours)
-            theirs = database.query("SELECT scenario, code, engine FROM search")[0]
-            for then, now, cause in zip(theirs, ours, _DIFFERENCES, strict=True):
-                if then != now:
+                    store.create(ours)
+            store.verify()
+            for part, cause in _DIFFERENCES.items():
+                if store.header()[part] != ours[part]:
                     raise InputError(str(folder), cause, ELSEWHERE)
             try:
-                yield SearchStore(database)
+                yield store
             except InputError:
-                unused = fresh and not database.query("SELECT 1 FROM runs LIMIT 1")
+                unused = fresh and store.is_empty()
                 raise
     finally:
-        if folder and unused:  # or the mended scenario would be refused as another one
+        if folder and unused:  # or the corrected scenario would be refused as another one
             (folder / name).unlink()
             with contextlib.suppress(OSError):
                 folder.rmdir()
+
+
+def _stored_engine(path: Path, command: str) -> str | None:
+    """The digest of the emulator that made a store, or None if it is empty. No search had format 2."""
+    with Database(path, command) as database:
+        if not (version := database.lock(FORMAT)):
+            return None
+        if version == 1:
+            return str(database.query("SELECT engine FROM search"))
+        return str(RunStore(database).header()["engine"])
+
+
+def _set_aside(folder: Path, store: str) -> Path:
+    """Copy a folder's contents into a new subfolder, remove its store, and return that subfolder."""
+    kept = next(path for n in itertools.count(1) if not (path := folder / f"earlier-{n}").exists())
+    shutil.copytree(folder, kept, symlinks=True, ignore=shutil.ignore_patterns("earlier-[0-9]*"))
+    (folder / store).unlink()
+    return kept

@@ -1,11 +1,10 @@
-"""The finished runs of a sweep, by point and replication.
+"""A sweep's folder: its runs by point and replication, and a scenario for each point.
 
-Format 1 has the same tables as format 2, and a store stays in the format in which it was begun. But its data
-files are read by edition 1 of the readers, and its runs may lack metrics or come from before a correction.
+A store records the format in which its sweep was begun. If that is 1, its data files are read by edition 1 of
+the readers, and its runs may lack metrics or come from before a correction.
 """
 
 import contextlib
-import json
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -17,96 +16,71 @@ from emulator.study.points import Point, Study
 from emulator.study.store.database import Database
 from emulator.study.store.folder import ELSEWHERE, STORE, replacing
 from emulator.study.store.identity import difference, identity
-
-FORMAT = 2
-_SCHEMA = (
-    "CREATE TABLE study (identity TEXT NOT NULL)",
-    "CREATE TABLE runs (point INTEGER, replication INTEGER, metrics TEXT NOT NULL,"
-    " cut_short INTEGER NOT NULL, error TEXT NOT NULL, PRIMARY KEY (point, replication)) WITHOUT ROWID",
-    f"PRAGMA user_version = {FORMAT}",
-)
+from emulator.study.store.older import migrate, older_header
+from emulator.study.store.runs import FORMAT, Header, RunStore
 
 
-class Store:
-    """A sweep folder that is open, and holds this study."""
+class SweepFolder:
+    """An open sweep folder. Its store files a run under the number of its point and its replication."""
 
-    def __init__(self, folder: Path, study: Study, database: Database, version: int, engine: str) -> None:
-        self.folder, self.study, self.version, self._database = folder, study, version, database
-        self.foreign = engine != engine_digest()  # whether it was found with another engine's runs
+    def __init__(self, folder: Path, study: Study, runs: RunStore) -> None:
+        self.folder, self.study, self.runs = folder, study, runs
+        header = runs.header()
+        self.begun_in: int = header["begun_in"]  # a format
+        self.from_other_version = header["engine"] != engine_digest()
 
     def add(self, point: Point, replication: int, outcome: Outcome) -> None:
         """Keep a finished run."""
-        error = outcome.error.encode(errors="backslashreplace").decode()
-        row = point.number, replication, json.dumps(outcome.values), outcome.cut_short, error
-        self._database.query("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?)", *row)
+        self.runs.add(str(point.number), replication, outcome)
 
     def done(self) -> int:
         """How many of the study's runs are stored. One that failed does not count: it is tried again."""
-        query = "SELECT count(*) FROM runs WHERE replication < ? AND error = ''"
-        return int(self._database.query(query, self.study.runs)[0][0])
+        return self.runs.count(self.study.runs)
 
     def pending(self) -> Iterator[tuple[Point, int]]:
-        """The runs still to do, a replication at a time, so that those done are a fair sample of the time."""
-        query = "SELECT 1 FROM runs WHERE point = ? AND replication = ? AND error = ''"
+        """The runs still to do, a replication at a time, so that all points advance together."""
         for replication in range(self.study.runs):
             for point in self.study.points:
-                if not self._database.query(query, point.number, replication):
+                if not self.runs.succeeded(str(point.number), replication):
                     yield point, replication
 
     def outcomes(self, point: Point) -> Iterator[Outcome]:
         """A point's runs, in the order of the replications."""
-        query = "SELECT metrics, cut_short, error FROM runs WHERE point = ? AND replication < ?"
-        rows = self._database.rows(f"{query} ORDER BY replication", point.number, self.study.runs)
-        for values, cut_short, error in rows:
-            yield Outcome(json.loads(values), bool(cut_short), error)
+        return (outcome for k, outcome in self.runs.of_job(str(point.number)) if k < self.study.runs)
 
-    def stored(self, point: Point, *, ends_only: bool) -> Iterator[tuple[int, Outcome]]:
-        """A point's runs that did not fail, or its first and last, whatever `sweep.runs` is now."""
-        query = "SELECT {}(replication), metrics, cut_short FROM runs WHERE error = '' AND point = ?1"
-        ends = " UNION ".join(query.format(end) + " GROUP BY point" for end in ("min", "max"))
-        for k, values, cut_short in self._database.query(
-            ends if ends_only else query.format(""), point.number
-        ):
-            yield k, Outcome(json.loads(values), bool(cut_short))
+    def stored(self, point: Point, *, ends_only: bool) -> list[tuple[int, Outcome]]:
+        """A point's runs that did not fail, or only the first and last, whatever `sweep.runs` is now."""
+        runs = [(k, outcome) for k, outcome in self.runs.of_job(str(point.number)) if not outcome.error]
+        return runs[:1] + runs[1:][-1:] if ends_only else runs
 
     def supersede(self, point: Point) -> None:
-        """Set a point's runs aside, so that they are done again. They are kept, in a table of their own."""
-        with self._database.transaction():
-            self._database.query("CREATE TABLE IF NOT EXISTS superseded AS SELECT * FROM runs WHERE 0")
-            self._database.query("INSERT INTO superseded SELECT * FROM runs WHERE point = ?", point.number)
-            self._database.query("DELETE FROM runs WHERE point = ?", point.number)
+        """Set a point's runs aside, so that they are done again."""
+        self.runs.supersede(str(point.number))
 
     def superseded(self) -> list[tuple[Point, int, Outcome]]:
         """The runs that were set aside, each with its point and seed."""
-        if not self._database.query("SELECT 1 FROM sqlite_master WHERE name = 'superseded'"):
-            return []
-        rows = self._database.rows("SELECT * FROM superseded ORDER BY point, replication")
         return [
-            (
-                self.study.points[number - 1],
-                self.study.seed + k,
-                Outcome(json.loads(values), bool(cut), error),
-            )
-            for number, k, values, cut, error in rows
+            (point, self.study.seed + k, outcome)
+            for point in self.study.points
+            for k, outcome in self.runs.of_job(str(point.number), superseded=True)
         ]
 
     def add_delays(self, point: Point, slot: float) -> None:
         """Give `delay` to a point's runs of format 1, which have only `delay_slots`."""
-        with self._database.transaction():
+        with self.runs.transaction():
             for replication, outcome in self.stored(point, ends_only=False):
                 if "delay" not in outcome.values:
-                    slots = outcome.values["delay_slots"]
+                    slots = outcome.values.get("delay_slots")
                     outcome.values["delay"] = None if slots is None else round(slots * slot, 12)
                     self.add(point, replication, outcome)
 
     def lacking(self, metric: str) -> int:
         """How many of the study's runs were stored before there was such a metric."""
-        query = "SELECT count(*) FROM runs WHERE replication < ? AND error = '' AND NOT instr(metrics, ?)"
-        return int(self._database.query(query, self.study.runs, json.dumps(metric))[0][0])
+        return self.runs.count(self.study.runs, lacking=metric)
 
     def adopt(self) -> None:
-        """Record that this engine continues the study."""
-        self._database.query("UPDATE study SET identity = ?", json.dumps(identity(self.study)))
+        """Record that this version of the emulator continues the study."""
+        self.runs.replace_header({**identity(self.study), "begun_in": self.begun_in})
 
     def scenario(self, point: Point) -> Path:
         """The file that runs a point alone."""
@@ -133,24 +107,32 @@ def stored_edition(folder: Path) -> int | None:
     if not (folder / STORE).is_file():
         return None
     with Database(folder / STORE, "sweep") as database:
-        return _edition(database.lock(FORMAT))
+        version = database.lock(FORMAT)
+        return _edition(_header(database, version)["begun_in"]) if version else None
 
 
-def _edition(version: int) -> int | None:
-    return 1 if version == 1 else None
+def _edition(begun_in: int) -> int | None:
+    return 1 if begun_in == 1 else None
+
+
+def _header(database: Database, version: int) -> Header:
+    return RunStore(database).header() if version == FORMAT else older_header(database, version)
 
 
 @contextlib.contextmanager
-def open_store(folder: Path, study: Study) -> Iterator[Store]:
-    """Open a study's folder, or begin it. One that holds another study is refused."""
+def open_sweep_folder(folder: Path, study: Study) -> Iterator[SweepFolder]:
+    """Open a study's folder, or begin it. One that holds another study is refused, and left as it is."""
     with Database(folder / STORE, "sweep") as database:
-        if not (version := database.lock(FORMAT)):
+        runs = RunStore(database)
+        if version := database.lock(FORMAT):
+            header = _header(database, version)
+            if change := difference(header, study, _edition(header["begun_in"])):
+                fix = f"{ELSEWHERE}; only sweep.runs may change when a sweep is resumed"
+                raise InputError(str(folder), f"it holds a different study: {change}", fix)
+            if version < FORMAT:
+                migrate(database, header)
+            runs.verify()
+        else:
             with database.transaction():
-                for statement in _SCHEMA:
-                    database.query(statement)
-                database.query("INSERT INTO study VALUES (?)", json.dumps(identity(study)))
-        stored = json.loads(database.query("SELECT identity FROM study")[0][0])
-        if version and (change := difference(stored, study, _edition(version))):
-            fix = f"{ELSEWHERE}; only sweep.runs may change when a sweep is resumed"
-            raise InputError(str(folder), f"it holds a different study: {change}", fix)
-        yield Store(folder, study, database, version or FORMAT, stored["engine"])
+                runs.create({**identity(study), "begun_in": FORMAT})
+        yield SweepFolder(folder, study, runs)

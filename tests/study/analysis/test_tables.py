@@ -7,7 +7,9 @@ import pytest
 from scipy import stats
 
 import emulator
-from emulator.study.analysis.intervals import Mean, weighted
+from emulator.study.analysis.intervals import Mean
+from emulator.study.analysis.means import weighted
+from emulator.study.metrics import Outcome
 from emulator.text import csv_cell
 
 PATH = "topology: {links: [[a, b], [b, c], [c, d], [d, e]]}\n"
@@ -151,7 +153,7 @@ def test_traffic_gives_figures_for_a_message_and_follows_the_seed(lab):
 
 
 def test_a_weighted_mean_counts_each_message_once():
-    first, lacking, last = weighted([1.0, None, 4.0], [9, 50, 1])
+    first, lacking, last = weighted([1.0, None, 4.0], [Outcome({"messages": n}) for n in (9, 50, 1)])
     assert (lacking, (first + last) / 2) == (None, pytest.approx(1.3))
     assert last - first == pytest.approx(2 * (9 * 0.3 + 2.7) / 10)  # each run's excess over the ratio
 

@@ -58,6 +58,13 @@ def test_a_node_that_fails_stays_down_when_its_time_to_enter_comes(root):
     assert coverage == pytest.approx({"0": 0, "1": 2, "2": 2})
 
 
+def test_a_node_that_fails_is_not_restarted_by_the_scenarios_own_faults():
+    faults = [{"at": 0.1, "crash": "b"}, {"at": 0.2, "restart": "b"}]
+    found = plan(LINE[:2], protocol="flooding", faults=faults, broadcasts=[{"source": "a", "at": 1}])
+    assert found.baseline == 1
+    assert next(each.coverage for each in found.failures if each.node == "b") == pytest.approx(1 / 3)
+
+
 def test_a_clear_loss_is_not_denied_because_a_larger_one_is_unclear():
     scenario = emulator.load({"topology": {"links": LINE[:1]}, "protocol": "flooding", "broadcasts": [{}]})
     found, unclear = emulator.plan(scenario, workers=1), Failure("a", 0.7, 0.4, 0.3, 0.4, None)
@@ -74,7 +81,7 @@ def test_with_no_messages_given_every_node_is_a_source_alike():
     assert [each.coverage for each in pair.failures] == [0.25, 0.25]
     line = emulator.load({"topology": {"links": [[n, n + 1] for n in range(24)]}, "protocol": "flooding"})
     with open_search("plan", line, None, workers=1) as search:
-        rows = runs.Runner(search).compare("", [{}], [1001, 2001, 3001], 5, until=None, per_node=True)
+        rows = runs.Evaluator(search).compare("", [{}], [1001, 2001, 3001], 5, until=None, per_node=True)
     assert sum(map(bool, runs.totals(rows[0])[1])) > 5
 
 
@@ -94,14 +101,14 @@ def test_a_gain_within_the_noise_is_not_advised(monkeypatch):
 
 
 def test_the_search_never_uses_a_fresh_seed_and_placed_nodes_stay(monkeypatch):
-    seeds, networks, compare = {}, set(), runs.Runner.compare
+    seeds, networks, compare = {}, set(), runs.Evaluator.compare
 
     def spy(self, title, variants, used, *rest, **options):
         seeds.setdefault(title in ("Fresh seeds", "The worst failures"), set()).update(used)
         networks.add(self.scenario.topology.positions and tuple(self.scenario.network.positions))
         return compare(self, title, variants, used, *rest, **options)
 
-    monkeypatch.setattr(runs.Runner, "compare", spy)
+    monkeypatch.setattr(runs.Evaluator, "compare", spy)
     keys = {"topology": {"count": 9, "area": [60]}, "radio": {"range": 20}, "broadcasts": [{}]}
     found = emulator.plan(emulator.load({**keys, "protocol": "flooding"}), workers=1)
     assert seeds[False] and not seeds[True] & seeds[False] and None not in networks

@@ -78,8 +78,8 @@ def test_other_folders_are_left_alone(lab):
 
 def test_a_later_format_is_refused(lab):
     lab.sweep(*FEW)
-    alter("PRAGMA user_version = 3")
-    assert "format 3" in lab.sweep(*FEW).stderr
+    alter("PRAGMA user_version = 4")
+    assert "format 4" in lab.sweep(*FEW).stderr
 
 
 @pytest.fixture
