@@ -19,7 +19,8 @@ from emulator.radio.hazards import Hazards
 from emulator.radio.interface import Mail, Radio, Reasons, Recorder, Watcher
 from emulator.radio.mac.csma import Mac, Outgoing
 from emulator.radio.mac.duty import ChannelUse
-from emulator.radio.phy.air import Phy, Signal, Transmission
+from emulator.radio.phy.air import Signal, Transmission
+from emulator.radio.phy.base import Phy
 from emulator.radio.spread import ARRIVED
 from emulator.world.clocks import SECOND
 from emulator.world.faults import Outages

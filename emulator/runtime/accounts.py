@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from emulator.radio.models import phy_of
+from emulator.radio.phy.base import Draw
 from emulator.radio.spread import Spread
 from emulator.runtime.context import Context
 from emulator.runtime.result import BroadcastResult, Busiest, Result, TimedTransmitter, Transmitter
@@ -14,7 +15,6 @@ from emulator.scenario.model import Scenario
 from emulator.scenario.structure import unstructure
 from emulator.text import counted
 from emulator.world.clocks import SECOND
-from emulator.world.radio import Draw
 from emulator.world.streams import Floats
 
 _USE_A_REAL_RADIO = "For real seconds, set radio.model to 802.15.4 or lora."

@@ -19,10 +19,12 @@ from emulator.scenario.model import NodeId, Origin, Scenario, Scheme, Settings
 from emulator.scenario.node_ids import with_ids
 from emulator.scenario.overrides import override
 from emulator.scenario.radio import with_slot
+from emulator.scenario.radio_keys import read_radio
 from emulator.scenario.schemes import read_scheme
 from emulator.scenario.structure import structure
 from emulator.scenario.topology import read_network
 from emulator.text import counted
+from emulator.world.radio import RadioSettings
 
 Overrides = Mapping[str, object] | Iterable[tuple[str, object]]
 _MOST_FOR_A_HINT = 5000  # nodes, for which a range that joins them is found in about a second
@@ -71,7 +73,7 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
         if key in entries and entries[key].value is None:
             del entries[key]
     entries.setdefault("protocol", Item("tss", tree.where))
-    hooks = {Scheme: lambda item: read_scheme(item, inputs)}
+    hooks = {Scheme: lambda item: read_scheme(item, inputs), RadioSettings: read_radio}
     settings: Settings = structure(Item(entries, tree.where), Settings, "", hooks)
     network = read_network(settings.topology, settings.limits, inputs)
     if settings.traffic is not None and "broadcasts" in entries:

@@ -12,6 +12,7 @@ from emulator.formats.tree import Item
 from emulator.limits import METRES, SECONDS, Limits
 from emulator.node import Protocol
 from emulator.params import param
+from emulator.radio.models import SlottedSettings
 from emulator.scenario.traffic import draw_starts
 from emulator.world.clocks import ClockSettings
 from emulator.world.faults import Churn
@@ -134,7 +135,7 @@ class Settings:
 
     seed: int = param(1, "The source of all chance", low=0, high=2**63 - 1)
     topology: Topology = attrs.field(metadata={"doc": "The network"})
-    radio: RadioSettings = param(RadioSettings(), "The model of radio, its range, and loss")
+    radio: RadioSettings = param(SlottedSettings(), "The model of radio, its range, and loss")
     clock: ClockSettings = param(ClockSettings(), "The slot, and clock error")
     mobility: Mobility | None = param(None, "A model of movement")
     protocol: Scheme = param(Scheme("tss", None, {}), "The scheme, by name or with its parameters")

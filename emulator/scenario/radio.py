@@ -6,7 +6,7 @@ import attrs
 
 from emulator.node import ADDRESS, HEADER, Data, Message
 from emulator.radio.mac.duty import HOUR
-from emulator.radio.models import phy_of
+from emulator.radio.models import phy_of, physical_models
 from emulator.scenario.model import Scenario
 from emulator.world.clocks import SECOND, ClockSettings, nanoseconds
 from emulator.world.grid import Grid
@@ -15,13 +15,6 @@ from emulator.world.radio import PathLoss, RadioSettings
 Problems = Iterator[tuple[str, str, str]]
 
 _BUDGET = "sensitivity", "gain", "height", "frequency", "nodes"
-_MODULATION = "spreading_factor", "bandwidth", "coding_rate"
-_LORA = "preset", *_MODULATION, "preamble", "duty_cycle"
-_FOREIGN = {
-    "slotted": ("power", *_BUDGET, "draw", *_LORA),
-    "802.15.4": ("collisions", "bitrate", *_LORA),
-    "lora": ("collisions", "bitrate"),
-}
 _MINISLOT = HEADER + ADDRESS  # bytes, as in a coverage reply
 _TALL = 10.0  # metres; the suburban formula was fitted to receivers lower than this
 
@@ -71,10 +64,9 @@ def longest_run(scenario: Scenario, slot: int) -> int:
 def radio_problems(scenario: Scenario) -> Problems:
     """The keys that do not go with the radio or with each other, each with the cause and the fix."""
     radio, path_loss = scenario.radio, scenario.radio.path_loss or PathLoss()
-    for name in _given(radio, *_FOREIGN[radio.model]):
-        owner = "lora" if name in _LORA else "slotted" if radio.physical else "802.15.4 or lora"
+    for name in () if radio.physical else _given(radio, "power", *_BUDGET):
         cause = f"it means nothing for the {radio.model} radio"
-        yield f"radio.{name}", cause, f"remove it, or set radio.model to {owner}"
+        yield f"radio.{name}", cause, f"remove it, or set radio.model to {physical_models()}"
     if radio.physical and path_loss.floor != PathLoss().floor:
         yield "radio.path_loss.floor", f"the {radio.model} radio has a floor of its own", "remove it"
     if radio.range is not None and radio.power is not None:
@@ -94,9 +86,7 @@ def radio_problems(scenario: Scenario) -> Problems:
             yield "radio.range", "this key is missing, and links come from positions", fix
     if path_loss.model == "suburban" and path_loss.exponent != PathLoss().exponent:
         yield "radio.path_loss.exponent", "the suburban model has no exponent", "remove it"
-    if radio.preset is not None:
-        for name in _given(radio, *_MODULATION):
-            yield f"radio.{name}", f"the preset {radio.preset} sets it", "remove it, or radio.preset"
+    yield from radio.problems()
     if radio.physical:
         yield from _frame_problems(scenario)
 

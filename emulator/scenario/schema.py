@@ -11,9 +11,11 @@ import attrs
 
 from emulator.formats.tree import Item
 from emulator.protocols import BUILT_IN
+from emulator.radio.models import MODELS
 from emulator.scenario.model import NodeId, Scheme, Settings
 from emulator.scenario.schemes import find_protocol
 from emulator.scenario.structure import alternatives, hints
+from emulator.world.radio import RadioSettings
 
 Schema = dict[str, Any]
 
@@ -42,6 +44,8 @@ def _of(kind: Any, bounds: Mapping[str, Any]) -> Schema:
         return {"type": "integer" if kind is int else "number", **limits}
     if kind is Scheme:
         return _protocol()
+    if kind is RadioSettings:
+        return _radio()
     if len(options := alternatives(kind)) > 1:
         schemas = {option: _of(option, bounds) for option in options}
         if len(models := [each for each in options if attrs.has(each)]) < 2:
@@ -73,6 +77,16 @@ def _section(cls: Any) -> Schema:
             required.append(field.name)
         properties[field.name] = entry
     return {"type": "object", "properties": properties, "additionalProperties": False, "required": required}
+
+
+def _radio() -> Schema:
+    """The keys of all radios together, since a key of another radio is allowed at its default."""
+    section = _section(RadioSettings)
+    for cls in MODELS.values():
+        section["properties"] |= _section(cls)["properties"]
+    del section["properties"]["model"]["type"]
+    section["properties"]["model"]["enum"] = list(MODELS)
+    return section
 
 
 def _protocol() -> Schema:

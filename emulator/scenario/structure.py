@@ -14,7 +14,9 @@ import attrs
 from emulator.errors import InputError
 from emulator.formats.tree import Item
 from emulator.limits import ID_LENGTH
+from emulator.radio.models import MODELS
 from emulator.scenario.model import NodeId
+from emulator.world.radio import RadioSettings
 
 Hooks = Mapping[Any, Callable[[Item], Any]]
 Bounds = Mapping[str, Any]
@@ -97,7 +99,7 @@ def _union(item: Item, options: tuple[Any, ...], key: str, hooks: Hooks, bounds:
             item = Item({"model": item}, item.where)
         if "model" not in _expect(item, dict, key):
             raise _error(item, f"{key}.model", "this key is missing", f"choose from {', '.join(models)}")
-        model = _choice(_expect(item, dict, key)["model"], models, f"{key}.model")
+        model = choice(_expect(item, dict, key)["model"], models, f"{key}.model")
         return _section(item, models[model], key, hooks)
     for option in others:
         try:
@@ -136,7 +138,9 @@ def _fix_for_key(name: str, item: Item, cls: Any) -> str:
     if item.value is None and re.search("[:=]", name):
         return "write `key: value`, with a space after the colon"
     for field in fields:
-        if attrs.has(inner := hints(cls)[field]) and name in attrs.fields_dict(inner):
+        inner = hints(cls)[field]
+        kinds = MODELS.values() if inner is RadioSettings else [inner]
+        if any(attrs.has(kind) and name in attrs.fields_dict(kind) for kind in kinds):
             return f"indent it under `{field}:`"
     return suggest(name, fields) if fields else "there are no parameters to set here"
 
@@ -187,7 +191,8 @@ def _number(item: Item, kind: type, key: str, bounds: Bounds) -> float:
     return value
 
 
-def _choice(item: Item, choices: Iterable[str], key: str) -> str:
+def choice(item: Item, choices: Iterable[str], key: str) -> str:
+    """The item's text, which must be one of the choices."""
     text: str = _expect(item, str, key)
     if text not in choices:
         raise _error(item, key, f"{text[:60]!r} is not known", suggest(text, choices))
@@ -196,8 +201,8 @@ def _choice(item: Item, choices: Iterable[str], key: str) -> str:
 
 def _word(item: Item, kind: Any, key: str) -> Any:
     if get_origin(kind) is Literal:
-        choices = {str(choice): choice for choice in get_args(kind)}
-        return choices[_choice(item, choices, key)]
+        choices = {str(each): each for each in get_args(kind)}
+        return choices[choice(item, choices, key)]
     if isinstance(item.value, str) and _HALF_CHARACTER.search(item.value):
         raise _error(item, key, "this holds a character that is not valid Unicode", "retype it")
     if kind is NodeId:

@@ -1,22 +1,18 @@
 """Move a drawn scenario from the slotted radio to a physical one."""
 
+import math
 from typing import Any
 
+import attrs
 from hypothesis import strategies as st
 
+from emulator.radio.models import MODELS, phy_of
+from emulator.radio.phy.base import Phy, PhysicalSettings
 from emulator.scenario.load import load
 from emulator.world.clocks import ClockSettings
+from emulator.world.radio import PathLoss
 
-# Short frames only: on a slow preset, a HELLO each few seconds would fill the channel and the test's time.
-_MODULATIONS: st.SearchStrategy[dict[str, Any]] = st.sampled_from(
-    [
-        {"preset": "ShortTurbo"},
-        {"preset": "ShortFast"},
-        {"spreading_factor": 7, "bandwidth": 500_000, "coding_rate": 8, "preamble": 8},
-    ]
-)
-# The power at which each radio's range is of the order of 10 m, with the default path loss.
-_POWERS = {"802.15.4": -25, "lora": -57}
+_LIGHT = 3e8  # m/s
 
 
 def on_physical_radio(
@@ -28,8 +24,9 @@ def on_physical_radio(
     """
     radio = keys["radio"] = {**keys.get("radio", {}), "model": model}
     radio.pop("collisions", None)
-    if model == "lora":
-        radio.update(draw(_MODULATIONS))
+    settings = MODELS[model]
+    assert issubclass(settings, PhysicalSettings)
+    radio.update(draw(st.sampled_from(settings.samples)))
     if ideal:
         return
     radio.setdefault("minislots", draw(st.sampled_from([32, 256, 2])))
@@ -42,18 +39,20 @@ def on_physical_radio(
         "radio": {**radio, "range": 1},
         "broadcasts": [{"size": size}],
     }
-    _stretch(keys, load(probe).clock.slot / ClockSettings().slot)
-    if model == "lora" and draw(st.integers(0, 2)) == 2:
+    probed = load(probe)
+    _stretch(keys, probed.clock.slot / ClockSettings().slot)
+    if "duty_cycle" in attrs.fields_dict(settings) and draw(st.integers(0, 2)) == 2:
         radio["duty_cycle"] = draw(st.sampled_from([0.1] if upkeep else [0.1, 0.0002]))
     if "range" in radio and draw(st.integers(0, 3)) == 3:
-        _budget(draw, keys)
+        _budget(draw, keys, phy_of(probed.radio))
 
 
-def _budget(draw: st.DrawFn, keys: dict[str, Any]) -> None:
+def _budget(draw: st.DrawFn, keys: dict[str, Any], phy: Phy) -> None:
     """A link budget in place of the range, with some nodes louder or quieter, so that links are one way."""
     radio, nodes = keys["radio"], st.sampled_from(list(keys["topology"]["positions"]))
     del radio["range"]
-    power = radio["power"] = _POWERS[radio["model"]]
+    first_metre = 20 * math.log10(4 * math.pi * phy.frequency / _LIGHT)  # dB lost in free space
+    power = radio["power"] = round(phy.sensitivity + first_metre + 10 * PathLoss().exponent)  # reaches 10 m
     own = st.fixed_dictionaries(
         {}, optional={"power": st.sampled_from([power + 10, power - 10]), "gain": st.sampled_from([3, -3])}
     )

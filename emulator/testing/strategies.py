@@ -6,13 +6,14 @@ from typing import Any
 
 from hypothesis import strategies as st
 
+from emulator.radio.models import MODELS
 from emulator.scenario.load import load
 from emulator.scenario.traffic import draw_starts
 from emulator.testing.physical import on_physical_radio
 
 Keys = dict[str, Any]
 RANGE = 10
-RADIOS = ("slotted", "802.15.4", "lora")
+RADIOS = tuple(MODELS)
 
 _CHANCES = st.sampled_from([0.1, 0.3, 0.6, 0.9, 1])
 _TIMES = st.integers(0, 12).map(lambda slot: slot / 100) | st.sampled_from([0.004, 0.3, 2.5])
@@ -90,8 +91,8 @@ def scenarios(
     synchronised, with one broadcast. Without `radios`, it has the slotted radio and a list of `broadcasts`.
     With them, it has one of those models, and may have `traffic` instead.
     """
-    if radios is not None and (not radios or not set(radios) <= set(RADIOS)):
-        raise ValueError(f"radios must be a list of some of {', '.join(RADIOS)}, not {radios!r}")
+    if radios is not None and (not radios or not set(radios) <= set(MODELS)):
+        raise ValueError(f"radios must be a list of some of {', '.join(MODELS)}, not {radios!r}")
     probe = {"topology": {"positions": {0: [0]}}, "radio": {"range": 1}, "protocol": protocol}
     cls = load(probe).protocol.cls
     assert cls is not None

@@ -1,6 +1,7 @@
-"""The scenario's `radio` key."""
+"""The keys of `radio` that all radios share. Each radio adds its own in a subclass, in its own file."""
 
-from typing import Literal
+from collections.abc import Iterator
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -54,37 +55,20 @@ class NodeRadio:
 
 
 @attrs.frozen(kw_only=True)
-class Draw:
-    """The power that a node's radio draws. The defaults are a CC2420's or an SX1262's."""
-
-    send: float | None = param(None, "Watts while sending", low=0, high=1e4)
-    receive: float | None = param(None, "Watts while receiving or listening", low=0, high=1e4)
-
-
-Preset = Literal[
-    "ShortTurbo",
-    "ShortFast",
-    "ShortSlow",
-    "MediumFast",
-    "MediumSlow",
-    "LongTurbo",
-    "LongFast",
-    "LongModerate",
-    "LongSlow",
-]
-
-
-@attrs.frozen(kw_only=True)
 class RadioSettings:
     """Who hears whom, and what befalls a frame on the way."""
 
-    model: Literal["slotted", "802.15.4", "lora"] = param("slotted", "The ideal slotted radio, or a real one")
+    physical: ClassVar[bool] = False
+    """Whether time is continuous, and a frame lasts its airtime."""
+
+    title: ClassVar[str] = ""
+    """What a report calls the radio, if not by its `model`."""
+
+    model: str = param("slotted", "The ideal slotted radio, or a real one")
     range: float | None = param(None, "Nodes closer than this are neighbours, in metres", low=1e-9, high=1e9)
     loss: float = param(0.0, "Chance that a receiver loses a frame", low=0, high=1)
     control_loss: float | None = param(None, "Replaces `loss` for control frames", low=0, high=1)
-    collisions: bool = param(False, "On the slotted radio, whether simultaneous frames destroy each other")
     minislots: int = param(256, "Mini-slots in each step of a preamble", low=1, high=1_000_000)
-    bitrate: float = param(250_000.0, "On the slotted radio, bits per second, for airtime", low=1e-3)
     path_loss: PathLoss | None = param(None, "Shadowed propagation instead of a disk")
     burst: Burst | None = param(None, "Bursty loss, on top of `loss`")
 
@@ -96,19 +80,20 @@ class RadioSettings:
     height: float | None = _height("Antenna height above the ground, in metres; 1 unless set")
     frequency: float | None = param(None, "Carrier, in Hz; the radio's own unless set", low=1e6, high=1e11)
     nodes: dict[str, NodeRadio] | None = param(None, "Power, gain and height of the nodes named")
-    draw: Draw | None = param(None, "Watts, for energy")
-
-    preset: Preset | None = param(None, "A Meshtastic preset for LoRa; LongFast unless set")
-    spreading_factor: int | None = param(None, "LoRa's spreading factor, instead of a preset", low=7, high=12)
-    bandwidth: float | None = param(None, "LoRa's bandwidth, in Hz", low=7000, high=2_000_000)
-    coding_rate: int | None = param(None, "LoRa's coding rate: 5 is 4/5", low=5, high=8)
-    preamble: int | None = param(None, "Symbols in LoRa's preamble", low=4, high=65_535)
-    duty_cycle: float | None = param(None, "On LoRa, a node's largest share of any hour", above=0, high=1)
 
     @property
-    def physical(self) -> bool:
-        """Whether time is continuous, and a frame lasts its airtime."""
-        return self.model != "slotted"
+    def collisions(self) -> bool:
+        """The slotted radio's key of this name. No other radio has it: there, frames always interfere."""
+        return False
+
+    @property
+    def duty_cycle(self) -> float | None:
+        """A node's largest share of any hour on the air, for a radio that has a key of this name."""
+        return None
+
+    def problems(self) -> Iterator[tuple[str, str, str]]:
+        """The radio's own keys that contradict each other, each with the cause and the fix."""
+        return iter(())
 
     def loss_of(self, *, data: bool) -> float:
         """The chance that a receiver loses a data frame, or a control frame."""

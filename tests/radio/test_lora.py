@@ -1,7 +1,6 @@
 import pytest
 
-from emulator.radio.phy.lora import phy
-from emulator.world.radio import RadioSettings
+from emulator.radio.phy.lora import Settings
 
 FRAME, SYMBOL = 0.681984, 0.008192  # of LongFast, with a payload of 41
 
@@ -26,12 +25,12 @@ def lora(air):
     }.items(),
 )
 def test_time_on_air(preset, milliseconds):
-    airtime = phy(RadioSettings(model="lora", preset=preset)).airtime
+    airtime = Settings(preset=preset).phy().airtime
     assert (airtime(56) / 1e6, airtime(116) / 1e6) == pytest.approx(milliseconds, abs=0.06)
 
 
 def test_any_modulation():
-    radio = phy(RadioSettings(model="lora", spreading_factor=7, bandwidth=125e3, coding_rate=5, preamble=8))
+    radio = Settings(spreading_factor=7, bandwidth=125e3, coding_rate=5, preamble=8).phy()
     assert (radio.airtime(20), radio.floor, round(radio.sensitivity, 1)) == (56_576_000, -7.5, -124.5)
 
 

@@ -12,7 +12,8 @@ from random import Random
 from emulator.node import Data, Frame
 from emulator.radio.interface import Reasons, Watcher
 from emulator.radio.mac.duty import HOUR, DutyCycle
-from emulator.radio.phy.air import Air, Phy
+from emulator.radio.phy.air import Air
+from emulator.radio.phy.base import Phy
 from emulator.world.grid import Grid
 from emulator.world.streams import key
 from emulator.world.world import World

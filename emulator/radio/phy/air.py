@@ -1,13 +1,8 @@
-"""What each physical radio supplies: its constants, and its rules for sensing and receiving.
-
-Times are in nanoseconds. To add a radio, write a `Phy` and an `Air` for it, and list it in `models.py`.
-"""
+"""A physical radio's medium: which frames are on the air, and who receives them. Times are nanoseconds."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any
-
-import attrs
 
 from emulator.node import Frame
 from emulator.world.propagation import Ints
@@ -77,25 +72,6 @@ class Air(ABC):
     @abstractmethod
     def receiving(self) -> list[int]:
         """The time that each node has spent receiving."""
-
-
-@attrs.frozen(kw_only=True)
-class Phy:
-    """A physical radio's constants."""
-
-    floor: float  # the SNR above which a pair is a link, in dB
-    margin: float  # how far below the floor a signal still matters, in dB
-    sensitivity: float  # dBm
-    frequency: float  # Hz
-    send_watts: float
-    receive_watts: float
-    symbol: int
-    turnaround: int  # from sensing to sending, and from a frame's end to listening
-    clear_wait: int  # the longest from the MAC to the air, on a clear channel
-    queue: int  # frames
-    largest: int | None  # the size above which a data frame is refused
-    airtime: Callable[[int], int]  # of a frame's size
-    air: Callable[["Phy", int, int, bool], Air]  # given the nodes, the seed, and whether to explain losses
 
 
 class Arrivals:

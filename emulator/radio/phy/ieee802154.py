@@ -8,12 +8,13 @@ import math
 from random import Random
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.radio.phy.air import Air, Arrivals, Loss, Phy, Signal, Transmission
+from emulator.radio.phy.air import Air, Arrivals, Loss, Signal, Transmission
+from emulator.radio.phy.base import Phy, PhysicalSettings
 from emulator.world.propagation import Ints
-from emulator.world.radio import RadioSettings
 from emulator.world.streams import Floats, key, stream
 
 _BIT, _SYMBOL = 4_000, 16_000
@@ -36,23 +37,27 @@ _WEIGHTS = np.array([(-1) ** k * math.comb(16, k) / 30 for k in _K.tolist()])
 Powers = NDArray[np.int64]
 
 
-def phy(settings: RadioSettings) -> Phy:
-    """The constants of 802.15.4, with a CC2420's sensitivity and its draw at 3 V."""
-    return Phy(
-        floor=_FLOOR,
-        margin=_FLOOR - _FAINTEST,
-        sensitivity=-95,
-        frequency=2.45e9,
-        send_watts=0.0522,
-        receive_watts=0.0564,
-        symbol=_SYMBOL,
-        turnaround=_TURNAROUND,
-        clear_wait=(2 ** _EXPONENTS[0] - 1) * _PERIOD + _ASSESSMENT + _TURNAROUND,
-        queue=32,
-        largest=None,
-        airtime=airtime,
-        air=Ieee802154,
-    )
+@attrs.frozen(kw_only=True)
+class Settings(PhysicalSettings):
+    """The keys of `model: 802.15.4`."""
+
+    def phy(self) -> Phy:
+        """The constants of 802.15.4, with a CC2420's sensitivity and its draw at 3 V."""
+        return Phy(
+            floor=_FLOOR,
+            margin=_FLOOR - _FAINTEST,
+            sensitivity=-95,
+            frequency=2.45e9,
+            send_watts=0.0522,
+            receive_watts=0.0564,
+            symbol=_SYMBOL,
+            turnaround=_TURNAROUND,
+            clear_wait=(2 ** _EXPONENTS[0] - 1) * _PERIOD + _ASSESSMENT + _TURNAROUND,
+            queue=32,
+            soft_floor=True,
+            airtime=airtime,
+            air=Ieee802154,
+        )
 
 
 def airtime(size: int) -> int:

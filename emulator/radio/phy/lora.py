@@ -1,13 +1,30 @@
 """LoRa: long frames, a receiver that captures the far strongest, and sensing that takes a few symbols."""
 
 import math
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from random import Random
+from typing import Any, ClassVar, Literal
 
-from emulator.radio.phy.air import Air, Arrivals, Phy, Transmission
+import attrs
+
+from emulator.params import param
+from emulator.radio.phy.air import Air, Arrivals, Transmission
+from emulator.radio.phy.base import Phy, PhysicalSettings
 from emulator.world.clocks import SECOND
-from emulator.world.radio import Preset, RadioSettings
 from emulator.world.streams import key
+
+Preset = Literal[
+    "ShortTurbo",
+    "ShortFast",
+    "ShortSlow",
+    "MediumFast",
+    "MediumSlow",
+    "LongTurbo",
+    "LongFast",
+    "LongModerate",
+    "LongSlow",
+]
 
 PRESETS: dict[Preset, tuple[float, int, int]] = {
     "ShortTurbo": (500e3, 7, 5),
@@ -30,28 +47,48 @@ _SENSING = 2.5  # symbols for which it must have been on the air
 _ROUNDING = 1e-9  # dB; a lead of exactly 6 dB must not depend on it
 
 
-def phy(settings: RadioSettings) -> Phy:
-    """The constants of a preset or of the settings given, with an SX1262's draw at 3.3 V and 22 dBm."""
-    bandwidth, factor, rate = PRESETS[settings.preset or "LongFast"]
-    bandwidth, factor = settings.bandwidth or bandwidth, settings.spreading_factor or factor
-    symbol, floor = 2**factor / bandwidth, -7.5 - 2.5 * (factor - 7)
-    return Phy(
-        floor=floor,
-        margin=_CAPTURE,
-        sensitivity=-168 + 10 * math.log10(bandwidth) + floor,
-        frequency=908.75e6,
-        send_watts=0.3894,
-        receive_watts=0.01518,
-        symbol=round(symbol * SECOND),
-        turnaround=0,
-        clear_wait=0,
-        queue=16,
-        largest=_LARGEST,
-        airtime=partial(
-            _airtime, symbol, factor, settings.coding_rate or rate, settings.preamble or _PREAMBLE
-        ),
-        air=Lora,
+@attrs.frozen(kw_only=True)
+class Settings(PhysicalSettings):
+    """The keys of `model: lora`."""
+
+    title = "LoRa"
+    # Fast settings only: on a slow preset, a HELLO each few seconds would fill the channel.
+    samples: ClassVar[Sequence[Mapping[str, Any]]] = (
+        {"preset": "ShortTurbo"},
+        {"preset": "ShortFast"},
+        {"spreading_factor": 7, "bandwidth": 500_000, "coding_rate": 8, "preamble": 8},
     )
+
+    preset: Preset | None = param(None, "A Meshtastic preset for LoRa; LongFast unless set")
+    spreading_factor: int | None = param(None, "LoRa's spreading factor, instead of a preset", low=7, high=12)
+    bandwidth: float | None = param(None, "LoRa's bandwidth, in Hz", low=7000, high=2_000_000)
+    coding_rate: int | None = param(None, "LoRa's coding rate: 5 is 4/5", low=5, high=8)
+    preamble: int | None = param(None, "Symbols in LoRa's preamble", low=4, high=65_535)
+    duty_cycle: float | None = param(None, "On LoRa, a node's largest share of any hour", above=0, high=1)
+
+    def problems(self) -> Iterator[tuple[str, str, str]]:
+        for name in "spreading_factor", "bandwidth", "coding_rate":
+            if self.preset is not None and getattr(self, name) is not None:
+                yield f"radio.{name}", f"the preset {self.preset} sets it", "remove it, or radio.preset"
+
+    def phy(self) -> Phy:
+        """The constants of a preset or of the settings given, with an SX1262's draw at 3.3 V and 22 dBm."""
+        bandwidth, factor, rate = PRESETS[self.preset or "LongFast"]
+        bandwidth, factor = self.bandwidth or bandwidth, self.spreading_factor or factor
+        symbol, floor = 2**factor / bandwidth, -7.5 - 2.5 * (factor - 7)
+        return Phy(
+            floor=floor,
+            margin=_CAPTURE,
+            sensitivity=-168 + 10 * math.log10(bandwidth) + floor,
+            frequency=908.75e6,
+            send_watts=0.3894,
+            receive_watts=0.01518,
+            symbol=round(symbol * SECOND),
+            airtime=partial(_airtime, symbol, factor, self.coding_rate or rate, self.preamble or _PREAMBLE),
+            air=Lora,
+            largest=_LARGEST,
+            slow=True,
+        )
 
 
 def _airtime(symbol: float, factor: int, rate: int, preamble: int, size: int) -> int:
