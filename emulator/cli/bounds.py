@@ -1,4 +1,4 @@
-"""`tssemu bounds`: how few transmissions could do."""
+"""`tssemu bounds`: the fewest transmissions that could cover the network."""
 
 from typing import Annotated, Any
 
@@ -22,7 +22,7 @@ def bounds(
     sets: Sets = None,
     json: Json = False,
 ) -> None:
-    """Show how few transmissions could do: greedy, the exact optimum and the geometric bounds."""
+    """Show the fewest transmissions that cover the network: greedy, the optimum and geometric bounds."""
     from emulator.study.bounds import bounds_of
     from emulator.yardsticks.exact import INTERRUPTED
 

@@ -1,4 +1,4 @@
-"""Printing. Nothing here reads its text as markup, and none of it can steer a terminal."""
+"""Printing for all commands. Text is never read as markup, and control characters are escaped."""
 
 import contextlib
 import os
@@ -22,7 +22,7 @@ def _safe(text: str) -> str:
 
 
 def say(text: str = "") -> None:
-    """Print a result. Pass an id through `printable` first, or a line break in it will pass for ours."""
+    """Print a result. Pass ids through `printable` first, since this keeps line breaks."""
     print(_safe(text))
 
 
@@ -39,7 +39,7 @@ def say_paragraph(text: str) -> None:
 
 
 def warn(text: str) -> None:
-    """Print to stderr, where notes and errors go. The work goes on if nobody is listening."""
+    """Print to stderr, where notes and errors go. If stderr is closed, the command carries on."""
     try:
         print(_safe(text), file=sys.stderr, flush=True)
     except OSError:

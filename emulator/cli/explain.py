@@ -1,4 +1,4 @@
-"""`tssemu explain`."""
+"""`tssemu explain`: why nodes were missed, and what one node did."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
@@ -58,7 +58,7 @@ def explain(
 
 
 def announcer(run: "StoredRun") -> Callable[[str], None]:
-    """What warns of a second run, if that will take a while."""
+    """A callback that warns that the scenario is being run again, if that will take a while."""
 
     def announce(level: str) -> None:
         if run.summary["control_frames"] + 10 * len(run.ids) >= SLOW:

@@ -1,4 +1,4 @@
-"""`tssemu logs`."""
+"""`tssemu logs`: print or split a run's log, filtered by node, time, event or broadcast."""
 
 import math
 import re
@@ -98,7 +98,7 @@ def _slot_range(text: str | None) -> tuple[float, float]:
 
 
 def _time_range(text: str | None) -> tuple[float, float] | None:
-    """In seconds. A unit after the second time serves for both."""
+    """Parse `--time` into seconds. A unit that follows only one of the two times applies to both."""
     if text is None:
         return None
     if not (match := _TIMES.fullmatch(text)):
@@ -129,7 +129,7 @@ def _again(run: "StoredRun", level: str) -> str:
 
 
 def _check_events(run: "StoredRun", query: "Query") -> None:
-    """A protocol may log any name, so one that is not standard is a slip only if the log never has it."""
+    """Refuse an `--event` that is neither standard nor in this log. A protocol may log any name."""
     from emulator.runs.events import WAITING, Query, read
     from emulator.runtime.log import RUNTIME_EVENTS
     from emulator.scenario.structure import suggest
@@ -159,7 +159,7 @@ def _lines(run: "StoredRun", query: "Query", json: bool) -> tuple[str, Iterator[
 
 
 def _print(header: str, lines: Iterator[tuple[str, str]]) -> bool:
-    """Whether there was anything to print."""
+    """Print the lines under their header, and return whether there were any."""
     opening = next(lines, None)
     if opening is None:
         return False

@@ -76,7 +76,7 @@ def _many(network: Network, result: Result) -> Rows:
 
 
 def _costs(result: Result) -> Rows:
-    """Totals of the whole run."""
+    """The rows for the whole run's bytes, airtime, energy and unsent frames."""
     in_all = ", in all" if len(result.broadcasts) > 1 else ""
     control = f"{counted(result.control_frames, 'frame')}, {result.control_bytes:,} bytes"
     yield f"data{in_all}", f"{result.data_bytes:,} bytes, {quantity(result.data_airtime, 's')} on air"

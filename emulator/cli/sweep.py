@@ -1,4 +1,4 @@
-"""`tssemu sweep`."""
+"""`tssemu sweep`: run a grid of settings, and print the means and the winners."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What `explain` answers of each broadcast, as documents. The text that it prints is each one's `story`."""
+"""The answers of `tssemu explain`, as JSON documents. Without `--json` it prints each broadcast's `story`."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ from emulator.runs.stored import StoredRun
 from emulator.text import counted, printable
 
 FORMAT = 1
-MOST_PLACES = 3  # told in full for each cause
+MOST_PLACES = 3  # for each cause, the places where the message stopped that get a sentence
 
 Document = dict[str, Any]
 
@@ -44,7 +44,7 @@ def about_node(evidence: Evidence, node: int) -> Document:
 
 
 def about_run(evidence: Evidence, *, details: bool = True) -> Document:
-    """Who each broadcast missed, and why. `details` adds the lists, which may have every node in them."""
+    """Who each broadcast missed, and why. `details` also lists each miss and each useless transmission."""
     run, parts = evidence.run, []
     evidence.settle()
     for history in evidence.histories:
@@ -65,12 +65,12 @@ def _answer(evidence: Evidence, node: int | None, parts: list[Document]) -> Docu
 
 
 def notes(evidence: Evidence) -> list[str]:
-    """What to know beside an answer: how the reading of the file changed the network, and what is open."""
+    """The caveats of an answer: warnings about the network's file, and causes that the log cannot confirm."""
     return [*map(printable, evidence.run.scenario.network.warnings), *evidence.notes()]
 
 
 def from_summary(run: StoredRun, indices: Sequence[int], node: int | None, why: str) -> Document:
-    """The little that is known of a run with no log."""
+    """The answer for a run that has no log, from its summary alone. `why` says why it has none."""
     name, words, parts = None if node is None else run.ids[node], Wording(run), []
     for index in indices:
         result, start = run.summary["broadcasts"][index], run.start(index)
@@ -81,8 +81,8 @@ def from_summary(run: StoredRun, indices: Sequence[int], node: int | None, why: 
                 for each in result["transmitters"]
                 if each["node"] == name
             ]
-            deed = f"transmitted {words.at(*sent)}" if sent else "did not transmit"
-            story.append(capitalised(f"{words.name(node)} {deed}."))
+            action = f"transmitted {words.at(*sent)}" if sent else "did not transmit"
+            story.append(capitalised(f"{words.name(node)} {action}."))
         parts.append({**_heading(run, index), "story": story})
     note = f"No more is known, because {why}. A run with --log decisions would settle it."
     return {"format": FORMAT, "node": name, "broadcasts": parts, "notes": [note]}
@@ -101,11 +101,11 @@ def overview(evidence: Evidence, history: History) -> Iterator[str]:
         yield "Nobody was missed."
     for heading, misses in sorted(by_cause.items(), key=lambda each: -len(each[1])):
         yield f"Missed, {counted(len(misses), 'node')} ({listed(map(words.label, misses))}): {heading}."
-        yield from (f"  {line}" for line in _places(words, misses))
+        yield from (f"  {line}" for line in _stopping_places(words, misses))
     if redundant := history.redundant():
         senders = listed(f"{words.label(node)} ({words.time(at)})" for at, node in redundant)
         yield f"{counted(len(redundant), 'transmission')} covered nobody new: {senders}."
-    elif history.gains:
+    elif history.first_covered:
         yield "Every transmission covered somebody new."
 
 
@@ -117,8 +117,8 @@ def _totals(run: StoredRun, words: Wording, index: int) -> str:
     return printable(f"From {source}, {run.summary['protocol']} covered {covered} with {cost}.")
 
 
-def _places(words: Wording, misses: dict[int, Miss]) -> Iterator[str]:
-    """Where the message stopped, the costliest places first."""
+def _stopping_places(words: Wording, misses: dict[int, Miss]) -> Iterator[str]:
+    """A sentence for each node at which the message stopped, those that cut off the most nodes first."""
     places: dict[int | None, list[Miss]] = defaultdict(list)
     for miss in misses.values():
         places[miss.stopped_at].append(miss)

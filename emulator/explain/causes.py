@@ -45,7 +45,7 @@ CAUSES = {
 }
 """The kinds of cause for a miss. Of several that a node has, the one that is first here is given."""
 
-# The kind of miss that each of the radio's causes makes: for any frame, and then for data alone.
+# From the radio's cause of a drop to the kind of miss: for any frame, and then for data frames.
 _OF_ANY_DROP = {
     "down": "crash",
     "truncated": "crash",
@@ -75,21 +75,21 @@ class Cause:
     at: Moment | None = None
     frame: str | None = None  # "data", or the class of the control frame that was dropped
     dropped: str | None = None  # the radio's cause for that
-    settled: bool = True  # unless a log of frames would say more
+    settled: bool = True  # False if a run with --log frames would say more
     setting: str | None = None  # of a hop limit, as in "protocol.hop_limit = 3"
 
     @property
     def heading(self) -> str:
-        """Its kind in words, under which like causes are counted."""
+        """The kind of cause in words. Causes with the same heading are counted together."""
         return CAUSES[self.kind] + (f" ({self.setting})" if self.setting else "")
 
 
 class CauseFinder:
-    """Finds the causes for each gap in a run's broadcasts."""
+    """Finds why a message did not cross a gap: a link from a node that had it to one that never got it."""
 
-    def __init__(self, run: StoredRun, world: World, faults: Faults, recorded: bool) -> None:
-        """`recorded` is whether the log has the dropped frames, which one of format 1 may lack."""
-        self._run, self._world, self._faults, self._recorded = run, world, faults, recorded
+    def __init__(self, run: StoredRun, world: World, faults: Faults, has_drops: bool) -> None:
+        """`has_drops` is whether the log records dropped frames. A run folder of format 1 may not."""
+        self._run, self._world, self._faults, self._has_drops = run, world, faults, has_drops
         self.words = Wording(run)
         self._name, self._at = self.words.name, self.words.at
         self._drop_words = DropWords(self.words, world, faults)
@@ -102,8 +102,8 @@ class CauseFinder:
         if blocked:
             return [self._dropped_data(gap, data) if data else blocked]
         tried = self._dropped_data(gap, data) if data else self._unrecorded(gap)
-        return [each for each in (tried, self._unsent(gap) or self._stopped(gap)) if each] or [
-            self._untried(gap)
+        return [each for each in (tried, self._unsent(gap) or self._interrupted(gap)) if each] or [
+            self._never_sent_in_range(gap)
         ]
 
     def blocked(self, history: History, sender: int, receiver: int) -> Cause | None:
@@ -115,7 +115,7 @@ class CauseFinder:
         return Cause(self._kind(fault, receiver, history.start), text, sender, history.start)
 
     def _kind(self, dropped: str, node: int, at: Moment) -> str:
-        """The kind of miss that one of the radio's causes makes for a node."""
+        """The kind of miss, a key of CAUSES, for the cause that the radio gave for a drop."""
         if dropped == "down" and self._faults.entering(at, node):
             return "movement"
         return _OF_DATA_DROP.get(dropped, "loss")
@@ -134,12 +134,12 @@ class CauseFinder:
         return Cause(self._kind(drop.cause, gap.node, drop.at), text, gap.holder, drop.at, "data", drop.cause)
 
     def _unrecorded(self, gap: Gap) -> Cause | None:
-        """For a frame that was sent in range, and that the log shows neither to arrive nor to be dropped."""
+        """The cause when a frame was sent in range, but the log records neither its arrival nor its drop."""
         sent = [at for hold in gap.holds for at in hold.sent if at in gap.in_range]
-        if not sent or (self._recorded and self._world.moves):  # then the radio found it just out of range
+        if not sent or (self._has_drops and self._world.moves):  # then the radio found it just out of range
             return None
-        deed = f"{self._name(gap.holder)} transmitted {self._at(*sent)}"
-        text = f"{deed}, but {self._name(gap.node)} did not receive it."
+        action = f"{self._name(gap.holder)} transmitted {self._at(*sent)}"
+        text = f"{action}, but {self._name(gap.node)} did not receive it."
         return Cause("unrecorded", text, gap.holder, sent[-1], "data", settled=False)
 
     def _unsent(self, gap: Gap) -> Cause | None:
@@ -152,9 +152,9 @@ class CauseFinder:
                 )
         return None
 
-    # The holder was not finished.
+    # A crash, or the end of the run, stopped the holder before it had finished.
 
-    def _stopped(self, gap: Gap) -> Cause | None:
+    def _interrupted(self, gap: Gap) -> Cause | None:
         hold, history, run = gap.holds[-1], gap.history, self._run
         if hold.lost is None and not history.cut_short:
             return None
@@ -179,9 +179,9 @@ class CauseFinder:
     def _cut_short(self) -> str:
         return f"when limits.slots cut the run short, after {self.words.time(self._run.limit)}"
 
-    # The holder never tried with the node in range.
+    # The holder never tried to transmit while the node was in range.
 
-    def _untried(self, gap: Gap) -> Cause:
+    def _never_sent_in_range(self, gap: Gap) -> Cause:
         hold = gap.holds[-1]
         if hold.sent:
             sent = [at for each in gap.holds for at in each.sent]
@@ -190,17 +190,17 @@ class CauseFinder:
         if unsent and unsent[-1] not in gap.in_range:
             return self._moved(gap, unsent[-1], f"gave up its frame {self._at(unsent[-1])}")
         if hold.decided not in gap.in_range:
-            deed = "got the message" if not hold.last else "retired" if hold.retired else "last decided"
-            return self._moved(gap, hold.decided, f"{deed} {self._at(hold.decided)}")
+            action = "got the message" if not hold.last else "retired" if hold.retired else "last decided"
+            return self._moved(gap, hold.decided, f"{action} {self._at(hold.decided)}")
         if hold.last and hold.last.queue_full:
             text = f"{self._name(gap.holder)} gave up {self._at(hold.decided)}, because its queue was full."
             return Cause("queue", text, gap.holder, hold.decided)
-        return self._hop_limit(gap) or self._failed_poll(gap) or self._unasked(gap) or self._declined(gap)
+        return self._hop_limit(gap) or self._failed_poll(gap) or self._never_asked(gap) or self._declined(gap)
 
-    def _moved(self, gap: Gap, at: Moment, deed: str) -> Cause:
+    def _moved(self, gap: Gap, at: Moment, action: str) -> Cause:
         holder, node = self._name(gap.holder), self._name(gap.node)
         near = min(sorted(gap.in_range), key=lambda each: abs(each.time - at.time))
-        text = f"{node} was in range of {holder} {self._at(near)}, but not when {holder} {deed}."
+        text = f"{node} was in range of {holder} {self._at(near)}, but not when {holder} {action}."
         return Cause("movement", text, gap.holder, at)
 
     def _hop_limit(self, gap: Gap) -> Cause | None:
@@ -220,7 +220,7 @@ class CauseFinder:
         hold, frames = gap.holds[-1], self._run.declared.poll_frames
         if not frames or not hold.retired:
             return None
-        deed = f"{self._name(gap.holder)} polled {self._at(hold.decided)}, heard no answer and retired"
+        action = f"{self._name(gap.holder)} polled {self._at(hold.decided)}, heard no answer and retired"
         drops = [
             drop
             for drop in gap.control_drops()
@@ -228,26 +228,26 @@ class CauseFinder:
             and drop.frame in (frames[:1] if drop.sender == gap.holder else frames[1:])
         ]
         if (one_way := self._one_way(gap)) and not (drops and drops[-1].cause in ("down", "cut", "desync")):
-            return Cause("one_way", f"{deed}, because {one_way}.", gap.holder, hold.decided)
+            return Cause("one_way", f"{action}, because {one_way}.", gap.holder, hold.decided)
         if drops:
-            return self._dropped_control(gap, f"{deed}, because", drops[-1])
-        if self._recorded:
+            return self._dropped_control(gap, f"{action}, because", drops[-1])
+        if self._has_drops:
             return None
         request, reply = map(printable, (frames[0], frames[1] if len(frames) > 1 else "reply"))
-        text = f"{deed}: either its {request} or the {reply} from {self._name(gap.node)} was dropped."
+        text = f"{action}: either its {request} or the {reply} from {self._name(gap.node)} was dropped."
         return Cause("poll", text, gap.holder, hold.decided, settled=False)
 
-    def _unasked(self, gap: Gap) -> Cause | None:
+    def _never_asked(self, gap: Gap) -> Cause | None:
         if not self._run.declared.relays_on_request or gap.holds[-1].retired:
             return None
-        deed = f"{self._name(gap.holder)} relays only when it is asked to, and did not relay"
+        action = f"{self._name(gap.holder)} relays only when it is asked to, and did not relay"
         if one_way := self._one_way(gap):
-            return Cause("one_way", f"{deed}: {one_way}.", gap.holder, gap.holds[-1].decided)
+            return Cause("one_way", f"{action}: {one_way}.", gap.holder, gap.holds[-1].decided)
         if not (drops := gap.control_drops()):
             return None
         count = f"Of the control frames between it and {self._name(gap.node)}, {len(drops):,} did not arrive"
         return self._dropped_control(
-            gap, f"{deed}. {count}. The last was {self._at(drops[-1].at)}:", drops[-1]
+            gap, f"{action}. {count}. The last was {self._at(drops[-1].at)}:", drops[-1]
         )
 
     def _dropped_control(self, gap: Gap, opening: str, drop: Drop) -> Cause:
@@ -272,14 +272,14 @@ class CauseFinder:
             text = (
                 f"{holder} got the message {self._at(hold.at)}, but did not relay it, and logged no reason."
             )
-        unseen = not self._recorded or (run.declared.sets_up and self.upkeep is None)
+        unseen = not self._has_drops or (run.declared.sets_up and self.upkeep is None)
         settled = not (unseen and run.summary["control_frames"])
         return Cause(
             kind, " ".join([text, *self._circumstances(gap)]), gap.holder, hold.decided, settled=settled
         )
 
     def _circumstances(self, gap: Gap) -> list[str]:
-        """Facts that may bear on a choice. Whether they did is for the protocol to say."""
+        """Facts that may have led the holder not to relay. They are stated as facts, not as its reasons."""
         hold, history, facts = gap.holds[-1], gap.history, []
         if not hold.retired and hold.lost is not None:
             facts.append(f"It crashed {self._at(hold.lost)}.")

@@ -25,7 +25,7 @@ class Drop(NamedTuple):
     data: bool
     unsent: bool
     cause: str
-    peers: tuple[int, ...]  # the senders of the frames that were in its way, the strongest first
+    peers: tuple[int, ...]  # the senders of the frames that interfered, the strongest first
     margin: float | None  # dB by which the first of those was stronger
     snr: float | None
 
@@ -50,13 +50,13 @@ class Drop(NamedTuple):
 
 
 class DropWords:
-    """Puts a recorded cause in a clause, with the figures that the run gives for it. It infers none."""
+    """Describes why a frame was dropped, from the cause and figures that the radio recorded."""
 
     def __init__(self, words: Wording, world: World, faults: Faults) -> None:
         self._words, self._world, self._faults = words, world, faults
 
     def why(self, drop: Drop, frame: str) -> str:
-        """What befell a frame, which `frame` names without an article: "frame", or "CReq from node a"."""
+        """A clause that says why a frame was dropped. `frame` is "frame", or such as "CReq from node a"."""
         if drop.unsent or drop.receiver is None:
             return f"the {frame} never went on the air: {CAUSES.get(drop.cause, drop.cause)}"
         sender, receiver = self._words.name(drop.sender), self._words.name(drop.receiver)
@@ -91,7 +91,7 @@ class DropWords:
         return f"the {frame} did not reach {receiver}: {CAUSES.get(drop.cause, drop.cause)}"
 
     def fault(self, cause: str, sender: int, receiver: int, at: Moment) -> str:
-        """That a receiver was "down" or a link "cut", and since when."""
+        """A clause that says that a receiver was "down" or a link "cut", and since when."""
         name = self._words.name
         if cause == "down" and (entry := self._faults.entering(at, receiver)):
             return f"{name(receiver)} had not yet entered the trace, which it does at {seconds(entry)}"
@@ -110,7 +110,7 @@ class DropWords:
         return f"the clocks of {name(a)} and {name(b)} differed by more than the guard time ({figures})"
 
     def _others(self, drop: Drop) -> str:
-        """The frames in the way, as in "one from node c, 3 dB stronger"."""
+        """The interfering frames, as in "one from node c, 3 dB stronger"."""
         if not drop.peers:
             return "another frame"
         senders = [self._words.name(peer) + (" itself" if peer == drop.sender else "") for peer in drop.peers]

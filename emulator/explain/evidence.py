@@ -1,4 +1,4 @@
-"""The evidence on a run: its log, its world and, where those leave a question open, a second run."""
+"""All that explanations are made from: a run's log, its world and, if the log lacks detail, a second run."""
 
 import contextlib
 import tempfile
@@ -26,7 +26,7 @@ from emulator.world.world import World
 
 MAX_RECORDS = 2_000_000  # nodes × broadcasts, in memory at once
 
-_RECORDS_AT_ONCE = 100_000  # of a stream in a moving network, where each batch replays the movement
+_RECORDS_AT_ONCE = 100_000  # nodes × broadcasts in a batch of `stream`; each batch replays any movement
 _DROPPED = Query(events=["dropped"])
 
 
@@ -37,12 +37,12 @@ class NoLogError(InputError):
 class Evidence:
     """What is known of some broadcasts of a run. Get one from `open_evidence`."""
 
-    def __init__(self, rerun: Rerun, log: Path, indices: Sequence[int], recorded: bool) -> None:
+    def __init__(self, rerun: Rerun, log: Path, indices: Sequence[int], has_drops: bool) -> None:
         self.run, self.log, self.indices = rerun.run, log, indices
         self.faults, self.words = Faults(self.run, log), Wording(self.run)
-        self._rerun, self._recorded = rerun, recorded
+        self._rerun, self._has_drops = rerun, has_drops
         self._misses: dict[int, dict[int, Miss]] = {}
-        self._unsettled = False  # whether a question that was asked has stayed open
+        self._unsettled = False  # whether any cause that was given needs a log of frames to confirm it
 
     @property
     def world(self) -> World:
@@ -61,7 +61,7 @@ class Evidence:
         return [found[index] for index in self.indices]
 
     def misses(self, history: History) -> dict[int, Miss]:
-        """Why one of the `histories` missed each node that it did."""
+        """For each node that one of the `histories` missed, the reason."""
         if history.index not in self._frontiers:
             return {}
         if history.index not in self._misses:
@@ -71,7 +71,7 @@ class Evidence:
         return self._misses[history.index]
 
     def stream(self, node: int | None = None) -> Iterator[tuple[History, dict[int, Miss]]]:
-        """Each broadcast and its misses, keeping none. With `node`, misses are found only if it is one."""
+        """Each broadcast and its misses, in constant memory. With `node`, misses only where it was missed."""
         histories = self._read()
         size = max(_RECORDS_AT_ONCE // len(self.run.ids), 1) if self.world.moves else 1
         while batch := list(islice(histories, size)):
@@ -79,39 +79,42 @@ class Evidence:
             for history in batch:
                 frontier = frontiers.get(history.index)
                 misses = find_misses(frontier, self.world, self._finder) if frontier else {}
-                self._unsettled = self._unsettled or not (self._recorded or _settled(misses.values()))
+                self._unsettled = self._unsettled or not (self._has_drops or _settled(misses.values()))
                 yield history, misses
 
-    def suffices(self) -> bool:
-        """Whether the log settles every miss. All of it is read, so that damage is found in any case."""
+    def explains_every_miss(self) -> bool:
+        """Whether the log gives a definite cause for every miss. It reads all of it, to find any damage."""
         settled = [_settled(misses.values()) for _, misses in self.stream()]
         return all(settled)
 
     def why(self, drop: Drop, frame: str) -> str:
-        """What befell a dropped frame, in a clause."""
+        """A clause that says why a frame was dropped."""
         return DropWords(self.words, self.world, self.faults).why(drop, frame)
 
     def settle(self, node: int | None = None) -> None:
-        """Consult a log of frames, if the causes for a node, or for any node, could gain by it."""
-        if _settled(self._asked(node)) and not (self.run.level == "frames" and self._declined(node)):
+        """Look up dropped upkeep frames, such as HELLOs, if they may explain why `node`, or any, was missed.
+
+        Only a log of frames has them, so this may run the scenario again.
+        """
+        if _settled(self._misses_of(node)) and not (self.run.level == "frames" and self._declined(node)):
             return
-        upkeep = self._upkeep_drops() if self._recorded else None
+        upkeep = self._upkeep_drops() if self._has_drops else None
         self._unsettled = upkeep is None
         if upkeep is not None:
             self._finder.upkeep = upkeep
             self._misses.clear()
 
     def notes(self) -> list[str]:
-        """What has stayed open, and what would settle it."""
+        """A note that some causes are uncertain, if any are, and how to make them certain."""
         if not self._unsettled:
             return []
-        dropped = "frames of upkeep, such as HELLOs," if self._recorded else "frames"
+        dropped = "frames of upkeep, such as HELLOs," if self._has_drops else "frames"
         return [
             f"A run with --log frames would show which {dropped} were dropped, and so settle this. "
-            f"This one was not repeated to find out: {self._rerun.obstacle}."
+            f"This one was not repeated to find out: {self._rerun.failure}."
         ]
 
-    def _asked(self, node: int | None) -> Iterator[Miss]:
+    def _misses_of(self, node: int | None) -> Iterator[Miss]:
         for history in self.histories:
             if node is None:
                 yield from self.misses(history).values()
@@ -119,7 +122,7 @@ class Evidence:
                 yield miss
 
     def _declined(self, node: int | None) -> bool:
-        kinds = {each.kind for miss in self._asked(node) for each in (miss.cause, *miss.others)}
+        kinds = {each.kind for miss in self._misses_of(node) for each in (miss.cause, *miss.others)}
         return not kinds.isdisjoint({"declined", "silent"})
 
     def _upkeep_drops(self) -> UpkeepDrops | None:
@@ -159,7 +162,7 @@ class Evidence:
 
     @cached_property
     def _finder(self) -> CauseFinder:
-        return CauseFinder(self.run, self.world, self.faults, self._recorded)
+        return CauseFinder(self.run, self.world, self.faults, self._has_drops)
 
 
 @contextlib.contextmanager
@@ -172,11 +175,13 @@ def open_evidence(
 ) -> Iterator[Evidence]:
     """The evidence on some broadcasts.
 
-    A run is repeated if it kept no log, or one without the dropped frames that its misses call for. The new
-    log is kept in a temporary file until the block ends.
+    A run is repeated if it kept no log, or if its log lacks the dropped frames that would explain its misses.
+    The new log is kept in a temporary file until the block ends.
     """
     again = Rerun(run, rerun, announce)
-    if run.logs_drops or (run.level != "off" and Evidence(again, run.events, indices, False).suffices()):
+    if run.logs_drops or (
+        run.level != "off" and Evidence(again, run.events, indices, False).explains_every_miss()
+    ):
         yield Evidence(again, run.events, indices, run.logs_drops)
         return
     with tempfile.TemporaryDirectory(prefix="tssemu-") as scratch:
@@ -184,7 +189,7 @@ def open_evidence(
         with log.open("wb") as file:
             repeated = again("decisions", file.write)
         if not repeated and run.level == "off":
-            cause = f"it was run with --log off, and was not repeated: {again.obstacle}"
+            cause = f"it was run with --log off, and was not repeated: {again.failure}"
             raise NoLogError(str(run.folder), cause, "run it again with --log decisions, or frames")
         yield Evidence(again, log if repeated else run.events, indices, repeated)
 

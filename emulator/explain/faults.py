@@ -28,7 +28,7 @@ class Faults:
             self.changes[what].append((run.moment(event), name in ("crashed", "cut")))
 
     def since(self, at: Moment, *what: int) -> Moment | None:
-        """When the outage of a node, or of the link from one node to another, began, if there is one."""
+        """Since when a node has been down, or the link from one node to another cut. None if it is not."""
         changes = self.changes.get(what, ())
         place = bisect_right(changes, at, key=_WHEN)
         return changes[place - 1][0] if place and changes[place - 1][1] else None

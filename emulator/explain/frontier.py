@@ -19,11 +19,11 @@ class Gap:
     history: History
     holder: int
     node: int
-    in_range: Collection[Moment]  # of the times at which the holder acted, those at which the link stood
+    in_range: Collection[Moment]  # the times at which the holder acted while the link existed
 
     @property
     def holds(self) -> list[Hold]:
-        """The holder's times with the message."""
+        """The periods in which the holder had the message."""
         return self.history.holds[self.holder]
 
     @property
@@ -44,7 +44,7 @@ class Gap:
 
 @attrs.frozen
 class Frontier:
-    """A broadcast's gaps, in the order of the missed nodes, and the links as it found them."""
+    """A broadcast's gaps, in the order of the missed nodes, and the links at its start."""
 
     history: History
     gaps: list[Gap]
@@ -64,18 +64,20 @@ def find_frontiers(histories: Sequence[History], world: World) -> list[Frontier]
         in_range: _InRange = {}
         for holder in history.holds:
             if missed := [node for node in hearers[holder] if node not in history.holds]:
-                in_range.update(dict.fromkeys(((node, holder) for node in missed), _acts(history, holder)))
+                in_range.update(
+                    dict.fromkeys(((node, holder) for node in missed), _action_times(history, holder))
+                )
         frontiers.append(_frontier(history, in_range, hearers))
     return frontiers
 
 
 def _moving_frontiers(histories: Sequence[History], world: World) -> list[Frontier]:
-    """All in one pass through time, since movement is cheap to follow only forwards."""
+    """The frontiers in a moving network. One pass finds them all, as movement is costly to rewind."""
     acts: dict[Moment, list[tuple[History, int | None]]] = defaultdict(list)
     for history in histories:
         acts[history.start].append((history, None))
         for holder in history.holds:
-            for at in _acts(history, holder):
+            for at in _action_times(history, holder):
                 acts[at].append((history, holder))
     in_range: dict[int, _InRange] = {history.index: defaultdict(set) for history in histories}
     at_start = {}
@@ -95,7 +97,7 @@ def _frontier(history: History, in_range: _InRange, hearers: Hearers) -> Frontie
     return Frontier(history, gaps, hearers)
 
 
-def _acts(history: History, holder: int) -> set[Moment]:
+def _action_times(history: History, holder: int) -> set[Moment]:
     """The broadcast's start, and each time at which a holder got the message, decided or tried to send."""
     moments = {history.start, *(drop.at for drop in history.unsent.get(holder, ()) if drop.data)}
     for hold in history.holds[holder]:

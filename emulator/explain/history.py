@@ -1,4 +1,4 @@
-"""What a log says of each broadcast, in a record for each node. Nodes are ranks."""
+"""The history of each broadcast, read from the log. A node is given by its rank: its place in node order."""
 
 import heapq
 import math
@@ -18,7 +18,7 @@ from emulator.runs.moments import Moment
 from emulator.runs.stored import StoredRun
 
 UNSTATED = Moment(sys.maxsize, math.inf)
-"""What a node is waiting for, if it did not say."""
+"""Stands for the time until which a node waits, when it logged that it waits but not for how long."""
 
 _UNUSED = FAULT_EVENTS | {"sent", "received", "counted"}
 
@@ -35,14 +35,14 @@ class Decision(NamedTuple):
 
 @attrs.define
 class Hold:
-    """One node's time with the message. A restart ends it, and a later copy starts another."""
+    """A period in which one node had the message. A restart ends it, and a later copy starts another."""
 
     at: Moment
     by: int | None  # None for the source
     lost: Moment | None  # when it crashed or restarted
     sent: tuple[Moment, ...] = ()
     last: Decision | None = None
-    due: Moment | None = None  # what it last said it was waiting for
+    due: Moment | None = None  # the time that it last said it was waiting for
 
     @property
     def retired(self) -> bool:
@@ -66,7 +66,7 @@ class History:
     cut_short: bool
     holds: dict[int, list[Hold]] = attrs.field(factory=dict)  # in the order in which nodes were first covered
     # By a transmission's sender and start: the nodes that it was the first to cover.
-    gains: dict[tuple[int, Moment], list[int]] = attrs.field(factory=dict)
+    first_covered: dict[tuple[int, Moment], list[int]] = attrs.field(factory=dict)
     # By missed node and then holder: the frames dropped between the two, in either direction.
     drops: dict[int, dict[int, list[Drop]]] = attrs.field(factory=dict)
     unsent: dict[int, list[Drop]] = attrs.field(factory=dict)  # by sender
@@ -76,12 +76,12 @@ class History:
         hold = self.holds[node][0]
         hops = [(node, hold.at)]
         while hold.by is not None:
-            node, hold = hold.by, self.passing_on(hold.by, hold.at)[-1]
+            node, hold = hold.by, self.holds_before(hold.by, hold.at)[-1]
             hops.append((node, hold.at))
         return hops[::-1]
 
-    def passing_on(self, node: int, at: Moment) -> list[Hold]:
-        """The node's holds that began early enough for it to cover another node at a moment."""
+    def holds_before(self, node: int, at: Moment) -> list[Hold]:
+        """The node's holds that began before a moment, and so could have covered another node then."""
         return [
             each for each in self.holds.get(node, ()) if each.at < at or (each.by is None and each.at == at)
         ]
@@ -97,11 +97,11 @@ class History:
 
     def redundant(self) -> list[tuple[Moment, int]]:
         """The transmissions that covered nobody new."""
-        return [(at, node) for at, node in self.transmissions() if (node, at) not in self.gains]
+        return [(at, node) for at, node in self.transmissions() if (node, at) not in self.first_covered]
 
 
 def read_histories(run: StoredRun, log: Path, faults: Faults, indices: Sequence[int]) -> Iterator[History]:
-    """Each broadcast's history, soon after its last event. Only those under way are held in memory."""
+    """Yield each broadcast's history once the log is past its end, so that few are in memory at once."""
     wanted, ends = set(indices), last_slots(log) if len(indices) > 1 else {}
     only = frozenset(indices) if len(indices) < len(run.broadcasts(None)) else ()
     under_way: dict[int, History] = {}
@@ -112,15 +112,15 @@ def read_histories(run: StoredRun, log: Path, faults: Faults, indices: Sequence[
         index = event["broadcast"]
         if index in wanted:
             wanted.remove(index)
-            under_way[index] = _blank(run, index)
+            under_way[index] = _empty_history(run, index)
             heapq.heappush(endings, (ends.get(index, math.inf), index))
         if history := under_way.get(index):
-            _note(run, faults, history, event)
-    for history in *under_way.values(), *(_blank(run, index) for index in sorted(wanted)):
+            _record(run, faults, history, event)
+    for history in *under_way.values(), *(_empty_history(run, index) for index in sorted(wanted)):
         yield _checked(run, history)
 
 
-def _blank(run: StoredRun, index: int) -> History:
+def _empty_history(run: StoredRun, index: int) -> History:
     result, start = run.summary["broadcasts"][index], run.start(index)
     cut_short = result["ended"] == "limit"
     return History(index, run.ranks[result["source"]], start, run.limit if cut_short else start, cut_short)
@@ -135,10 +135,10 @@ def _checked(run: StoredRun, history: History) -> History:
     return history
 
 
-def _note(run: StoredRun, faults: Faults, history: History, event: Event) -> None:
+def _record(run: StoredRun, faults: Faults, history: History, event: Event) -> None:
     name, node, at = event["event"], run.ranks[event["node"]], run.moment(event)
     if name == "dropped":
-        _note_drop(run, history, event, at)
+        _record_drop(run, history, event, at)
         return
     history.end = max(history.end, at)
     if name == "started":
@@ -146,12 +146,12 @@ def _note(run: StoredRun, faults: Faults, history: History, event: Event) -> Non
             history.holds.setdefault(node, [Hold(at, None, faults.next_reset(at, node))])
     elif name == "covered":
         by = run.ranks[event["by"]]
-        passing = history.passing_on(by, at)
+        passing = history.holds_before(by, at)
         earlier = [sent for hold in passing for sent in hold.sent if sent < at] if run.physical else [at]
         if not passing or not earlier:
             raise run.inconsistency(f"{EVENTS} has {event['by']} pass on a message that it never had")
         if node not in history.holds:
-            history.gains.setdefault((by, earlier[-1]), []).append(node)
+            history.first_covered.setdefault((by, earlier[-1]), []).append(node)
             history.drops.pop(node, None)
         history.holds.setdefault(node, []).append(Hold(at, by, faults.next_reset(at, node)))
     elif hold := history.holding(node, at):
@@ -160,11 +160,11 @@ def _note(run: StoredRun, faults: Faults, history: History, event: Event) -> Non
             if hold.due and (hold.due == UNSTATED or hold.due <= at):
                 hold.due = None
         else:
-            _note_decision(run, hold, event, at)
+            _record_decision(run, hold, event, at)
 
 
-def _note_drop(run: StoredRun, history: History, event: Event, at: Moment) -> None:
-    """Keep what the default log keeps, so that a log of frames gives the same answers."""
+def _record_drop(run: StoredRun, history: History, event: Event, at: Moment) -> None:
+    """Keep only the drops that the default log has, so that a log of frames gives the same answers."""
     sender, receiver = run.ranks[event["by"]], run.ranks[event["node"]]
     if event.get("unsent"):
         history.unsent.setdefault(sender, []).append(Drop.of(run, event))
@@ -176,7 +176,7 @@ def _note_drop(run: StoredRun, history: History, event: Event, at: Moment) -> No
     history.end = max(history.end, at)
 
 
-def _note_decision(run: StoredRun, hold: Hold, event: Event, at: Moment) -> None:
+def _record_decision(run: StoredRun, hold: Hold, event: Event, at: Moment) -> None:
     name = event["event"]
     if name == "retired":
         hold.due = None

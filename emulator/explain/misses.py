@@ -1,8 +1,9 @@
 """A cause for every node that a broadcast missed.
 
-A node beside a holder has causes of its own. Any other inherits the cause of the nearest such node. A way
-that stood open is always preferred to one that a crash or a cut blocked for the whole broadcast, because
-that is where the broadcast could have gone differently. Where no way was open, the fault is the cause.
+A missed node with a neighbour that had the message has causes of its own. Any other inherits the cause of
+the nearest such node. A working path is always preferred to one that a crash or a cut blocked for the whole
+broadcast, because only there could the broadcast have gone differently. With no working path, the fault is
+the cause.
 """
 
 from collections import defaultdict, deque
@@ -17,7 +18,7 @@ from emulator.world.world import World
 _ORDER = {kind: rank for rank, kind in enumerate(CAUSES)}
 
 _OwnCauses = dict[int, list[tuple[bool, Cause]]]
-"""For each node beside a holder, the best first; and with each, whether its way was blocked."""
+"""For each missed neighbour of a holder: whether a fault blocked the link, and the cause; the best first."""
 
 
 @attrs.frozen
@@ -39,8 +40,8 @@ def find_misses(frontier: Frontier, world: World, finder: CauseFinder) -> dict[i
         when = finder.words.at(history.start)
         text = f"The source, {source}, was down {when}, so the broadcast never started."
         return dict.fromkeys(missed, Miss(Cause("source_down", text, history.source, history.start), None))
-    found = _spread(frontier, _own_causes(frontier, finder), finder)
-    return {node: found.get(node) or _pathless(history, node, world, finder) for node in missed}
+    found = _inherit_causes(frontier, _own_causes(frontier, finder), finder)
+    return {node: found.get(node) or _miss_without_path(history, node, world, finder) for node in missed}
 
 
 def _own_causes(frontier: Frontier, finder: CauseFinder) -> _OwnCauses:
@@ -54,12 +55,12 @@ def _own_causes(frontier: Frontier, finder: CauseFinder) -> _OwnCauses:
 
 
 def _precedence(cause: Cause) -> tuple[int, bool, float]:
-    """By kind; then one that names a frame; then the latest."""
+    """The sort key of a node's causes: by kind, then those that name a frame, then the latest."""
     return _ORDER[cause.kind], not cause.frame, -cause.at.time if cause.at else 0
 
 
-def _spread(frontier: Frontier, causes: _OwnCauses, finder: CauseFinder) -> dict[int, Miss]:
-    """Breadth first, and over a blocked link only when nothing else is left."""
+def _inherit_causes(frontier: Frontier, causes: _OwnCauses, finder: CauseFinder) -> dict[int, Miss]:
+    """Pass each cause on to the missed nodes behind it, breadth first, using blocked links last."""
     history, hearers = frontier.history, frontier.hearers
     found: dict[int, Miss] = {}
     queue: deque[int] = deque()
@@ -89,7 +90,7 @@ def _spread(frontier: Frontier, causes: _OwnCauses, finder: CauseFinder) -> dict
     return found
 
 
-def _pathless(history: History, node: int, world: World, finder: CauseFinder) -> Miss:
+def _miss_without_path(history: History, node: int, world: World, finder: CauseFinder) -> Miss:
     name, source = finder.words.name, finder.words.name(history.source)
     if world.moves:
         text = (

@@ -20,12 +20,12 @@ from emulator.world.world import World
 
 @attrs.define(slots=False)
 class Rerun:
-    """Runs the stored scenario again. It never runs a user's code, and believes only the stored result."""
+    """Runs the stored scenario again. It never runs a user's code, and discards a result that differs."""
 
     run: StoredRun
     allowed: bool
     announce: Callable[[Level], None]
-    obstacle: str = ""  # why the last try gave nothing
+    failure: str = ""  # why the last try gave no log
 
     @cached_property
     def world(self) -> World:
@@ -36,19 +36,19 @@ class Rerun:
         """Give `write` the new run's log, and say whether that is the log of the stored run."""
         scenario = self.run.scenario
         if scenario.protocol.cls is None:
-            self.obstacle = "its protocol is a user's code, which is never run from a run folder"
+            self.failure = "its protocol is a user's code, which is never run from a run folder"
         elif not self.allowed:
-            self.obstacle = "--no-rerun was given"
-        elif not self.obstacle:
+            self.failure = "--no-rerun was given"
+        elif not self.failure:
             self.announce(level)
-            self.obstacle = "its scenario.yaml no longer gives the stored result"
+            self.failure = "its scenario.yaml no longer gives the stored result"
             with contextlib.suppress(ProtocolError):
                 result = blocking(
                     partial(emulate, tuned(scenario, self.world), self.world, level, write, None)
                 )
                 if agrees(orjson.loads(to_json(result.summary())), self.run.summary):
-                    self.obstacle = ""
-        return not self.obstacle
+                    self.failure = ""
+        return not self.failure
 
 
 def agrees(new: Any, stored: Any) -> bool:

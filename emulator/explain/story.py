@@ -31,7 +31,7 @@ class _Step(NamedTuple):
 
 
 def tell(evidence: Evidence, history: History, node: int, events: Sequence[Event]) -> list[str]:
-    """A node's story. `events` are its own; those of frames, and of other broadcasts, are passed over."""
+    """A node's story. `events` are its own; those of frames, and of other broadcasts, are ignored."""
     return list(map(capitalised, _Story(evidence, history, node, events).sentences()))
 
 
@@ -47,8 +47,8 @@ class _Story:
     def sentences(self) -> Iterator[str]:
         if self._node in self._history.holds:
             yield from self._arrival()
-            yield from self._deeds()
-            yield from self._why_not()
+            yield from self._actions()
+            yield from self._why_no_transmission()
         else:
             yield from self._missed()
 
@@ -96,7 +96,7 @@ class _Story:
         sent = max(at for hold in self._history.holds[sender] for at in hold.sent if at < arrived)
         return self._node in self._evidence.world.links(sent.time).hearers[sender]
 
-    def _deeds(self) -> Iterator[str]:
+    def _actions(self) -> Iterator[str]:
         steps = self._steps()
         places = range(len(steps))
         sent = [n for n in places if steps[n].event["event"] == "transmitted"]
@@ -140,30 +140,30 @@ class _Story:
             return f"{when} {event['why']}."
         if name == "covered":
             return f"{when} it got the message again, from {self._name(run.ranks[event['by']])}."
-        deed = describe(event, run) if name in _VERBS else f"logged {describe(event, run)}"
+        action = describe(event, run) if name in _VERBS else f"logged {describe(event, run)}"
         if count and run.declared.poll_frames and "threshold" in count and name in _VERBS:
-            deed = _after_poll(run, event, count)
+            action = _after_poll(run, event, count)
         elif count:
-            deed = f"{describe(count, run)}, and {deed}"
+            action = f"{describe(count, run)}, and {action}"
         if name != "transmitted":
-            return f"{when} it {deed}."
-        gained = self._history.gains.get((self._node, at))
-        return f"{when} it {deed}. That covered {self._names(gained) if gained else 'nobody new'}."
+            return f"{when} it {action}."
+        gained = self._history.first_covered.get((self._node, at))
+        return f"{when} it {action}. That covered {self._names(gained) if gained else 'nobody new'}."
 
     def _summed_up(self, steps: Sequence[_Step]) -> str:
         counts = Counter(step.event["event"] for step in steps)
-        deeds = {
+        actions = {
             name: f"{name if name in _VERBS else _PHRASES.get(name, f'logged {name}')} {times(count)}"
             for name, count in counts.items()
         }
         rivals = [shown(e["to"]) for _, e, _ in steps if e["event"] == "yielded" and "to" in e]
         if rivals:
-            deeds["yielded"] += f" (to {listed(map(self._run.label, dict.fromkeys(rivals)))})"
+            actions["yielded"] += f" (to {listed(map(self._run.label, dict.fromkeys(rivals)))})"
         first, last = self._words.time(steps[0].at), self._words.time(steps[-1].at).removeprefix("slot ")
-        return f"From {first} to {last} it {listed(deeds.values())}."
+        return f"From {first} to {last} it {listed(actions.values())}."
 
-    def _why_not(self) -> Iterator[str]:
-        """For a node that never transmitted: what became of those that it might have served."""
+    def _why_no_transmission(self) -> Iterator[str]:
+        """For a node that never transmitted: who covered its neighbours, and which of them were missed."""
         history, holds = self._history, self._history.holds[self._node]
         if any(hold.sent for hold in holds):
             return
@@ -186,7 +186,9 @@ class _Story:
         failed = failed or bool(hold.last and hold.last.queue_full)
         interrupted = failed or history.cut_short or any(each.lost and not each.retired for each in holds)
         verdict = "It never transmitted." if missed or unheard or interrupted else "It never had to transmit."
-        served = self._served([node for node in nodes if node in history.holds and node != history.source])
+        served = self._who_covered(
+            [node for node in nodes if node in history.holds and node != history.source]
+        )
         yield (
             f"{verdict} Others covered {'some of ' if missed else ''}{whom}: {served}." if served else verdict
         )
@@ -200,7 +202,7 @@ class _Story:
         polled = bool(self._run.declared.poll_frames) and own.retired
         return polled and (not holds or holds[0].at >= own.decided)
 
-    def _served(self, nodes: list[int]) -> str:
+    def _who_covered(self, nodes: list[int]) -> str:
         groups = defaultdict(list)
         for node in nodes:
             first = self._history.holds[node][0]

@@ -1,4 +1,4 @@
-"""The causes of the misses of many messages, summed up in a screen."""
+"""A summary of many messages that fits on a screen: how many nodes were missed, for each cause."""
 
 import heapq
 from collections import Counter
@@ -112,12 +112,12 @@ def headline(evidence: Evidence, totals: Totals) -> Iterator[str]:
         rest = f"got {got:,} of the other {others:,}{portion}"
         yield f"{name} started {totals.started:,} of {messages}, and {rest}."
         if totals.senders:
-            yield f"Its first copies came most often from {_most(words, totals.senders)}."
+            yield f"Its first copies came most often from {_most_frequent(words, totals.senders)}."
         yield f"It made {cost}, of which {totals.redundant:,} covered nobody new."
     if not totals.missed:
         yield "Nobody was missed." if totals.node is None else "It missed nothing."
     elif totals.node is None:
-        yield f"Missed most often: {_most(words, totals.missed)}."
+        yield f"Missed most often: {_most_frequent(words, totals.missed)}."
         worst = listed(f"{index} ({counted(covered, 'node')})" for covered, index in totals.worst)
         yield f"The broadcasts that covered fewest: {worst}."
 
@@ -129,7 +129,7 @@ def table(words: Wording, totals: Totals) -> list[tuple[str, ...]]:
             f"{each.misses:,}",
             share(each.misses, totals.missed.total()),
             each.heading,
-            _most(words, each.places, 2),
+            _most_frequent(words, each.places, 2),
         )
         for each in totals.causes
     ]
@@ -137,7 +137,7 @@ def table(words: Wording, totals: Totals) -> list[tuple[str, ...]]:
 
 
 def examples(words: Wording, totals: Totals) -> Iterator[str]:
-    """A case of each of the most frequent causes."""
+    """An example of each of the most frequent causes."""
     for total in totals.causes[:MOST_LISTED]:
         index, miss = total.example
         place = "" if miss.stopped_at is None else f", at {words.name(miss.stopped_at)}"
@@ -160,7 +160,7 @@ def as_document(run: StoredRun, totals: Totals) -> list[dict[str, Any]]:
 
 
 def share(part: int, whole: int) -> str:
-    """A percentage that is never rounded to none or to all."""
+    """A percentage that shows 0% or 100% only if it is exactly that."""
     percent = 100 * part / whole
     return f"{min(max(percent, 0.1), 99.9) if 0 < part < whole else percent:.1f}%"
 
@@ -169,5 +169,5 @@ def _ranked(counts: Counter[int]) -> list[tuple[int, int]]:
     return sorted(counts.items(), key=lambda each: (-each[1], each[0]))
 
 
-def _most(words: Wording, counts: Counter[int], most: int = MOST_LISTED) -> str:
+def _most_frequent(words: Wording, counts: Counter[int], most: int = MOST_LISTED) -> str:
     return ", ".join(f"{words.name(node)} ({count:,})" for node, count in _ranked(counts)[:most])

@@ -18,17 +18,17 @@ class Wording:
         self._names: dict[int, str] = {}
 
     def label(self, node: int) -> str:
-        """A node as it stands in a list."""
+        """A node's name for use in a list: "7" or "Old Mill"."""
         return printable(self._run.label(self._run.ids[node]))
 
     def name(self, node: int) -> str:
-        """A node as it stands in a sentence."""
+        """A node's name for use in a sentence: "node 7" or "Old Mill"."""
         if node not in self._names:
             self._names[node] = named(self.label(node))
         return self._names[node]
 
     def names(self, nodes: Sequence[int], most: int = MOST_NAMED) -> str:
-        """One node or several, as they stand in a sentence."""
+        """The names of one node or several, for use in a sentence."""
         return self.name(nodes[0]) if len(nodes) == 1 else listed(map(self.label, nodes), most)
 
     def time(self, moment: Moment) -> str:
@@ -45,17 +45,17 @@ class Wording:
 
 
 def named(label: str) -> str:
-    """A label fit for a sentence, where a bare number would be taken for a count, and `a` for a word."""
+    """Put "node" before a number or a single letter, which in a sentence would read as a count or a word."""
     return f"node {printable(label)}" if label.isdecimal() or len(label) == 1 else printable(label)
 
 
 def capitalised(text: str) -> str:
-    """A sentence that may open with a node. Only the word that `named` adds changes: an id keeps its case."""
+    """Capitalise the "node" that `named` may have put at the start of a sentence. An id keeps its case."""
     return re.sub(r"^node (?=(\d+|\w)\b)", "Node ", text) if text.startswith("node ") else text
 
 
 def opening(phrase: str) -> str:
-    """A phrase of our own, such as a time, at the start of a sentence."""
+    """Capitalise a phrase that holds no user's text, such as a time, to start a sentence."""
     return phrase[0].upper() + phrase[1:]
 
 

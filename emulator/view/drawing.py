@@ -42,10 +42,10 @@ class Drawing:
         self._radii = np.zeros(len(self.points))  # of the largest mark on each node, in points
         self._legend: list[Any] = []
         self.diameter = _diameter(self.points)
-        """Of a plain node's mark, in points."""
+        """The diameter of a plain node's mark, in points."""
 
     def links(self, colour: str) -> None:
-        """Draw the links, the weaker the fainter, unless there are too many to see."""
+        """Draw the links, weaker ones fainter, unless there are too many to see."""
         from matplotlib.collections import LineCollection
         from matplotlib.lines import Line2D
 
@@ -74,7 +74,7 @@ class Drawing:
         """
         if not nodes:
             return None
-        side = scale * (max(self.diameter, 5) if len(nodes) <= FEW else self.diameter)  # a few must be found
+        side = scale * (max(self.diameter, 5) if len(nodes) <= FEW else self.diameter)  # a few must stand out
         self._radii[nodes] = np.maximum(self._radii[nodes], side / 2 + 0.5)
         if label:
             plain = {key: value for key, value in look.items() if key not in ("c", "cmap", "norm")}
@@ -161,7 +161,7 @@ def drawing(world: World, time: float) -> Iterator[Drawing]:
 
 
 def _diameter(points: Floats) -> float:
-    """Smaller where nodes are many or stand in clusters."""
+    """The diameter of a node's mark, in points. It is smaller where nodes are many or stand in clusters."""
     uniform = min(max(110 / math.sqrt(len(points)), 0.8), 10)
     extent = float(np.ptp(points, axis=0).max())
     return min(uniform, max(400 * spacing(points) / extent, 5)) if extent else uniform

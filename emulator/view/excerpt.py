@@ -21,12 +21,12 @@ MAX_DECISIONS = 500_000  # past it, broadcasts are left out; one alone is refuse
 MAX_LINES = 150_000  # of log; past it, frames are left out, and then the middle of each long log
 MAX_FRAMES = 150_000  # on air, other than the messages shown; past it, they are left out
 
-STILL = "draw a still picture, with --out tree.png"
+DRAW_A_STILL = "draw a still picture, with --out tree.png"
 COLLISIONS = "collision", "locked"  # the causes of a drop that mean another frame was in the way
 
 
 def page_time(run: StoredRun, moment: Moment) -> float:
-    """A moment as the page has it."""
+    """A moment in the page's unit of time: seconds on a physical radio, else slots."""
     return round(moment.time, 9) if run.physical else moment.slot
 
 
@@ -51,8 +51,8 @@ class _Spans:
             self._starts.append(start)
             self._ends.append(max([end, *self._ends[-1:]]))
 
-    def meet(self, start: float, end: float) -> bool:
-        """Whether any part of a stretch of time is among them."""
+    def overlaps(self, start: float, end: float) -> bool:
+        """Whether any of the broadcasts was under way at some time from `start` to `end`."""
         begun = bisect_right(self._starts, end)
         return begun > 0 and self._ends[begun - 1] >= start
 
@@ -66,7 +66,7 @@ class Excerpt:
         self.histories = [by_index[index] for index in order]
         self._spans = _Spans(self._run, self.histories)
         self.decisions = self._read_decisions()
-        """By broadcast. Under None are faults and upkeep."""
+        """The events other than frames, by broadcast. The key None has faults and upkeep."""
 
     def keep(self, count: int) -> None:
         """Leave out all but the first broadcasts."""
@@ -75,14 +75,14 @@ class Excerpt:
         self._spans = _Spans(self._run, self.histories)
 
     def time(self, event: Event) -> float:
-        """When an event happened, as the page has it."""
+        """When an event happened, in the page's unit of time."""
         return page_time(self._run, self._run.moment(event))
 
     def _read(self, without: Collection[str]) -> Iterator[Event]:
         """The events of the broadcasts shown and of none; but faults and frames only during a broadcast."""
         wanted = {history.index for history in self.histories}
         for event in read(self._evidence.log, self._run.ranks, Query(without=without, broadcasts=wanted)):
-            if not _is_fault_or_upkeep(event) or self._spans.meet(time := self.time(event), time):
+            if not _is_fault_or_upkeep(event) or self._spans.overlaps(time := self.time(event), time):
                 yield event
 
     def _read_decisions(self) -> dict[int | None, list[Event]]:
@@ -96,7 +96,7 @@ class Excerpt:
             while room < 0:
                 if len(self.histories) == 1:
                     cause = f"its log is past the page's limit of {MAX_DECISIONS:,} decisions"
-                    raise InputError(str(self._run.folder), cause, STILL)
+                    raise InputError(str(self._run.folder), cause, DRAW_A_STILL)
                 room += len(found.pop(self.histories.pop().index))
         return found
 
@@ -131,7 +131,7 @@ class Excerpt:
         return None
 
     def _lines(self, events: list[Event], kept: int) -> list[list[Any]]:
-        """`kept` lines from each end, and one in place of any others."""
+        """The first and last `kept` lines of a log, with a line between that counts those left out."""
 
         def line(event: Event) -> list[Any]:
             flag = [1] if _is_fault_or_upkeep(event) else []
@@ -154,15 +154,15 @@ class Excerpt:
         for event in read(self._evidence.log, run.ranks, Query(events=names)):
             start, control = self.time(event), event["event"] == "sent"
             end = round(start + _number(event, "airtime", run), 9) if run.physical else start
-            if (control and event.get("data")) or not self._spans.meet(start, end):
+            if (control and event.get("data")) or not self._spans.overlaps(start, end):
                 continue
             if control or event["broadcast"] not in shown:
                 room -= 1
                 if room < 0:
                     continue
             sender, kind = run.ranks[event["node"]], printable(event["frame"]) if control else ""
-            fate = collided.get((sender, start, event["broadcast"]), ())
-            frames.append([start, end, sender, event["broadcast"], kind, *map(list, fate)])
+            collision = collided.get((sender, start, event["broadcast"]), ())
+            frames.append([start, end, sender, event["broadcast"], kind, *map(list, collision)])
         if room < 0:
             self._notes.append(
                 f"The timeline has only the first {MAX_FRAMES:,} frames of control or other broadcasts."

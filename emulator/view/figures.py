@@ -16,13 +16,13 @@ Figures = list[tuple[str, str]]  # each a label, and a value in words
 
 
 def delay(run: StoredRun, result: Mapping[str, Any]) -> float | None:
-    """A broadcast's delay as the page has times: in slots, or on a physical radio in seconds."""
+    """A broadcast's delay in the page's unit of time: in slots, or on a physical radio in seconds."""
     value: float | None = result.get("delay" if run.physical else "delay_slots")
     return value
 
 
 def broadcast_figures(run: StoredRun, result: Mapping[str, Any]) -> Figures:
-    """What one entry of the summary's `broadcasts` cost. Control and energy count only if it is alone."""
+    """A broadcast's delay and airtime. If it is the only one, also the run's control airtime and energy."""
     figures = [("Delay", _delay_words(run, delay(run, result)))]
     if len(run.broadcasts(None)) > 1:
         return figures + ([("Data airtime", seconds(result["airtime"]))] if "airtime" in result else [])

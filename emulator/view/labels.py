@@ -17,7 +17,7 @@ LONGEST = 32  # characters in a label
 _SIDES = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
 _GAP = 1.5  # points between a node and its label
 _LINE_LENGTHS = 14, 28, 48, 76
-_DOTS = 24  # along a line, which stand for it among the boxes
+_DOTS = 24  # points along a line to a label, which later labels must not cover
 
 
 class Label(NamedTuple):
@@ -39,7 +39,7 @@ class Placed(NamedTuple):
 
 
 def shortened(name: str) -> str:
-    """A name as a label. The middle goes, since long names in one mesh often differ only at the end."""
+    """A name as a label. A long one loses its middle, since names often differ only at the end."""
     text = printable(name)
     return text if len(text) <= LONGEST else f"{text[: LONGEST - 7]}…{text[-6:]}"
 

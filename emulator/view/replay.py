@@ -16,7 +16,7 @@ from emulator.explain.wording import title
 from emulator.runs.events import FAULT_EVENTS, WAITING, Event
 from emulator.runs.stored import StoredRun
 from emulator.text import printable
-from emulator.view.excerpt import STILL, Excerpt, last_moment, page_time
+from emulator.view.excerpt import DRAW_A_STILL, Excerpt, last_moment, page_time
 from emulator.view.figures import broadcast_figures, delay, whole_run
 from emulator.view.page_map import map_data
 from emulator.view.roles import nodes_by_role
@@ -33,7 +33,7 @@ def choose_broadcasts(run: StoredRun, index: int | None) -> Sequence[int]:
     """
     if len(run.ids) > MAX_NODES:
         cause = f"it has {len(run.ids):,} nodes, past the page's limit of {MAX_NODES:,}"
-        raise InputError(str(run.folder), cause, STILL)
+        raise InputError(str(run.folder), cause, DRAW_A_STILL)
     indices: Sequence[int] = run.broadcasts(index)
     if is_many(run):
         results = run.summary["broadcasts"]
@@ -58,7 +58,7 @@ def page_data(evidence: Evidence, order: Sequence[int], *, chosen: bool) -> dict
             times[index].update((start, end))
     parts = [
         {
-            **_course(evidence, excerpt, history, times[history.index], faults),
+            **_timeline(evidence, excerpt, history, times[history.index], faults),
             **_outcome(evidence, history),
             "stories": stories[history.index],
             "logs": logs[history.index],
@@ -138,7 +138,7 @@ def _stories(evidence: Evidence, excerpt: Excerpt) -> dict[int, list[list[str]]]
     return stories
 
 
-def _course(
+def _timeline(
     evidence: Evidence, excerpt: Excerpt, history: History, frame_times: set[float], faults: list[Event]
 ) -> dict[str, Any]:
     """How a broadcast went: the faults at its start, each change of a state, and the times to stop at."""
