@@ -1,4 +1,4 @@
-"""From a file or a mapping to a checked scenario."""
+"""Load a scenario from a file or a mapping, and check it."""
 
 import contextlib
 import os
@@ -21,29 +21,70 @@ from emulator.scenario.overrides import override
 from emulator.scenario.radio import with_slot
 from emulator.scenario.radio_keys import read_radio
 from emulator.scenario.schemes import read_scheme
-from emulator.scenario.structure import structure
+from emulator.scenario.structure import structure, unstructure
 from emulator.scenario.topology import read_network
 from emulator.text import counted
 from emulator.world.radio import RadioSettings
 
 Overrides = Mapping[str, object] | Iterable[tuple[str, object]]
-_MOST_FOR_A_HINT = 5000  # nodes, for which a range that joins them is found in about a second
-WARMUP = 1000.0  # seconds of movement before time 0, where the seed places the nodes
+_MAX_NODES_FOR_HINT = 5000  # up to here, suggesting a range takes about a second
+WARMUP = 1000.0  # seconds of movement before time 0, for nodes that are placed at random
 
 
-def load(source: str | os.PathLike[str] | Mapping[str, object], overrides: Overrides = ()) -> Scenario:
+def load(
+    source: str | os.PathLike[str] | Mapping[str, object] | Scenario, overrides: Overrides = ()
+) -> Scenario:
     """Read a scenario file, a data file or a scenario's keys as a mapping, or raise `InputError`.
 
     `overrides` sets dotted keys, as `--set` does: `load("a.yaml", {"radio.loss": 0.1})`. In Python a
     protocol may also be given as its class. A scenario that names a user's protocol runs that code.
+
+    Given a loaded `Scenario`, it returns a copy with the overrides, and reads none of its files again.
     """
+    overrides = _as_pairs(overrides)
+    if isinstance(source, Scenario):
+        return from_origin(current_origin(source), overrides) if overrides else source
     if isinstance(source, Mapping):
         return from_origin(Origin(tree=from_python(source, "scenario"), folder=Path()), overrides)
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"load takes a path, a mapping of keys or a Scenario, not {type(source).__name__}")
     return from_origin(read_origin(Path(source)), overrides)
 
 
+def require_scenario(value: object) -> None:
+    """Raise a `TypeError` that names the fix, if a public function is given something else for a scenario."""
+    if not isinstance(value, Scenario):
+        raise TypeError("this takes a scenario: pass the path or mapping to emulator.load first")
+
+
+def current_origin(scenario: Scenario) -> Origin:
+    """The origin from which a scenario loads again, with any sections that `attrs.evolve` has replaced."""
+    origin, loaded = scenario.origin, from_origin(scenario.origin)
+    drawn = {"broadcasts"} if scenario.traffic else set()
+    for key in attrs.fields_dict(Settings).keys() - drawn:
+        if (value := getattr(scenario, key)) != getattr(loaded, key):
+            if isinstance(value, Scheme):
+                value = {"name": value.cls, **unstructure(value.params)}
+            tree = override(origin.tree, key, from_python(unstructure(value), f"scenario.{key}"))
+            origin = attrs.evolve(origin, tree=tree)
+    return origin
+
+
+def _as_pairs(overrides: object) -> list[tuple[str, object]]:
+    """The overrides as a list of keys with values. Raises `InputError` if they are in another form."""
+    given = overrides.items() if isinstance(overrides, Mapping) else overrides or ()
+    pairs = list(given) if isinstance(given, Iterable) else [given]
+    if not all(
+        isinstance(each, tuple | list) and len(each) == 2 and isinstance(each[0], str) for each in pairs
+    ):
+        raise InputError(
+            "overrides", "these are not keys with values", 'write, for example, {"radio.loss": 0.1}'
+        )
+    return pairs
+
+
 def read_origin(path: Path) -> Origin:
-    """Parse a file, and check nothing yet. A data file stands for `topology: {file: ...}`."""
+    """Parse a scenario file without checking it. A data file is taken as `topology: {file: ...}`."""
     fix = "name a data file in a scenario's topology.file, and raise limits.file_mb"
     data = read_bytes(path, Limits().file_mb * 10**6, "scenario", fix)
     if is_data(str(path), data):
@@ -57,7 +98,7 @@ def read_origin(path: Path) -> Origin:
 
 
 def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
-    """Check a parsed file. Given `scenario.origin`, it makes a variation and reads no file again."""
+    """Apply overrides to a parsed scenario, and check it. Files that `origin` holds are not read again."""
     tree = origin.tree
     if not isinstance(tree.value, dict):
         fix = "`tssemu new FILE` writes one; a data file is named in its topology.file"
@@ -99,14 +140,14 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
 
 
 def _missing_range(scenario: Scenario) -> InputError:
-    """The error for a data file of positions that was given alone, with a range to start from."""
+    """The error for a file of positions that was loaded without `radio.range`. It suggests a range."""
     count, where = len(scenario.network.ids), scenario.origin.tree.where
     cause = (
         f"radio.range is missing: the file places {counted(count, 'node')}, but does not say who hears whom"
     )
     fix = "add --set radio.range=METRES, with how far your radios reach"
     fix += ", or --set radio.power=DBM" if scenario.radio.physical else ""
-    if 1 < count <= _MOST_FOR_A_HINT:
+    if 1 < count <= _MAX_NODES_FOR_HINT:
         check(with_range := attrs.evolve(scenario, radio=attrs.evolve(scenario.radio, range=1.0)))
         with contextlib.suppress(InputError):  # the links may pass a limit
             reach, joined = joining_range(with_range)

@@ -69,7 +69,7 @@ class Traffic:
     duration: float = attrs.field(
         metadata={"doc": "Seconds for which messages start", "above": 0, "high": SECONDS}
     )
-    start: float = param(0.0, "When they begin to, in seconds", low=0, high=SECONDS)
+    start: float = param(0.0, "The earliest start of a message, in seconds", low=0, high=SECONDS)
     size: int = param(100, "Payload of each, in bytes", low=0, high=10**9)
     sources: tuple[NodeId, ...] | None = param(None, "The nodes that send; every node unless set")
 
@@ -84,7 +84,7 @@ class Fault:
 
     at: float = param(0.0, "When, in seconds", low=0, high=SECONDS)
     crash: NodeId | None = param(None, "This node stops, and loses its state")
-    restart: NodeId | None = param(None, "This node starts afresh")
+    restart: NodeId | None = param(None, "This node starts again, with no state")
     cut: tuple[NodeId, NodeId] | None = param(None, "These two no longer hear each other")
     heal: tuple[NodeId, NodeId] | None = param(None, "Undo a cut")
     one_way: bool = param(False, "Cut or heal only from the first node to the second")
@@ -101,25 +101,25 @@ class Sweep:
 
 @attrs.frozen
 class Scheme:
-    """A protocol and its parameters. Where a user's code was not run, `cls` is None and `params` is plain."""
+    """A protocol and its parameters. If a user's code was not imported, `cls` is None and `params` a dict."""
 
     name: str
     cls: type[Protocol] | None
     params: Any
-    file: str | None = None  # of a user's own protocol, as the scenario names it
+    file: str | None = None  # the path of a user's own protocol, as the scenario gives it
     label: str | None = None  # what a sweep's plots and verdict call it
 
 
 @attrs.frozen(kw_only=True)
 class Origin:
-    """Where a scenario came from."""
+    """The parsed text and the input files of a scenario: enough to load it again, or to cite a line."""
 
     tree: Item
     folder: Path  # paths are relative to this
     files: Mapping[str, bytes] = attrs.field(factory=dict)  # the inputs read, by the path as written
     encoding: str = "UTF-8"
     data_file: bool = False  # whether a data file stands in for the scenario
-    sealed: bool = False  # whether `files` is all that may be read
+    sealed: bool = False  # whether reading from disk is forbidden, so that only `files` is used
     trusted: bool = True  # whether a user's protocol may be imported
 
     def error(self, key: str, cause: str, fix: str = "") -> InputError:
@@ -133,7 +133,7 @@ class Origin:
 class Settings:
     """A broadcast to emulate. Units are metres and seconds."""
 
-    seed: int = param(1, "The source of all chance", low=0, high=2**63 - 1)
+    seed: int = param(1, "The seed of every random draw", low=0, high=2**63 - 1)
     topology: Topology = attrs.field(metadata={"doc": "The network"})
     radio: RadioSettings = param(SlottedSettings(), "The model of radio, its range, and loss")
     clock: ClockSettings = param(ClockSettings(), "The slot, and clock error")
@@ -144,19 +144,19 @@ class Settings:
     faults: tuple[Fault, ...] = param((), "Crashes, restarts, cuts and heals")
     churn: Churn | None = param(None, "Random crashes and restarts")
     sweep: Sweep | None = param(None, "A study over this scenario")
-    limits: Limits = param(Limits(), "Guards against runs too large to have been meant")
+    limits: Limits = param(Limits(), "Size limits, which catch a mistyped number")
 
 
 @attrs.frozen(kw_only=True)
 class Scenario(Settings):
     """A checked scenario, with its files read. Get one from `emulator.load`.
 
-    Under `traffic`, `broadcasts` is drawn whenever one is made, so a copy with another seed has its own.
+    With `traffic`, `broadcasts` is drawn on construction, so a copy with another seed has other messages.
     """
 
     network: Network = attrs.field(repr=False)
     origin: Origin = attrs.field(repr=False, eq=False)
-    given_slot: float | None = attrs.field(default=None, repr=False)  # as stated; only on a physical radio
+    given_slot: float | None = attrs.field(default=None, repr=False)  # `clock.slot`, if the user set it
 
     def __attrs_post_init__(self) -> None:
         if self.traffic is not None:

@@ -1,6 +1,6 @@
 """A JSON Schema for scenarios, from the classes that load them.
 
-It lets an editor complete keys and catch most slips. Rules between keys are left to the loader.
+It lets an editor complete keys and catch most typing errors. Rules between keys are left to the loader.
 """
 
 import inspect
@@ -31,46 +31,46 @@ _BOUNDS = {"low": "minimum", "high": "maximum", "above": "exclusiveMinimum"}
 
 def schema() -> Schema:
     """The schema of a whole scenario, in draft 7."""
-    root = _section(Settings)
+    root = _class_schema(Settings)
     root["properties"]["$schema"] = {"type": "string"}
     return {"$schema": "http://json-schema.org/draft-07/schema#", "title": "tss-emulator scenario", **root}
 
 
-def _of(kind: Any, bounds: Mapping[str, Any]) -> Schema:
+def _type_schema(kind: Any, bounds: Mapping[str, Any]) -> Schema:
     if kind in _SIMPLE:
         return _SIMPLE[kind]
     if kind in (int, float):
         limits = {word: bounds[name] for name, word in _BOUNDS.items() if bounds.get(name) is not None}
         return {"type": "integer" if kind is int else "number", **limits}
     if kind is Scheme:
-        return _protocol()
+        return _protocol_schema()
     if kind is RadioSettings:
         return _radio()
     if len(options := alternatives(kind)) > 1:
-        schemas = {option: _of(option, bounds) for option in options}
+        schemas = {option: _type_schema(option, bounds) for option in options}
         if len(models := [each for each in options if attrs.has(each)]) < 2:
             return {"anyOf": list(schemas.values())}
-        for each in models:  # told apart by `model`, which may also stand alone
+        for each in models:  # `model` selects the class, and may be given as a bare word
             schemas[each]["required"].append("model")
         return {"anyOf": [{"enum": [attrs.fields(each).model.default for each in models]}, *schemas.values()]}
     if attrs.has(kind):
-        return _section(kind)
+        return _class_schema(kind)
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is Literal:
         return {"enum": list(arguments)}
     if origin is dict:
-        return {"type": "object", "additionalProperties": _of(arguments[1], bounds)}
+        return {"type": "object", "additionalProperties": _type_schema(arguments[1], bounds)}
     if arguments[-1:] == (...,):
-        return {"type": "array", "items": _of(arguments[0], bounds)}
-    items = [_of(each, bounds) for each in arguments or hints(kind).values()]
+        return {"type": "array", "items": _type_schema(arguments[0], bounds)}
+    items = [_type_schema(each, bounds) for each in arguments or hints(kind).values()]
     least = len(items) - len(getattr(kind, "_field_defaults", ()))
     return {"type": "array", "items": items, "minItems": least, "maxItems": len(items)}
 
 
-def _section(cls: Any) -> Schema:
+def _class_schema(cls: Any) -> Schema:
     properties, required = {}, []
     for field in attrs.fields(cls):
-        entry = {"description": field.metadata["doc"], **_of(hints(cls)[field.name], field.metadata)}
+        entry = {"description": field.metadata["doc"], **_type_schema(hints(cls)[field.name], field.metadata)}
         if isinstance(field.default, int | float | str):
             entry["default"] = field.default
         if field.default is attrs.NOTHING:
@@ -81,21 +81,21 @@ def _section(cls: Any) -> Schema:
 
 def _radio() -> Schema:
     """The keys of all radios together, since a key of another radio is allowed at its default."""
-    section = _section(RadioSettings)
+    section = _class_schema(RadioSettings)
     for cls in MODELS.values():
-        section["properties"] |= _section(cls)["properties"]
+        section["properties"] |= _class_schema(cls)["properties"]
     del section["properties"]["model"]["type"]
     section["properties"]["model"]["enum"] = list(MODELS)
     return section
 
 
-def _protocol() -> Schema:
-    """A built-in scheme's parameters are known. A user's own is named with a colon or a dot, or installed."""
+def _protocol_schema() -> Schema:
+    """The schema of `protocol`: each built-in scheme with its parameters, or any other name with any."""
     other = {"type": "string", "not": {"enum": list(BUILT_IN)}}
     options = [{"enum": list(BUILT_IN)}, other]
     for name in BUILT_IN:
         cls = find_protocol(name)
-        section = _section(cls.Params)
+        section = _class_schema(cls.Params)
         section["properties"]["name"] = {
             "const": name,
             "description": (inspect.getdoc(cls) or "").split("\n")[0],

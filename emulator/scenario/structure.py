@@ -1,4 +1,4 @@
-"""From the tree to attrs classes, by their annotations. Each complaint names the line and the key."""
+"""Convert parsed YAML to attrs classes, by their annotations. Each error names the line and the key."""
 
 import difflib
 import functools
@@ -22,13 +22,13 @@ Hooks = Mapping[Any, Callable[[Item], Any]]
 Bounds = Mapping[str, Any]
 
 _NUMBER = re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-_HALF_CHARACTER = re.compile(r"[\ud800-\udfff]")
-_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
+_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 hints = functools.cache(typing.get_type_hints)
 
 
 def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
-    """The likely fix for a name that is not known."""
+    """Suggest the closest known name for a misspelt one. Failing that, give `otherwise` or the choices."""
     names = list(known)
     by_fold = {name.casefold(): name for name in names[:5000]}
     if close := difflib.get_close_matches(word.casefold()[:100], by_fold, 1):
@@ -64,7 +64,7 @@ def structure(item: Item, kind: Any, key: str, hooks: Hooks, bounds: Bounds | No
         }
     if origin in (tuple, list) or hasattr(kind, "_fields"):
         return _sequence(item, kind, key, hooks, bounds)
-    return _word(item, kind, key)
+    return _scalar(item, kind, key)
 
 
 def _error(item: Item, key: str, cause: str, fix: str = "") -> InputError:
@@ -93,7 +93,7 @@ def _union(item: Item, options: tuple[Any, ...], key: str, hooks: Hooks, bounds:
     if item.value is None and type(None) in options and not (NodeId in options and item.given):
         return None
     *others, last = (option for option in options if option is not type(None))
-    if others and attrs.has(last):  # told apart by `model`, which may also stand alone
+    if others and attrs.has(last):  # `model` selects the class, and may be given as a bare word
         models = {attrs.fields(option).model.default: option for option in (*others, last)}
         if isinstance(item.value, str):
             item = Item({"model": item}, item.where)
@@ -199,11 +199,11 @@ def choice(item: Item, choices: Iterable[str], key: str) -> str:
     return text
 
 
-def _word(item: Item, kind: Any, key: str) -> Any:
+def _scalar(item: Item, kind: Any, key: str) -> Any:
     if get_origin(kind) is Literal:
         choices = {str(each): each for each in get_args(kind)}
         return choices[choice(item, choices, key)]
-    if isinstance(item.value, str) and _HALF_CHARACTER.search(item.value):
+    if isinstance(item.value, str) and _SURROGATE.search(item.value):
         raise _error(item, key, "this holds a character that is not valid Unicode", "retype it")
     if kind is NodeId:
         name = item.given if item.value is None else _expect(item, str, key)
@@ -213,7 +213,7 @@ def _word(item: Item, kind: Any, key: str) -> Any:
             raise _error(item, key, f"a node id is past the limit of {ID_LENGTH} characters", "shorten it")
         return name
     if kind is bool:
-        if (truth := _TRUTH.get(_expect(item, str, key).lower())) is None:
+        if (truth := _BOOLEANS.get(_expect(item, str, key).lower())) is None:
             raise _error(
                 item, key, f"{str(item.value)[:60]!r} is neither true nor false", "write true or false"
             )

@@ -40,15 +40,15 @@ def on_physical_radio(
         "broadcasts": [{"size": size}],
     }
     probed = load(probe)
-    _stretch(keys, probed.clock.slot / ClockSettings().slot)
+    _scale_times(keys, probed.clock.slot / ClockSettings().slot)
     if "duty_cycle" in attrs.fields_dict(settings) and draw(st.integers(0, 2)) == 2:
         radio["duty_cycle"] = draw(st.sampled_from([0.1] if upkeep else [0.1, 0.0002]))
     if "range" in radio and draw(st.integers(0, 3)) == 3:
-        _budget(draw, keys, phy_of(probed.radio))
+        _use_link_budget(draw, keys, phy_of(probed.radio))
 
 
-def _budget(draw: st.DrawFn, keys: dict[str, Any], phy: Phy) -> None:
-    """A link budget in place of the range, with some nodes louder or quieter, so that links are one way."""
+def _use_link_budget(draw: st.DrawFn, keys: dict[str, Any], phy: Phy) -> None:
+    """Replace the range with a link budget. Some nodes get another power or gain, for one-way links."""
     radio, nodes = keys["radio"], st.sampled_from(list(keys["topology"]["positions"]))
     del radio["range"]
     first_metre = 20 * math.log10(4 * math.pi * phy.frequency / _LIGHT)  # dB lost in free space
@@ -59,8 +59,8 @@ def _budget(draw: st.DrawFn, keys: dict[str, Any], phy: Phy) -> None:
     radio["nodes"] = draw(st.dictionaries(nodes, own, max_size=3))
 
 
-def _stretch(keys: dict[str, Any], factor: float) -> None:
-    """Scale the scenario's times, so that faults and movement still meet a broadcast on its way."""
+def _scale_times(keys: dict[str, Any], factor: float) -> None:
+    """Scale the scenario's times, so that faults and movement still happen during a broadcast."""
 
     def scale(section: dict[str, Any] | None, *names: str, by: float = factor) -> None:
         for name in names:

@@ -27,12 +27,12 @@ def networks(
     It is a path, star, ring, clique or any other graph, or a placement, often with ties and coincident nodes.
     Ids count from 0. With `positions`, links always come from positions and the range.
     """
-    placed = _placed(connected, max_dimensions, max_nodes)
-    return placed if positions else _listed(connected, max_nodes) | placed
+    placed = _placed_network(connected, max_dimensions, max_nodes)
+    return placed if positions else _linked_network(connected, max_nodes) | placed
 
 
 @st.composite
-def _listed(draw: st.DrawFn, connected: bool, max_nodes: int) -> Keys:
+def _linked_network(draw: st.DrawFn, connected: bool, max_nodes: int) -> Keys:
     nodes = list(range(draw(st.integers(1, max_nodes))))
     pairs = list(combinations(nodes, 2))
     shape = draw(st.sampled_from(["any", "any", "any", "path", "star", "ring", "clique"]))
@@ -56,8 +56,8 @@ def _listed(draw: st.DrawFn, connected: bool, max_nodes: int) -> Keys:
 
 
 @st.composite
-def _placed(draw: st.DrawFn, connected: bool, max_dimensions: int, max_nodes: int) -> Keys:
-    """Each node stands near an earlier one: within range, if the network is to be connected."""
+def _placed_network(draw: st.DrawFn, connected: bool, max_dimensions: int, max_nodes: int) -> Keys:
+    """Draw positions, each near an earlier node, and within its range if `connected`."""
     dimensions = draw(st.sampled_from([each for each in (2, 1, 3) if each <= max_dimensions]))
     # On the coarse lattices, many nodes are exactly one range apart.
     unit = draw(st.sampled_from([1, 5, 0.001]))
@@ -96,13 +96,13 @@ def scenarios(
     probe = {"topology": {"positions": {0: [0]}}, "radio": {"range": 1}, "protocol": protocol}
     cls = load(probe).protocol.cls
     assert cls is not None
-    suited = networks(
+    network = networks(
         connected=connected,
         positions=cls.needs_position,
         max_dimensions=cls.max_dimensions,
         max_nodes=max_nodes,
     )
-    slotted = _scenarios(suited, protocol, cls.roles, ideal)
+    slotted = _scenarios(network, protocol, cls.roles, ideal)
     return slotted if radios is None else _on_any_radio(slotted, radios, ideal, cls.setup_slots > 0)
 
 
@@ -112,14 +112,14 @@ def _on_any_radio(
 ) -> Keys:
     model, keys = draw(st.sampled_from(radios)), draw(slotted)
     if not ideal and draw(st.integers(0, 4)) == 4:
-        _steady(draw, keys)
+        _use_traffic(draw, keys)
     if model != "slotted":
         on_physical_radio(draw, keys, model, ideal=ideal, upkeep=upkeep)
     return keys
 
 
-def _steady(draw: st.DrawFn, keys: Keys) -> None:
-    """About four messages as traffic. A seed that draws none cannot be loaded, so it keeps its list."""
+def _use_traffic(draw: st.DrawFn, keys: Keys) -> None:
+    """Replace `broadcasts` with `traffic` of about four messages, unless this seed would draw none."""
     count = len(keys["topology"].get("nodes") or keys["topology"]["positions"])
     duration = draw(st.sampled_from([0.1, 1]))
     interval = duration * count / 4
@@ -130,19 +130,28 @@ def _steady(draw: st.DrawFn, keys: Keys) -> None:
 
 @st.composite
 def _scenarios(
-    draw: st.DrawFn, suited: st.SearchStrategy[Keys], protocol: object, roles: tuple[str, ...], ideal: bool
+    draw: st.DrawFn, network: st.SearchStrategy[Keys], protocol: object, roles: tuple[str, ...], ideal: bool
 ) -> Keys:
-    keys = {"seed": draw(st.integers(1, 10**6)), **draw(suited), "protocol": protocol}
+    keys = {"seed": draw(st.integers(1, 10**6)), **draw(network), "protocol": protocol}
     topology = keys["topology"]
     nodes = st.sampled_from(list(topology.get("nodes") or topology["positions"]))
     if ideal:
         return {**keys, "broadcasts": [{"source": draw(nodes)}]}
     broadcast = st.fixed_dictionaries({"source": nodes}, optional={"at": _TIMES})
     keys["broadcasts"] = draw(st.lists(broadcast, min_size=1, max_size=3))
-    # Each trouble is rare enough that a broadcast usually gets somewhere, and meets it on the way.
-    for trouble in _lossy, _colliding, _bursty, _uneven, _skewed, _moving, _faulty, _churning:
+    # Each impairment is rare enough that a broadcast usually travels a few hops before it meets one.
+    for impair in (
+        _add_loss,
+        _add_collisions,
+        _add_bursts,
+        _add_uneven_links,
+        _add_clock_error,
+        _add_movement,
+        _add_faults,
+        _add_churn,
+    ):
         if draw(st.integers(0, 3)) == 3:
-            trouble(draw, keys, nodes)
+            impair(draw, keys, nodes)
     if roles:
         topology["roles"] = draw(st.dictionaries(nodes, st.sampled_from(roles)))
     return keys
@@ -151,29 +160,33 @@ def _scenarios(
 Nodes = st.SearchStrategy[int]
 
 
-def _lossy(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
+def _add_loss(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
     losses = st.dictionaries(st.sampled_from(["loss", "control_loss"]), _CHANCES | st.just(0), min_size=1)
     keys.setdefault("radio", {}).update(draw(losses))
 
 
-def _colliding(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
+def _add_collisions(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
     keys.setdefault("radio", {}).update(collisions=True, minislots=draw(st.sampled_from([256, 16, 4, 1])))
 
 
-def _bursty(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
-    spell = st.sampled_from([0.05, 0.01, 1])
-    keys.setdefault("radio", {})["burst"] = {"good": draw(spell), "bad": draw(spell), "loss": draw(_CHANCES)}
+def _add_bursts(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
+    duration = st.sampled_from([0.05, 0.01, 1])
+    keys.setdefault("radio", {})["burst"] = {
+        "good": draw(duration),
+        "bad": draw(duration),
+        "loss": draw(_CHANCES),
+    }
 
 
-def _uneven(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
-    """Shadowing, or links that are lossy or one way."""
+def _add_uneven_links(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
+    """Add shadowing, or make listed links lossy or one way."""
     if "positions" in keys["topology"]:
         keys["radio"]["path_loss"] = {"shadowing": draw(st.sampled_from([4, 0, 12]))}
     for link in keys["topology"].get("links", ()):
         link += draw(st.lists(_CHANCES | st.just(0), max_size=2))
 
 
-def _skewed(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
+def _add_clock_error(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
     errors: Keys = {
         "guard": st.sampled_from([0.0049, 0]),
         "drift_ppm": st.sampled_from([100, 5000, 100_000]),
@@ -184,7 +197,7 @@ def _skewed(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
     )
 
 
-def _moving(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
+def _add_movement(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
     if positions := keys["topology"].get("positions"):
         area = [max(axis) + RANGE for axis in zip(*positions.values(), strict=True)]
         model = draw(st.sampled_from(["gauss-markov", "random-waypoint", "group"]))
@@ -194,8 +207,8 @@ def _moving(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
             keys["mobility"]["radius"] = RANGE / 3
 
 
-def _faulty(draw: st.DrawFn, keys: Keys, nodes: Nodes) -> None:
-    """Faults are drawn in pairs, so that restarts and heals have something to undo."""
+def _add_faults(draw: st.DrawFn, keys: Keys, nodes: Nodes) -> None:
+    """Add faults, drawn in pairs so that restarts and heals have something to undo."""
     keys["faults"] = []
     for _ in range(draw(st.integers(1, 3))):
         a, b = draw(nodes), draw(nodes)
@@ -210,8 +223,8 @@ def _faulty(draw: st.DrawFn, keys: Keys, nodes: Nodes) -> None:
         keys["faults"] += draw(st.sampled_from([faults[:1], faults, faults[1:]]))
 
 
-def _churning(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
-    """The churn stops, since a restarted node takes a message for new, and so can feed a flood for ever."""
+def _add_churn(draw: st.DrawFn, keys: Keys, _: Nodes) -> None:
+    """Add churn that ends: a restarted node relays a message again, so endless churn can prolong a flood."""
     keys["churn"] = {
         "rate": draw(st.sampled_from([2, 20])),
         "downtime": draw(st.sampled_from([0.03, 1])),

@@ -1,5 +1,6 @@
 from itertools import pairwise
 
+import attrs
 import pytest
 
 import emulator
@@ -161,3 +162,35 @@ def test_a_bad_set_is_blamed_not_the_file(load, bad):
     with pytest.raises(emulator.InputError) as caught:
         load(BASE + "seed: 1", bad)
     assert caught.value.where == f"--set {bad}"
+
+
+def test_a_loaded_scenario_takes_overrides_without_its_files(tmp_path):
+    (tmp_path / "links.csv").write_text("source,target\na,b\nb,c\n")
+    (file := tmp_path / "s.yaml").write_text("topology: {file: links.csv}\n")
+    first, expected = emulator.load(file, {"seed": 7}), emulator.load(file, {"seed": 7, "radio.loss": 0.2})
+    for each in tmp_path.iterdir():
+        each.unlink()
+    assert emulator.load(first, {"radio.loss": 0.2}) == expected != first == emulator.load(first)
+    with pytest.raises(emulator.InputError, match=r"override radio.los: .*unknown key"):
+        emulator.load(first, {"radio.los": 0.2})
+
+
+def test_overrides_keep_what_was_replaced_in_a_loaded_scenario(load):
+    gossip = load(BASE + "protocol: {name: gossip, p: 0.3}").protocol
+    changed = attrs.evolve(load(BASE), seed=9, protocol=gossip)
+    expected = load(BASE + "protocol: {name: gossip, p: 0.3}", "seed=9", "radio.loss=0.2")
+    assert emulator.load(changed, {"radio.loss": 0.2}) == expected
+
+
+@pytest.mark.parametrize("overrides", ["seed=2", ["seed=2"], {1: 2}, 5, ("seed", 2)])
+def test_overrides_in_another_form_are_refused(overrides):
+    with pytest.raises(emulator.InputError, match="not keys with values"):
+        emulator.load({"topology": {"links": [["a", "b"]]}}, overrides)
+
+
+@pytest.mark.parametrize("source", [None, 7, b"s.yaml", ["s.yaml"]])
+def test_a_source_of_another_type_is_named(source):
+    with pytest.raises(
+        TypeError, match=f"a path, a mapping of keys or a Scenario, not {type(source).__name__}"
+    ):
+        emulator.load(source)
