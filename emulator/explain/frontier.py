@@ -8,7 +8,7 @@ import attrs
 from emulator.explain.drops import Drop
 from emulator.explain.history import History, Hold
 from emulator.runs.moments import Moment
-from emulator.world.links import Hearers
+from emulator.world.signal.links import Hearers
 from emulator.world.world import World
 
 

@@ -8,7 +8,7 @@ from random import Random
 from emulator.node import Frame
 from emulator.radio.hazards import Hazard
 from emulator.world.faults import Outages
-from emulator.world.links import Links
+from emulator.world.signal.links import Links
 from emulator.world.streams import key
 from emulator.world.world import World
 
@@ -63,7 +63,7 @@ class Collisions:
         return others
 
     def _reach(self, sender: int) -> list[int]:
-        return self._outages.standing(sender, self._hearers[sender])
+        return self._outages.live_receivers(sender, self._hearers[sender])
 
     def _not_sending(self, index: int, _: Frame, receivers: list[int]) -> list[int]:
         sending = self._sending[self._moments[index]]

@@ -234,9 +234,8 @@ class PhysicalRadio(Radio):
 
     def _find_signal(self, sender: int) -> Signal:
         world = self._world
-        assert world.signals is not None
         time = max(self._now, 0) // _MOVE * _MOVE / SECOND if world.moves else 0
-        signal = Signal(*world.signals(sender, time), world.links(time).hearers[sender])
+        signal = Signal(*world.signals.around(sender, time), world.links(time).hearers[sender])
         if self._room > 0:
             self._signals[sender], self._room = signal, self._room - len(signal.nodes) - 1
         return signal

@@ -78,10 +78,7 @@ class SlottedRadio(Radio):
         return frame in reversed(self._control)
 
     def snr(self, frame: Frame, receiver: int) -> float | None:
-        propagation, positions = self._world.propagation, self._links.positions
-        if propagation is None or positions is None:
-            return None
-        return propagation.snr(positions, frame.sender, receiver)
+        return self._world.signals.slotted_snr(frame.sender, receiver, self._links)
 
     def arrive(self, tick: int) -> Mail:
         mail, self._mail, self._heard, self._tick = self._mail, {}, False, tick

@@ -159,8 +159,7 @@ class Actor(Node):
 
     @property
     def range(self) -> float:
-        propagation = self._placed().propagation
-        return propagation.nominal if propagation else 0.0
+        return self._placed().signals.range or 0.0
 
     def _placed(self) -> World:
         if not self._context.scheme.needs_position:

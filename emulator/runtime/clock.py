@@ -19,7 +19,7 @@ from emulator.scenario.radio import longest_run
 from emulator.scenario.schemes import own_traceback
 from emulator.world.clocks import nanoseconds
 from emulator.world.faults import Change
-from emulator.world.links import hops
+from emulator.world.signal.links import hops
 
 Progress = Callable[[int, Collection[Spread]], None]
 _AT_ONCE = 128  # nodes woken together: few enough to be still in the cache when their tasks run
@@ -205,7 +205,7 @@ class Clock:
         world, outages = self._context.world, self._outages
         if world.moves or source not in self._reach:
             hearers = world.links(self._grid.seconds(self._context.agenda.tick)).hearers
-            rings = hops(lambda node: outages.standing(node, hearers[node]), source)
+            rings = hops(lambda node: outages.live_receivers(node, hearers[node]), source)
             self._reach[source] = sum(map(len, rings)), len(rings) - 1
         return self._reach[source]
 

@@ -44,7 +44,7 @@ def overview(scenario: Scenario, world: World, at: float) -> dict[str, Any]:
             if (a, b) in arcs
         ],
         "snrs": [[ids[a], ids[b], snr] for (a, b), snr in sorted(network.snrs.items()) if (a, b) in arcs],
-        "range": world.propagation and world.propagation.nominal,
+        "range": world.signals.range,
         "down": [ids[node] for node in sorted(world.outages(at).down)],
         "components": list(map(len, components(neighbours))),
         "cut_nodes": [{"id": ids[node], "cuts_off": count} for node, count in cut_nodes(neighbours).items()],

@@ -1,31 +1,68 @@
-"""From a scenario's `radio` key to the strength of its signals: by range, by power, or as listed."""
-
-from collections.abc import Callable, Mapping
+"""Chooses the source of a scenario's signals, and gives it its settings. `world/signal/` does the rest."""
 
 import numpy as np
 
 from emulator.radio.models import phy_of
 from emulator.scenario.model import Scenario
-from emulator.world.budget import Antennas, Budget
-from emulator.world.links import Links
-from emulator.world.propagation import Propagation
-from emulator.world.radio import LOWEST, NodeRadio
-from emulator.world.signals import LISTED_MARGIN, ListedSignals, PlacedSignals, Signals
+from emulator.scenario.places import build_places, given_positions
+from emulator.world.radio import LOWEST, NodeRadio, PathLoss
+from emulator.world.signal.budget import Antennas, Budget
+from emulator.world.signal.by_range import ByRange
+from emulator.world.signal.listed import ListedSignals
+from emulator.world.signal.offsets import Offsets
+from emulator.world.signal.placed import PlacedSignals
+from emulator.world.signal.signals import Signals
 
 _HEIGHT = 1.0  # metres, of an antenna whose height is not given
+_DISK = PathLoss(shadowing=0)
 
 
-def build_propagation(scenario: Scenario) -> Propagation | None:
-    """How links follow from positions; None if they are listed."""
+def build_signals(scenario: Scenario) -> Signals:
+    """The signals of one run: as listed, or from positions by a range or by a link budget."""
     network, radio = scenario.network, scenario.radio
     if network.links is not None:
-        return None
-    if radio.range is None:
-        return _budget(scenario)
+        return _listed(scenario)
+    propagation = _budget(scenario) if radio.range is None else _by_range(scenario, radio.range)
+    places, pairs = build_places(scenario, propagation)
+    signals = PlacedSignals(propagation, places, phy_of(radio).margin if radio.physical else 0, pairs)
+    if radio.physical:
+        signals.limit_interferers(scenario.limits.interferers)
+    return signals
+
+
+def _floor(scenario: Scenario) -> float:
+    radio = scenario.radio
+    return phy_of(radio).floor if radio.physical else (radio.path_loss or _DISK).floor
+
+
+def _offsets(scenario: Scenario) -> Offsets:
+    return Offsets((scenario.radio.path_loss or _DISK).shadowing, scenario.seed)
+
+
+def _listed(scenario: Scenario) -> ListedSignals:
+    """The slotted radio takes every listed link, whatever its SNR."""
+    network = scenario.network
+    return ListedSignals(
+        network.links or {},
+        network.snrs if scenario.radio.physical else {},
+        floor=_floor(scenario),
+        count=len(network.ids),
+        positions=given_positions(scenario),
+    )
+
+
+def _by_range(scenario: Scenario, nominal: float) -> ByRange:
+    network, radio = scenario.network, scenario.radio
     starts = network.positions or [track[0][1:] for track in network.tracks or ()]
-    extent = max((abs(x) for position in starts for x in position), default=0)
-    floor = phy_of(radio).floor if radio.physical else None
-    return Propagation(radio.range, radio.path_loss, scenario.seed, scenario.limits.links, extent, floor)
+    return ByRange(
+        nominal,
+        _offsets(scenario),
+        max_pairs=scenario.limits.links,
+        exponent=(radio.path_loss or _DISK).exponent,
+        floor=_floor(scenario),
+        extent=max((abs(x) for position in starts for x in position), default=0),
+        graded=radio.physical or radio.path_loss is not None,
+    )
 
 
 def _budget(scenario: Scenario) -> Budget:
@@ -43,33 +80,10 @@ def _budget(scenario: Scenario) -> Budget:
     return Budget(
         Antennas(**columns),
         Antennas(**{name: np.array([value], dtype=float) for name, value in usual.items()}),
-        radio.path_loss,
+        radio.path_loss or _DISK,
+        _offsets(scenario),
         frequency=radio.frequency or phy.frequency,
         sensitivity=phy.sensitivity if radio.sensitivity is None else radio.sensitivity,
         floor=phy.floor,
-        seed=scenario.seed,
         max_pairs=scenario.limits.links,
-    )
-
-
-def listed_links(scenario: Scenario) -> Mapping[tuple[int, int], float]:
-    """The listed links with their ratios, less those whose SNR is not above a physical radio's floor."""
-    links, snrs = scenario.network.links or {}, scenario.network.snrs
-    if not scenario.radio.physical or not snrs:
-        return links
-    floor = phy_of(scenario.radio).floor
-    return {ends: ratio for ends, ratio in links.items() if ends not in snrs or snrs[ends] > floor}
-
-
-def build_signals(
-    scenario: Scenario, propagation: Propagation | None, links: Callable[[float], Links]
-) -> Signals | None:
-    """What a physical radio needs to work out interference; None for the slotted one."""
-    if not scenario.radio.physical:
-        return None
-    phy, network = phy_of(scenario.radio), scenario.network
-    if propagation is not None:
-        return PlacedSignals(links, propagation, phy.margin, scenario.limits.interferers)
-    return ListedSignals(
-        {ends: network.snrs.get(ends, phy.floor + LISTED_MARGIN) for ends in network.links or ()}
     )

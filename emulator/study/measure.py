@@ -159,7 +159,7 @@ def _greedy_coverage(broadcasts: Sequence[BroadcastResult], world: World) -> Ite
     for index, broadcast in sorted(enumerate(broadcasts), key=lambda pair: pair[1].start):
         if list(outages.advance(nanoseconds(broadcast.start))) or world.moves or not neighbours:
             hearers = world.links(broadcast.start).hearers
-            neighbours = [outages.standing(node, hearers[node]) for node in range(len(world.ids))]
+            neighbours = [outages.live_receivers(node, hearers[node]) for node in range(len(world.ids))]
             known.clear()
         if not broadcast.reachable:
             continue

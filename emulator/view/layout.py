@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from emulator.radio.models import radio_info
 from emulator.world.streams import Floats
 from emulator.world.world import World
 
@@ -40,22 +39,11 @@ def link_strengths(world: World, time: float, links: list[tuple[int, int]]) -> F
     hearers = {sender: set(now.hearers[sender]) for sender in {sender for sender, _ in ways}}
     heard = np.array([receiver in hearers[sender] for sender, receiver in ways], dtype=bool)
     ratios = np.array([now.ratios.get(sender, {}).get(receiver, 1) for sender, receiver in ways], dtype=float)
-    each_way = np.minimum(ratios, np.maximum(_margins(world, time, ways) / STRONG, 0))
-    strengths: Floats = np.where(heard, each_way, 1).reshape(2, -1).min(axis=0)
+    if world.signals.graded:
+        senders, receivers = np.array(ways, dtype=np.intp).reshape(-1, 2).T
+        ratios = np.minimum(ratios, np.maximum(world.signals.margins(senders, receivers, time) / STRONG, 0))
+    strengths: Floats = np.where(heard, ratios, 1).reshape(2, -1).min(axis=0)
     return strengths
-
-
-def _margins(world: World, time: float, ways: list[tuple[int, int]]) -> Floats:
-    """How far each sender's signal is above the floor at its receiver, in dB."""
-    propagation, positions = world.propagation, world.positions(time)
-    if propagation and positions is not None and (world.radio.physical or world.radio.path_loss):
-        a, b = np.array(ways, dtype=np.intp).reshape(-1, 2).T
-        return propagation.snrs(a, b, np.linalg.norm(positions[a] - positions[b], axis=1)) - propagation.floor
-    if world.signals:  # over listed links
-        floor = radio_info(world.radio, world.time(1)).floor
-        snrs = {a: dict(zip(*world.signals(a, time), strict=True)) for a in {a for a, _ in ways}}
-        return np.array([snrs[a].get(b, floor) - floor for a, b in ways])
-    return np.full(len(ways), STRONG)
 
 
 def spacing(points: Floats) -> float:

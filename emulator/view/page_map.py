@@ -27,7 +27,7 @@ def map_data(world: World, stops: list[float], physical: bool, notes: list[str])
         notes.append("The scenario gives no positions, so nodes are laid out by their distance in hops.")
     elif not flat:
         notes.append("The network has three dimensions, and is seen from above.")
-    disk = _disk_range(world) if flat else None
+    disk = world.signals.disk if flat else None
     links = pairs(world, seconds[0])
     if len(links) > MAX_LINKS:
         notes.append(f"Links are not drawn: there are {len(links):,}, past the limit of {MAX_LINKS:,}.")
@@ -46,14 +46,6 @@ def map_data(world: World, stops: list[float], physical: bool, notes: list[str])
         "linksByRange": len(links) <= MAX_LINKS and world.moves and bool(disk and exact),
         **_fixed_links(world, links if len(links) <= MAX_LINKS and not world.moves else []),
     }
-
-
-def _disk_range(world: World) -> float | None:
-    """The range, if it alone says who hears whom."""
-    propagation, path_loss = world.propagation, world.radio.path_loss
-    if propagation and propagation.symmetric and not (path_loss and path_loss.shadowing):
-        return propagation.farthest
-    return None
 
 
 def _fixed_links(world: World, links: list[tuple[int, int]]) -> dict[str, Any]:

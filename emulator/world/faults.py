@@ -57,35 +57,36 @@ class Outages:
         self.down: set[int] = set()
         self.cut: dict[int, set[int]] = {}  # sender: the nodes that no longer hear it
         self._churn, self._order = churn, itertools.count()
-        self._coming: list[tuple[int, int, Change]] = []
-        self._revivals: dict[int, Change] = {}  # the restart that churn owes a node, unless overruled
+        self._pending: list[tuple[int, int, Change]] = []
+        self._churn_restarts: dict[int, Change] = {}  # pending by node; a scripted fault cancels one
         for change in *scripted, next(churn, None):
-            self._expect(change)
+            self._schedule(change)
 
     @property
     def next_time(self) -> int | None:
         """When the next change is due."""
-        return self._coming[0][0] if self._coming else None
+        return self._pending[0][0] if self._pending else None
 
     def advance(self, time: int) -> Iterator[Change]:
         """Apply the changes up to and including a time, and yield those that made a difference."""
-        while self._coming and self._coming[0][0] <= time:
-            change = heapq.heappop(self._coming)[2]
+        while self._pending and self._pending[0][0] <= time:
+            change = heapq.heappop(self._pending)[2]
             if self._apply(change):
                 yield change
 
-    def standing(self, sender: int, hearers: list[int]) -> list[int]:
-        """Those of a sender's hearers that the faults leave."""
+    def live_receivers(self, sender: int, hearers: list[int]) -> list[int]:
+        """The hearers that are up and not cut off from a sender. A sender that is down has none."""
         down, cut = self.down, self.cut.get(sender, ())
         if sender in down:
             return []
         return [node for node in hearers if node not in down and node not in cut] if down or cut else hearers
 
-    def _expect(self, change: Change | None) -> None:
+    def _schedule(self, change: Change | None) -> None:
         if change:
-            heapq.heappush(self._coming, (change.time, next(self._order), change))
+            heapq.heappush(self._pending, (change.time, next(self._order), change))
 
     def _apply(self, change: Change) -> bool:
+        """Make a change, and return whether it made a difference."""
         node, was_down = change.node, change.node in self.down
         if change.peer is not None:
             cut = self.cut.setdefault(node, set())
@@ -93,13 +94,15 @@ class Outages:
             (cut.add if change.kind == "cut" else cut.discard)(change.peer)
             return was_cut != (change.kind == "cut")
         if change.downtime is None:
-            self._revivals.pop(node, None)
+            self._churn_restarts.pop(node, None)
         elif change.kind == "crash":
-            self._expect(next(self._churn, None))
+            self._schedule(next(self._churn, None))
             if not was_down:
-                self._revivals[node] = change._replace(time=change.time + change.downtime, kind="restart")
-                self._expect(self._revivals[node])
-        elif self._revivals.get(node) is not change:
+                self._churn_restarts[node] = change._replace(
+                    time=change.time + change.downtime, kind="restart"
+                )
+                self._schedule(self._churn_restarts[node])
+        elif self._churn_restarts.get(node) is not change:
             return False
         (self.down.add if change.kind == "crash" else self.down.discard)(node)
         return change.kind == "restart" or not was_down  # restarting a node that is up reboots it

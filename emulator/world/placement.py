@@ -6,17 +6,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from emulator.errors import InputError
-from emulator.world.propagation import FEW, Ints, Propagation
-from emulator.world.streams import Floats, stream
+from emulator.world.signal.by_range import ByRange
+from emulator.world.signal.nearby import FEW
+from emulator.world.signal.offsets import Offsets
+from emulator.world.signal.propagation import Propagation
+from emulator.world.streams import Floats, Ints, stream
 
 _DRAWS = 2000
-_WORK = 20_000_000  # a node costs about as much as ten pairs; this many take a second or two
+_WORK = 20_000_000  # pairs tried before giving up, which takes a second or two; a node counts as ten
 
 
 def place(
     count: int, area: Sequence[float], connected: bool, propagation: Propagation, seed: int
 ) -> tuple[Floats, Ints]:
-    """The positions, and the pairs that they link."""
+    """Place nodes at random in an area. Returns their positions, and the pairs that are linked."""
     random = stream(seed, "placement")
     draws = work = 0
     while True:
@@ -27,7 +30,7 @@ def place(
         draws += 1
         work += 10 * count + len(pairs)
         if draws >= _DRAWS or (work > _WORK and draws >= 5):
-            raise _advice(positions, area, propagation, draws)
+            raise _never_connected(positions, area, propagation, draws)
 
 
 def _is_connected(pairs: Ints, count: int) -> bool:
@@ -48,11 +51,13 @@ def _is_connected(pairs: Ints, count: int) -> bool:
     return bool(connected_components(graph, directed=False, return_labels=False) == 1)
 
 
-def _advice(positions: Floats, area: Sequence[float], propagation: Propagation, draws: int) -> InputError:
-    """Find a range that connects the last draw."""
+def _never_connected(
+    positions: Floats, area: Sequence[float], propagation: Propagation, draws: int
+) -> InputError:
+    """The error for a placement that was never connected, with a range that connects the last draw."""
     count = len(positions)
     enough = max(propagation.nominal * 1.1, max(area) / count)
-    while not _is_connected(Propagation(enough, None, 0, 10**9).pairs(positions), count):
+    while not _is_connected(ByRange(enough, Offsets(), max_pairs=10**9).pairs(positions), count):
         enough *= 1.2
     nodes = count * (enough / propagation.nominal) ** len(area)
     farther = f"radio.range {_round_up(enough):g}" if propagation.key == "radio.range" else "more radio.power"
@@ -64,6 +69,6 @@ def _advice(positions: Floats, area: Sequence[float], propagation: Propagation, 
 
 
 def _round_up(value: float) -> float:
-    """To two figures."""
+    """Round up to two significant figures."""
     unit = 10.0 ** (math.floor(math.log10(value)) - 1)
     return math.ceil(value / unit) * unit

@@ -1,4 +1,4 @@
-"""Chance. Each purpose has its own stream, so that changing one model leaves the others' draws alone."""
+"""Random streams. Each purpose has its own stream, so that a change to one model alters no other's draws."""
 
 import hashlib
 
@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
 
 
 def key(seed: int, purpose: str) -> int:
@@ -14,7 +16,7 @@ def key(seed: int, purpose: str) -> int:
 
 
 def stream(seed: int, purpose: str) -> np.random.RandomState:
-    """Draws in sequence. NumPy promises that RandomState's never change; Generator's may."""
+    """A sequence of random draws. It is a RandomState, as NumPy may change a Generator's in any release."""
     return np.random.RandomState(np.random.PCG64(key(seed, purpose)))
 
 

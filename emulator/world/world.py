@@ -1,17 +1,16 @@
 """Everything outside the nodes, as a function of the seed and the time."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
 
 from emulator.world.clocks import SECOND, Clocks, nanoseconds
 from emulator.world.faults import Change, Churn, Outages, churn_crashes
-from emulator.world.links import Links
-from emulator.world.propagation import Propagation
 from emulator.world.radio import RadioSettings
-from emulator.world.signals import Signals
+from emulator.world.signal.links import Links
+from emulator.world.signal.signals import Signals
 from emulator.world.streams import Floats
 
 
@@ -25,17 +24,19 @@ class World:
     roles: Mapping[str, str]
     role_words: Mapping[str, str] = attrs.field(factory=dict)  # the operator's own words for them
     radio: RadioSettings
-    propagation: Propagation | None  # None where links are listed, not found from positions
-    links: Callable[[float], Links]
-    signals: Signals | None  # only on a physical radio
+    signals: Signals
     moves: bool
     clocks: Clocks
     changes: Sequence[Change]
     churn: Churn | None
 
     def time(self, slot: int) -> float:
-        """When a slot starts. Set-up sees the network as it is at time 0."""
+        """When a slot starts, in seconds. Set-up sees the network as it is at time 0."""
         return max(slot, 0) * self.clocks.slot / SECOND
+
+    def links(self, time: float) -> Links:
+        """Who hears whom at a time, faults aside."""
+        return self.signals.links(time)
 
     def positions(self, time: float) -> Floats | None:
         """Where the nodes are at a time, if that is known."""
@@ -51,7 +52,7 @@ class World:
         return order
 
     def outages(self, time: float | None = None) -> Outages:
-        """The faults as they stand at a time, or before any."""
+        """Which nodes are down and which links are cut at a time; without one, before any fault."""
         churn = self.churn or Churn(rate=0)
         outages = Outages(self.changes, churn_crashes(churn, len(self.ids), self.seed))
         if time is not None:
@@ -61,9 +62,9 @@ class World:
         return outages
 
     def neighbours(self, time: float) -> list[list[int]]:
-        """For each node, those that hear it at a time, less what is down or cut."""
+        """For each node, the nodes that hear it at a time, allowing for crashes and cuts."""
         hearers, outages = self.links(time).hearers, self.outages(time)
-        return [outages.standing(node, hearers[node]) for node in range(len(self.ids))]
+        return [outages.live_receivers(node, hearers[node]) for node in range(len(self.ids))]
 
     def mean_degree(self) -> float:
         """How many nodes hear a node on average, at time 0 and before any fault."""

@@ -66,10 +66,10 @@ def test_a_stored_scenario_takes_the_slot_of_another_scheme(tmp_path):
 
 
 def test_the_range_of_a_budget():
-    assert build_world(load(SUBURBAN)).propagation.nominal == pytest.approx(2015, abs=2)
+    assert build_world(load(SUBURBAN)).signals.range == pytest.approx(2015, abs=2)
     free_space = 20 * math.log10(4 * math.pi * 2.45e9 / 299_792_458)
     world = build_world(load({"model": "802.15.4", "power": 0, "gain": 2}))
-    assert world.propagation.nominal == pytest.approx(10 ** ((99 - free_space) / 30))
+    assert world.signals.range == pytest.approx(10 ** ((99 - free_space) / 30))
 
 
 @pytest.mark.parametrize(

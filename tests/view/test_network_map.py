@@ -64,6 +64,6 @@ def test_a_map_never_replaces_a_users_file_unasked(tmp_path):
 
 def test_a_one_way_link_of_a_physical_radio_is_as_strong_as_its_one_way():
     radio = {"model": "802.15.4", "power": 0, "nodes": {"a": {"power": 4}}}
-    reach = network({"positions": {"a": [0], "b": [1]}}, radio=radio)[1].propagation.nominal
+    reach = network({"positions": {"a": [0], "b": [1]}}, radio=radio)[1].signals.range
     _, world = network({"positions": {"a": [0], "b": [1.01 * reach]}}, radio=radio)
     assert link_strengths(world, 0, pairs(world, 0)) == pytest.approx([0.387], abs=1e-3)

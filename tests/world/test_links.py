@@ -55,7 +55,7 @@ def test_shadowing_links_a_pair_with_the_log_normal_chance(distance):
     positions = {n: [1000 * (n // 2) + distance * (n % 2)] for n in range(4000)}
     world = world_of(topology={"positions": positions}, radio={"range": 10, "path_loss": {"shadowing": 6}})
     linked = np.array([bool(each) for each in world.neighbours(0)[::2]])
-    snr = np.array([world.propagation.snr(world.positions(0), a, a + 1) for a in range(0, 4000, 2)])
+    snr = np.array([world.signals.slotted_snr(a, a + 1, world.links(0)) for a in range(0, 4000, 2)])
     margin = 30 * math.log10(10 / distance)
     assert linked.mean() == pytest.approx(NormalDist().cdf(margin / 6), abs=0.03)
     assert (snr.mean(), snr.std()) == pytest.approx((margin - 20, 6), abs=0.4)

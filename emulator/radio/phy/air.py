@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from emulator.node import Frame
-from emulator.world.propagation import Ints
-from emulator.world.streams import Floats
+from emulator.world.streams import Floats, Ints
 
 Loss = tuple[str, dict[str, Any]]
 """Why a node did not receive a frame: the cause, and further fields for the log."""

@@ -14,8 +14,7 @@ from numpy.typing import NDArray
 
 from emulator.radio.phy.air import Air, Arrivals, Loss, Signal, Transmission
 from emulator.radio.phy.base import Phy, PhysicalSettings
-from emulator.world.propagation import Ints
-from emulator.world.streams import Floats, key, stream
+from emulator.world.streams import Floats, Ints, key, stream
 
 _BIT, _SYMBOL = 4_000, 16_000
 _PERIOD, _ASSESSMENT, _TURNAROUND = 320_000, 128_000, 192_000

@@ -4,15 +4,15 @@ import math
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
-from emulator.world.propagation import CLIP, Ints, Propagation
 from emulator.world.radio import PathLoss
-from emulator.world.streams import Floats
+from emulator.world.signal.offsets import Offsets
+from emulator.world.signal.propagation import Propagation
+from emulator.world.streams import Floats, Ints
 
-_LIGHT = 299_792_458.0
+_LIGHT = 299_792_458.0  # m/s
 _NEAREST = 1.0  # metres; within it, the signal grows no more
-_FARTHEST = 10  # as a power of ten, in metres: past any two positions
+_FARTHEST = 10  # the logarithm of a distance in metres that no two positions exceed
 
 
 @attrs.frozen(kw_only=True)
@@ -25,7 +25,7 @@ class Antennas:
 
 
 class Budget(Propagation):
-    """Signal by power. Nodes may differ, so a link may run one way.
+    """Signal from each node's power and antenna. Nodes may differ, so a link may run one way.
 
     Both models of loss are linear in the logarithm of distance. The sender sets the slope, and the receiver
     the loss at 1 km. `nominal` is the range between two nodes that have the `usual` antenna.
@@ -37,41 +37,37 @@ class Budget(Propagation):
         self,
         antennas: Antennas,
         usual: Antennas,
-        path_loss: PathLoss | None,
+        model: PathLoss,
+        offsets: Offsets,
         *,
         frequency: float,
         sensitivity: float,
         floor: float,
-        seed: int,
         max_pairs: int,
     ) -> None:
-        model = path_loss or PathLoss(shadowing=0)
         self._slopes, self._sent, self._needed = _terms(antennas, model, frequency, sensitivity)
         self.symmetric = not any(np.ptp(each) for each in (self._slopes, self._sent + self._needed))
         slope, sent, needed = _terms(usual, model, frequency, sensitivity)
-        super().__init__(_distance((sent - needed) / slope), path_loss, seed, max_pairs, floor=floor)
+        super().__init__(_longest((sent - needed) / slope), floor, offsets, max_pairs)
 
-    def reach(self, margin: float) -> float:
-        spare = self._sent - self._needed.min() + margin + CLIP * self._model.shadowing
-        return max(_distance(spare / self._slopes), _NEAREST) * (1 + 1e-9)
+    def snrs(self, senders: Ints | int, receivers: Ints, distances: Floats) -> Floats:
+        loss = self._slopes[senders] * np.log10(np.maximum(distances, _NEAREST) / 1000)
+        snrs: Floats = self.floor + self._sent[senders] - self._needed[receivers] - loss
+        return snrs + self.offsets(senders, receivers) if self.offsets.any else snrs
 
-    def pairs(self, positions: Floats) -> Ints:
-        pairs = super().pairs(positions)
-        return pairs[self.linked(positions, pairs[:, 0], pairs[:, 1])]
-
-    def linked(self, positions: Floats, a: Ints | int, b: Ints) -> NDArray[np.bool_]:
-        return self.snrs(a, b, np.linalg.norm(positions[b] - positions[a], axis=1)) > self.floor
-
-    def snrs(self, a: Ints | int, b: Ints, distances: Floats) -> Floats:
-        loss = self._slopes[a] * np.log10(np.maximum(distances, _NEAREST) / 1000)
-        snrs: Floats = self.floor + self._sent[a] - self._needed[b] - loss
-        return snrs + self._shadow(a, b) if self._model.shadowing else snrs
+    def reach(self, depth: float) -> float:
+        spare = self._sent - self._needed.min() + depth + self.offsets.largest
+        return max(_longest(spare / self._slopes), _NEAREST) * (1 + 1e-9)
 
 
 def _terms(
     antennas: Antennas, model: PathLoss, frequency: float, sensitivity: float
 ) -> tuple[Floats, Floats, Floats]:
-    """For each node: its signal's loss in dB a decade; the dBm it sends; and those it needs from 1 km."""
+    """Three numbers for each node.
+
+    They are the dB that its signal loses over each tenfold distance, the dBm that it radiates, and the dBm
+    that a sender 1 km away must radiate for it to hear.
+    """
     height = antennas.height
     if model.model == "suburban":
         slopes = 44.9 - 6.55 * np.log10(height)
@@ -83,6 +79,6 @@ def _terms(
     return slopes, antennas.power + antennas.gain, sensitivity + loss - antennas.gain
 
 
-def _distance(decades: Floats) -> float:
-    """In metres, the largest of some distances that are given as powers of ten kilometres."""
+def _longest(decades: Floats) -> float:
+    """The longest of some distances, in metres. Each is given as the logarithm of its kilometres."""
     return float(10 ** min(max(3 + decades.max(), -_FARTHEST), _FARTHEST))

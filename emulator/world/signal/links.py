@@ -7,13 +7,14 @@ import attrs
 import numpy as np
 
 from emulator.world.mobility import Movement
-from emulator.world.propagation import Ints, Propagation
-from emulator.world.streams import Floats
+from emulator.world.signal.propagation import Propagation
+from emulator.world.streams import Floats, Ints
 
 Hearers = Sequence[list[int]] | Mapping[int, list[int]]
 """For each sender, the nodes that hear it, in node order."""
 
-_SKIN = 0.25  # of the reach
+SLACK = 0.25
+"""The share of their reach by which the search for near nodes is widened, to allow for movement."""
 
 
 @attrs.frozen
@@ -22,11 +23,12 @@ class Links:
 
     hearers: Hearers
     positions: Floats | None
-    ratios: Mapping[int, Mapping[int, float]] = attrs.field(factory=dict)  # sender, receiver; only below 1
+    # By sender and then receiver, the delivery ratios that are below 1.
+    ratios: Mapping[int, Mapping[int, float]] = attrs.field(factory=dict)
 
 
 def from_positions(positions: Floats, propagation: Propagation, pairs: Ints | None = None) -> Links:
-    """The links between nodes that stand still. `pairs` are `propagation`'s, if they are known already."""
+    """The links between nodes that stand still. Give `pairs` if `propagation.pairs` has found them."""
     count = len(positions)
     if propagation.symmetric:
         starts, others = _by_node(propagation.pairs(positions) if pairs is None else pairs, count)
@@ -53,7 +55,7 @@ def from_ratios(ratios: Mapping[tuple[int, int], float], count: int, positions: 
 class MovingLinks:
     """Links that follow positions, worked out only for the nodes that send.
 
-    Candidates are indexed a skin beyond reach, and serve until some node has moved half that skin.
+    The pairs within reach plus some slack are indexed. That serves until a node has moved half the slack.
     """
 
     def __init__(self, movement: Movement, propagation: Propagation) -> None:
@@ -64,14 +66,14 @@ class MovingLinks:
     def __call__(self, time: float) -> Links:
         propagation = self._propagation
         positions = self._movement.positions(time)
-        skin = propagation.farthest * _SKIN
+        slack = propagation.farthest * SLACK
         if (
             self._indexed is None
-            or ((positions - self._indexed) ** 2).sum(axis=1).max() > (0.499 * skin) ** 2
+            or ((positions - self._indexed) ** 2).sum(axis=1).max() > (0.499 * slack) ** 2
         ):
             self._indexed = positions
             self._index = _by_node(
-                propagation.candidates(positions, propagation.farthest + skin), len(positions)
+                propagation.candidates(positions, propagation.farthest + slack), len(positions)
             )
         starts, others = self._index
 
@@ -84,6 +86,8 @@ class MovingLinks:
 
 
 class _OnDemand(dict[int, list[int]]):
+    """Each sender's hearers, found when they are first asked for."""
+
     def __init__(self, find: Callable[[int], list[int]]) -> None:
         self._find = find
 
@@ -93,7 +97,7 @@ class _OnDemand(dict[int, list[int]]):
 
 
 def _by_node(pairs: Ints, count: int) -> tuple[list[int], Ints]:
-    """Both directions of each pair in compressed rows: where each node's row starts, and the rows."""
+    """Each node's partners in the pairs, as one array, and before it where each node's begin."""
     a, b = pairs[:, 0].astype(np.int64), pairs[:, 1].astype(np.int64)
     both = np.concatenate([a << 32 | b, b << 32 | a])
     both.sort()
@@ -101,7 +105,7 @@ def _by_node(pairs: Ints, count: int) -> tuple[list[int], Ints]:
 
 
 def hops(hearers: Callable[[int], list[int]], source: int) -> list[set[int]]:
-    """The nodes that the source reaches, by their distance from it."""
+    """The nodes that the source reaches, grouped by how many hops away they are."""
     rings, seen = [{source}], {source}
     while ring := set[int]().union(*map(hearers, rings[-1])) - seen:
         seen |= ring
