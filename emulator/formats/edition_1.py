@@ -1,4 +1,4 @@
-"""Reading a file as version 0.1 did, for the run folders and sweeps that it wrote.
+"""Reading a file as it was read for run folders and sweeps of format 1.
 
 Those store their input, not its network, so they open only if that input is read the same way again,
 wrong readings included. Nothing comes here without `topology.edition: 1`. What else differs is marked
@@ -22,7 +22,7 @@ from emulator.limits import Limits
 
 
 def read(name: str, data: bytes, options: FileOptions, limits: Limits) -> Network:
-    """The network that version 0.1 found, with a warning if today's readers find another."""
+    """The network that such a folder's run had, with a warning if today's readers find another."""
     reading = Reading(name, options, limits)
     text = detect.text_of(reading, data)
     old = detect.read_as(reading, text, options.format or _format(reading, text))
@@ -37,7 +37,7 @@ def read(name: str, data: bytes, options: FileOptions, limits: Limits) -> Networ
         change = f"it is now refused: {error.cause}"
     if not change:
         return old
-    warning = f"{name} is read as version 0.1 read it, which may be wrong; {change}"
+    warning = f"{name} is read as for a folder of format 1, which may be wrong; {change}"
     return attrs.evolve(old, notes=(*old.notes, warning), warnings=(warning,))
 
 

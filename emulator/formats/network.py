@@ -29,6 +29,12 @@ class Network:
     radios: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict)
     entries: Mapping[str, float] = attrs.field(factory=dict)  # id: the time until which it is away, in s
     range: float | None = None  # in metres, where the file states the range of its radios
+    # What the file says of how its network is set up, as dotted keys of a scenario: radio.model,
+    # radio.preset (or spreading_factor, bandwidth and coding_rate), protocol.name and protocol.hop_limit
+    settings: Mapping[str, str | float] = attrs.field(factory=dict)
+    # The ids of the nodes that reported whom they hear, if the file is such reports. A node that reports
+    # hearing nobody is among them.
+    reporters: Sequence[str] | None = None
     format: str = "inline"
     notes: Sequence[str] = ()  # how the file was understood: columns, units, what was skipped
     warnings: Sequence[str] = ()  # those of the notes that change what the network is

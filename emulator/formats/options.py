@@ -39,6 +39,6 @@ class FileOptions:
     vpn: bool | None = param(None, "Keep the links that are VPN tunnels, as if they were radio links")
     enter_late: bool | None = param(None, "Keep each node of a trace away until it first moves")
     edition: int | None = param(
-        None, "1 reads the file as version 0.1 did, faults included, for that version's runs", low=1, high=1
+        None, "Read the file as it was read for a folder of format 1 or 2, faults included", low=1, high=2
     )
     channel: int | None = param(None, "The one channel to take from a K7 trace; all unless set", low=0)

@@ -1,4 +1,4 @@
-"""What a protocol declares about itself. The run folder stores it, as a reader imports no protocol."""
+"""What a protocol declares about itself. It is stored, so that opening a run imports no protocol."""
 
 import attrs
 

@@ -1,7 +1,7 @@
 """Reading a log of any size: a block at a time, parsing only the lines that a search of the bytes finds.
 
 The search may find too much, since a reason can look like a field. It never finds too little, because the
-log is written in one spelling: no spaces, `slot` first, and lines in order of slot.
+log is always written alike: no spaces, `slot` first, and lines in order of slot.
 """
 
 import math
@@ -28,7 +28,7 @@ _LONGEST_LINE = 1 << 26
 _OPENING = b'{"slot":'
 _SLOT = re.compile(rb'\{"slot":(-?\d{1,20}),')
 _BROADCAST = re.compile(rb'"broadcast":(\d{1,20}|null),')
-_FIGURE = (float, int, type(None))
+_NUMBER_OR_NULL = (float, int, type(None))
 _NAMES_A_NODE = {"covered": "by", "cut": "peer", "healed": "peer", "received": "by", "dropped": "by"}
 
 
@@ -80,7 +80,7 @@ class Query:
 
 
 def _within(time: object, first: float, last: float) -> bool:
-    """A time that is damaged passes, so that whoever reads it can say so."""
+    """Whether a time is in this span. A damaged time passes, so that the caller reports the damage."""
     return type(time) is not float or first <= time <= last
 
 
@@ -89,7 +89,7 @@ def _any_of(names: Collection[str]) -> bytes:
 
 
 def read(path: Path, ranks: Mapping[str, int], query: Query) -> Iterator[Event]:
-    """The events that a query wants. Each has its common fields, and the runtime's name only known nodes."""
+    """The events that a query wants. One that lacks a field or names an unknown node is an `InputError`."""
     pattern, broadcasts = query.pattern(), {b"null", *(b"%d" % index for index in query.broadcasts)}
     for block, lines, first, last in _blocks(path):
         if first > query.last:
@@ -112,23 +112,24 @@ def last_slots(path: Path) -> dict[int, int]:
 
 
 def _blocks(path: Path) -> Iterator[tuple[bytes, int, int, int]]:
-    """Whole lines, with the number of lines before them and their first and last slot."""
+    """Blocks of whole lines, each with the number of lines before it, and its first and last slot."""
     lines = 0
     with path.open("rb") as file:
         while block := file.read(BLOCK) + file.readline(_LONGEST_LINE):
             count = block.count(b"\n")
             first, last = _SLOT.match(block), _SLOT.match(block, block.rfind(b"\n", 0, -1) + 1)
-            if not (first and last and block.endswith(b"\n") and block.count(b"\n" + _OPENING) == count - 1):
+            lines_start_well = block.endswith(b"\n") and block.count(b"\n" + _OPENING) == count - 1
+            # Zeros over several lines join them into one, which still starts as a line should.
+            if not (first and last and lines_start_well) or b"\0" in block:
                 whole = block.split(b"\n")[:-1]
-                raise _damaged(
-                    path, lines + next((n for n, x in enumerate(whole) if not _SLOT.match(x)), count)
-                )
+                bad = (n for n, line in enumerate(whole) if not _SLOT.match(line) or b"\0" in line)
+                raise _damaged(path, lines + next(bad, count))
             yield block, lines, int(first[1]), int(last[1])
             lines += count
 
 
 def find(block: bytes, pattern: re.Pattern[bytes]) -> Iterator[tuple[int, bytes]]:
-    """The lines that a `Query.pattern` finds in whole lines, and where each starts."""
+    """The lines of a block that a `Query.pattern` matches, each with its offset in the block."""
     for match in pattern.finditer(block):
         start = block.rfind(b"\n", 0, match.start()) + 1
         yield start, block[start : match.end()]
@@ -138,7 +139,7 @@ def _parse(line: bytes, ranks: Mapping[str, int]) -> Event | None:
     try:
         event: Event = orjson.loads(line)
         name, broadcast = event["event"], event["broadcast"]
-        sound = (
+        valid = (
             type(event["slot"]) is int
             and type(name) is str
             and event["phase"] in ("preamble", "field")
@@ -151,16 +152,16 @@ def _parse(line: bytes, ranks: Mapping[str, int]) -> Event | None:
         )
     except (ValueError, KeyError, TypeError):
         return None
-    return event if sound else None
+    return event if valid else None
 
 
 def _is_drop(event: Event, ranks: Mapping[str, int]) -> bool:
     return (
         type(event["cause"]) is str
         and all(peer in ranks for peer in event.get("peers", ()))
-        and type(event.get("margin")) in _FIGURE
+        and type(event.get("margin")) in _NUMBER_OR_NULL
         and type(event.get("start", 0.0)) is float
-        and type(event.get("snr")) in _FIGURE
+        and type(event.get("snr")) in _NUMBER_OR_NULL
     )
 
 

@@ -5,9 +5,7 @@ import csv
 import hashlib
 import io
 import itertools
-import os
-import shutil
-import tempfile
+import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,7 +14,9 @@ import attrs
 import orjson
 
 from emulator.errors import InputError, writable
+from emulator.runs import networks
 from emulator.runs.declared import Declared
+from emulator.runs.drafts import PREFIX, draft_beside, replace_folder
 from emulator.runtime.log import Level
 from emulator.runtime.result import Result
 from emulator.scenario.bundle import bundle
@@ -24,8 +24,9 @@ from emulator.scenario.model import Scenario
 from emulator.text import csv_cell
 from emulator.version import VERSION
 
-FORMAT = 2
-"""Format 1 has no nodes.csv and no declarations, and its default log has no times and no dropped frames."""
+FORMAT = 3
+"""Format 2 lacks `network/` and the log's checksum. Format 1 also lacks nodes.csv and the protocol's
+declarations, and its default log has no times and no dropped frames."""
 
 MANIFEST, SUMMARY, EVENTS, NODES = "run.json", "summary.json", "events.jsonl", "nodes.csv"
 REPLAY = "replay.html"  # where `view` writes by default; it goes with the run that it shows
@@ -33,13 +34,22 @@ _ELSEWHERE = "choose another place with --out"
 
 
 def to_json(value: Any) -> bytes:
-    """A document as a run folder holds it."""
+    """Indented JSON, as in the documents of a run folder."""
     return orjson.dumps(value, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
 
 
 def checksum(data: bytes) -> str:
-    """What the manifest holds for a file."""
+    """The checksum that the manifest holds for each file but the log and the summary."""
     return hashlib.sha256(data).hexdigest()
+
+
+def log_checksum(path: Path) -> int:
+    """The CRC-32 of a log, which may be too large to hash as the other files are."""
+    crc = 0
+    with path.open("rb", buffering=0) as file:
+        while block := file.read(1 << 18):
+            crc = zlib.crc32(block, crc)
+    return crc
 
 
 def check_vacant(out: Path, force: bool) -> None:
@@ -61,19 +71,9 @@ def check_vacant(out: Path, force: bool) -> None:
         raise InputError(str(out), f"it also holds {min(others)}, which replacing it would delete", fix)
 
 
-def scratch_beside(out: Path, fix: str) -> Path:
-    """A new folder in which to draft `out`, and from which to rename it. The caller removes it."""
-    target = out.resolve()
-    if target == Path.cwd():  # replacing it would leave the user's shell in a deleted folder
-        raise InputError(str(out), "it is the current folder", "name a new folder within it")
-    with writable(out, fix):
-        target.parent.mkdir(parents=True, exist_ok=True)
-        return Path(tempfile.mkdtemp(prefix=".tssemu-", dir=target.parent))
-
-
 @contextlib.contextmanager
 def reserving(wanted: Path) -> Iterator[Path]:
-    """Reserve a new folder of that name, or with a number after it. Runs side by side each get their own."""
+    """Make an empty folder of that name, with a number added if it is taken, so parallel runs never clash."""
     with writable(wanted, _ELSEWHERE):
         wanted.parent.mkdir(parents=True, exist_ok=True)
         for number in itertools.count(1):
@@ -85,43 +85,39 @@ def reserving(wanted: Path) -> Iterator[Path]:
         yield folder
     finally:
         with contextlib.suppress(OSError):
-            folder.rmdir()  # if nothing came of it
+            folder.rmdir()  # succeeds only if the run wrote nothing
 
 
 @contextlib.contextmanager
 def drafting(out: Path, force: bool) -> Iterator[Path]:
     """An empty folder, which becomes `out` only if the block succeeds."""
     check_vacant(out, force)
-    target, scratch = out.resolve(), scratch_beside(out, _ELSEWHERE)
-    new, old = scratch / "new", scratch / "old"
     try:
-        new.mkdir()
-        yield new
-        try:
-            check_vacant(out, force)
-        except InputError as error:  # filled meanwhile, as by a run beside this one
-            kept = new.rename(target.with_name(target.name + scratch.name.removeprefix(".tssemu")))
-            raise InputError(error.where, error.cause, f"this run was kept as {kept}") from None
-        if target.exists() and (any(target.iterdir()) or os.name == "nt"):
-            target.rename(old)
-        new.rename(target)
+        with draft_beside(out, _ELSEWHERE) as draft:
+            draft.mkdir()
+            yield draft
+            try:
+                check_vacant(out, force)
+            except InputError as error:  # filled meanwhile, as by a run beside this one
+                target, unique = out.resolve(), draft.parent.name.removeprefix(PREFIX)
+                kept = draft.rename(target.with_name(f"{target.name}-{unique}"))
+                raise InputError(error.where, error.cause, f"this run was kept as {kept}") from None
+            replace_folder(draft, out)
     except OSError as error:  # name the folder that the user knows, not the draft
         raise OSError(error.errno, error.strerror, str(out)) from error
-    finally:
-        if old.exists() and not target.exists():
-            old.rename(target)
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def store(folder: Path, scenario: Scenario, result: Result, level: Level) -> None:
     """Write all of a run folder but the log, which is there already."""
     assert scenario.protocol.cls is not None
-    files = {**bundle(scenario), NODES: _node_table(result, scenario.network.names)}
+    files = bundle(scenario) | networks.to_files(scenario.origin.kept)
+    files[NODES] = _node_table(result, scenario.network.names)
     manifest = {
         "format": FORMAT,
         "version": VERSION,
         "log": level,
         "events_bytes": (folder / EVENTS).stat().st_size,
+        "events_crc32": log_checksum(folder / EVENTS),
         "protocol": attrs.asdict(Declared.of(scenario.protocol.cls)),
         "sha256": {name: checksum(data) for name, data in files.items()},
     }

@@ -15,7 +15,7 @@ _WIDEST_NODE = 24
 
 
 def describe(event: Event, run: StoredRun) -> str:
-    """What happened, without when and to whom."""
+    """An event in words, without its time and node."""
     name, rest = event["event"], {key: value for key, value in event.items() if key not in COMMON}
     if run.format == 1 and event.get("time") not in (None, run.moment(event).time):
         rest["time"] = event["time"]  # a protocol's own field, since format 1 had no such common one
@@ -45,7 +45,7 @@ def _labelled(value: object, run: StoredRun) -> object:
 
 
 def _runtime_words(name: str, rest: Event) -> str | None:
-    """Takes from `rest` the fields that it puts in words."""
+    """Words for an event that the runtime logs, or None. The fields that they use are removed from `rest`."""
     match name:
         case "started":
             return (
@@ -120,7 +120,7 @@ def _decision_words(name: str, rest: Event, run: StoredRun) -> str:
 
 
 class Columns:
-    """Lays lines out. A run has only the columns that tell its events apart: time, slot, or broadcast."""
+    """Formats events as a table. Time, slot and broadcast are shown only if the run has a use for them."""
 
     def __init__(self, run: StoredRun, longest_label: int) -> None:
         self._run, self._width = run, min(max(longest_label, 4), _WIDEST_NODE)

@@ -1,4 +1,4 @@
-"""Points in a run's time, which are the same on every radio, and times in words."""
+"""A moment of a run, given alike on every radio, and how times are printed."""
 
 from typing import NamedTuple
 

@@ -39,15 +39,15 @@ SUMMARY_2 = {
 }
 
 
-def flaw(value: Any, shape: Any, key: str) -> str | None:
-    """The first key at which a value lacks a shape."""
+def first_mismatch(value: Any, shape: Any, key: str) -> str | None:
+    """The dotted key of the first part of a value that is missing or of the wrong type, or None."""
     kinds = shape if isinstance(shape, tuple) else (shape if isinstance(shape, type) else type(shape),)
     if type(value) not in kinds and not (type(value) is int and float in kinds):
         return key or "."
     if isinstance(shape, dict):
-        flaws = (flaw(value.get(name, ...), part, f"{key}.{name}") for name, part in shape.items())
+        found = (first_mismatch(value.get(name, ...), part, f"{key}.{name}") for name, part in shape.items())
     elif isinstance(shape, list):
-        flaws = (flaw(each, shape[0], key) for each in value)
+        found = (first_mismatch(each, shape[0], key) for each in value)
     else:
         return None
-    return next(filter(None, flaws), None)
+    return next(filter(None, found), None)

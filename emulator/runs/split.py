@@ -1,13 +1,13 @@
-"""A log as one file for each node."""
+"""Splitting a log into one file for each node, for `logs --split`."""
 
 import re
-import shutil
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from emulator.errors import InputError
-from emulator.runs.folder import scratch_beside, to_json
+from emulator.runs.drafts import draft_beside
+from emulator.runs.folder import to_json
 
 INDEX = "_index.json"
 BUFFER = 32_000_000  # bytes held before they are written out; one file is open at a time
@@ -17,7 +17,7 @@ _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
 def file_names(ids: Sequence[str], suffix: str) -> dict[str, str]:
-    """A name for each node's file, distinct on every file system. An unfit id gets `@` and its rank."""
+    """A distinct file name for each node. An unsafe id is cleaned, and gets `@` and its rank."""
     spellings = Counter(node.lower() for node in ids)
     names = {}
     for rank, node in enumerate(ids):
@@ -30,16 +30,13 @@ def split(lines: Iterable[tuple[str, bytes]], names: dict[str, str], out: Path) 
     """Write each node's lines to its file in `out`, which appears whole or not at all."""
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise InputError(str(out), "it exists, and is not an empty folder", "give --split a new name")
-    target, scratch = out.resolve(), scratch_beside(out, "choose another place")
-    try:
-        draft = scratch / "new"
+    with draft_beside(out, "choose another place") as draft:
         draft.mkdir()
         _write(lines, names, draft)
+        target = out.resolve()
         if target.exists():
             target.rmdir()  # fails if it is no longer empty
         draft.rename(target)
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _write(lines: Iterable[tuple[str, bytes]], names: dict[str, str], folder: Path) -> None:

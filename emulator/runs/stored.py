@@ -15,9 +15,9 @@ import orjson
 from emulator.errors import InputError
 from emulator.formats import NodeFinder
 from emulator.node import Protocol
-from emulator.runs import shapes
+from emulator.runs import networks, shapes
 from emulator.runs.declared import Declared
-from emulator.runs.folder import EVENTS, FORMAT, MANIFEST, NODES, SUMMARY, checksum
+from emulator.runs.folder import EVENTS, FORMAT, MANIFEST, NODES, SUMMARY, checksum, log_checksum
 from emulator.runs.moments import Moment
 from emulator.runtime.log import Level
 from emulator.scenario.bundle import INPUTS, SCENARIO, unbundle
@@ -113,7 +113,7 @@ class StoredRun:
         return Moment(event["slot"], time)
 
     def due(self, event: Mapping[str, Any]) -> Moment | None:
-        """What a protocol's event says that the node is waiting for."""
+        """The moment that the node is waiting for, if this event of a protocol gives one."""
         slot, time = event.get("for_slot"), event.get("for_time")
         if type(slot) is not int:
             return None
@@ -141,7 +141,7 @@ class StoredRun:
 
     @cached_property
     def _labels(self) -> dict[str, str]:
-        """A name that could also mean another node gets the id after it."""
+        """The names to show. One that could also mean another node has the id added."""
         names = self.scenario.network.names
         uses = Counter(names.values())
         return {
@@ -150,7 +150,7 @@ class StoredRun:
         }
 
     def rank(self, node: str, where: str) -> int:
-        """The node that the user named: by its id, its name, or a unique part of either."""
+        """The rank of the node that the user named: by its id, its name, or a unique part of either."""
         return self.ranks[NodeFinder(self.scenario.network).find(node, where)]
 
     def broadcasts(self, index: int | None) -> range:
@@ -181,19 +181,13 @@ def open_run(folder: Path) -> StoredRun:
         raise InputError(
             str(folder / MANIFEST), f"it is damaged: {manifest['log']!r} is no log level", RESTORE
         )
-    size, written = _inside(folder, EVENTS).stat().st_size, manifest["events_bytes"]
-    if size != written:
-        how = "cut short" if size < written else "edited, or its line ends were converted"
-        cause = f"it has {size:,} bytes, but the run wrote {written:,}: it was {how}"
-        raise InputError(str(folder / EVENTS), cause, RESTORE)
+    _check_log(folder, manifest)
     summary = _document(folder, SUMMARY, shapes.SUMMARY_1 if first_format else shapes.SUMMARY_2)
     inputs = [
         path.relative_to(folder).as_posix() for path in (folder / INPUTS).rglob("*") if not path.is_dir()
     ]
     files = {name: _read(folder, name) for name in (SCENARIO, *inputs)}
-    has_topology_file = any(name.rpartition("/")[0] == INPUTS for name in manifest["sha256"])
-    as_then = {"topology.edition": 1} if first_format and has_topology_file else {}
-    scenario = unbundle(files, folder, trusted=False, overrides=as_then)
+    scenario = _scenario(folder, files, manifest)
     if first_format:  # a user's protocol then declared nothing
         declared = Declared.of(scenario.protocol.cls or Protocol)
     else:
@@ -210,9 +204,40 @@ def open_run(folder: Path) -> StoredRun:
     )
     _check_agreement(run)
     for name in SCENARIO, *scenario.origin.files:  # causes are worked out from these
-        if checksum(files[name]) != manifest["sha256"].get(name):
-            raise InputError(str(folder / name), "it has changed since the run", f"undo the edit, {RESTORE}")
+        _check_unchanged(folder, name, files[name], manifest)
     return run
+
+
+def _check_log(folder: Path, manifest: Mapping[str, Any]) -> None:
+    """Refuse a log that has changed. A query parses only the lines that it wants, and could miss that."""
+    log = _inside(folder, EVENTS)
+    size, written = log.stat().st_size, manifest["events_bytes"]
+    if size != written:
+        how = "cut short" if size < written else "edited, or its line ends were converted"
+        cause = f"it has {size:,} bytes, but the run wrote {written:,}: it was {how}"
+        raise InputError(str(log), cause, RESTORE)
+    if manifest["format"] >= 3 and log_checksum(log) != manifest.get("events_crc32"):
+        raise InputError(str(log), "it is damaged: its checksum is not the one that the run wrote", RESTORE)
+
+
+def _scenario(folder: Path, files: Mapping[str, bytes], manifest: Mapping[str, Any]) -> Scenario:
+    """The scenario with the network that the run had: as the folder keeps it, or as it was read then."""
+    if manifest["format"] < 3:  # the editions of the readers are numbered as these formats are
+        return unbundle(files, folder, trusted=False, edition=manifest["format"])
+    kept = []
+    for name in manifest["sha256"]:
+        if name.startswith(f"{networks.FOLDER}/"):
+            _check_unchanged(folder, name, data := _read(folder, name), manifest)
+            try:
+                kept.append(networks.from_file(name, data))
+            except ValueError:
+                raise InputError(str(folder / name), "it is damaged: this is no network", RESTORE) from None
+    return unbundle(files, folder, trusted=False, kept=dict(kept))
+
+
+def _check_unchanged(folder: Path, name: str, data: bytes, manifest: Mapping[str, Any]) -> None:
+    if checksum(data) != manifest["sha256"].get(name):
+        raise InputError(str(folder / name), "it has changed since the run", f"undo the edit, {RESTORE}")
 
 
 def _check_is_run(folder: Path) -> None:
@@ -257,13 +282,13 @@ def _document(folder: Path, name: str, shape: dict[str, Any]) -> dict[str, Any]:
         document = orjson.loads(_read(folder, name).removeprefix(b"\xef\xbb\xbf"))
     except orjson.JSONDecodeError as error:
         raise InputError(f"{where}:{error.lineno}", "it is damaged: this is not JSON", RESTORE) from None
-    if shapes.flaw(document, {"format": int}, "") or document["format"] < 1:
+    if shapes.first_mismatch(document, {"format": int}, "") or document["format"] < 1:
         raise InputError(where, "it was not written by `tssemu run`: it states no format", RESTORE)
     if document["format"] > FORMAT:
         cause = f"it has format {document['format']}, and this version reads only up to format {FORMAT}"
         raise InputError(where, cause, "upgrade tss-emulator")
-    if flaw := shapes.flaw(document, shape, ""):
-        raise InputError(where, f"it is damaged: {flaw[1:]} is missing or of the wrong type", RESTORE)
+    if key := shapes.first_mismatch(document, shape, ""):
+        raise InputError(where, f"it is damaged: {key[1:]} is missing or of the wrong type", RESTORE)
     return dict(document)
 
 

@@ -11,8 +11,9 @@ import yaml
 from emulator.formats import FileOptions
 from emulator.formats.text import decode
 from emulator.formats.tree import Item, parse
-from emulator.scenario.load import Overrides, from_origin
-from emulator.scenario.model import Origin, Scenario, Settings
+from emulator.scenario.load import from_origin
+from emulator.scenario.model import Kept, Origin, Scenario, Settings
+from emulator.scenario.overrides import override
 from emulator.scenario.structure import unstructure
 
 SCENARIO = "scenario.yaml"
@@ -66,15 +67,32 @@ def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
 
 
 def unbundle(
-    files: Mapping[str, bytes], folder: Path = Path(), *, trusted: bool, overrides: Overrides = ()
+    files: Mapping[str, bytes],
+    folder: Path = Path(),
+    *,
+    trusted: bool,
+    kept: Mapping[str, Kept] | None = None,
+    edition: int | None = None,
 ) -> Scenario:
-    """Load a scenario from the files of `bundle`, reading nothing from disk. Error messages name `folder`.
+    """Load a scenario from its stored form, and from no other file. `folder` serves for messages.
 
-    Unless `trusted`, a user's protocol is not imported.
+    Unless `trusted`, a user's protocol is not imported. With `kept`, the data files are not read again.
+    With an `edition`, they are read by that edition of the readers.
     """
     name = str(folder / SCENARIO)
-    tree = parse(decode(name, files[SCENARIO]), name)
-    return from_origin(Origin(tree=tree, folder=folder, files=files, sealed=True, trusted=trusted), overrides)
+    tree = in_edition(parse(decode(name, files[SCENARIO]), name), edition)
+    origin = Origin(tree=tree, folder=folder, files=files, sealed=True, trusted=trusted)
+    return from_origin(origin if kept is None else attrs.evolve(origin, kept=kept, reuse_kept=True))
+
+
+def in_edition(tree: Item, edition: int | None) -> Item:
+    """Set `topology.edition` in a scenario's tree, if it names a data file and has no edition of its own."""
+    topology = tree.value.get("topology") if isinstance(tree.value, dict) else None
+    keys = topology.value if topology is not None and isinstance(topology.value, dict) else {}
+    given = {key for key, item in keys.items() if item.value is not None}
+    if edition is None or "file" not in given or "edition" in given:
+        return tree
+    return override(tree, "topology.edition", Item(str(edition), keys["file"].where))
 
 
 def _as_written(keys: dict[str, Any], tree: Item) -> dict[str, Any]:

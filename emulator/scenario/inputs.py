@@ -1,10 +1,14 @@
 """Read a scenario's input files. Each is read once, so the bytes stored are those that were used."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar, cast
 
 from emulator.errors import InputError
-from emulator.scenario.model import Origin
+from emulator.scenario.model import Kept, Origin
 from emulator.scenario.structure import suggest
+
+Value = TypeVar("Value", bound=Kept)
 
 
 def read_bytes(path: Path, limit: int, where: str, too_large: str) -> bytes:
@@ -36,6 +40,7 @@ class Inputs:
     def __init__(self, origin: Origin) -> None:
         self.origin = origin
         self.used: dict[str, bytes] = {}
+        self.kept: dict[str, Kept] = {}
 
     def path(self, name: str) -> Path:
         """Resolve a path that the scenario gives, against its folder or the home folder."""
@@ -55,3 +60,16 @@ class Inputs:
             data = read_bytes(self.path(name), limit, f"{origin.tree.find(key)}: {key}", too_large)
         self.used[name] = data
         return data
+
+    def keep(self, key: str, read: Callable[[], Value]) -> Value:
+        """What `read` makes of the file that `topology.KEY` names. A run folder keeps it under that key.
+
+        When such a folder is opened, `read` is not called, so a reader can be corrected without changing
+        the network of any stored run.
+        """
+        origin = self.origin
+        if origin.reuse_kept and key not in origin.kept:
+            cause = "the run folder lacks the network that was read from it"
+            raise origin.error(f"topology.{key}", cause, "restore it, or run the scenario again")
+        self.kept[key] = origin.kept[key] if origin.reuse_kept else read()
+        return cast(Value, self.kept[key])

@@ -127,7 +127,7 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
     scenario = Scenario(
         **attrs.asdict(settings, recurse=False),
         network=network,
-        origin=attrs.evolve(origin, files=inputs.used),
+        origin=attrs.evolve(origin, files=inputs.used, kept=inputs.kept),
     )
     clock = entries["clock"].value if "clock" in entries else None
     scenario = with_slot(

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, NewType
 
 import attrs
+from numpy.typing import NDArray
 
 from emulator.errors import InputError
 from emulator.formats import FileOptions, Network
@@ -20,6 +21,7 @@ from emulator.world.mobility import Mobility
 from emulator.world.radio import RadioSettings
 
 NodeId = NewType("NodeId", str)
+Kept = Network | NDArray[Any]  # what a run folder can keep of a file that was read
 
 
 class Link(NamedTuple):
@@ -121,6 +123,8 @@ class Origin:
     data_file: bool = False  # whether a data file stands in for the scenario
     sealed: bool = False  # whether reading from disk is forbidden, so that only `files` is used
     trusted: bool = True  # whether a user's protocol may be imported
+    kept: Mapping[str, Kept] = attrs.field(factory=dict)  # what the files were read as; see `Inputs.keep`
+    reuse_kept: bool = False  # whether `kept` stands in for reading them again, as when a run is opened
 
     def error(self, key: str, cause: str, fix: str = "") -> InputError:
         """An error that names the line on which a dotted key stands."""

@@ -20,7 +20,8 @@ def read_network(topology: Topology, limits: Limits, inputs: Inputs) -> Network:
         return Network(ids=[str(rank) for rank in range(topology.count)], format="uniform")
     if topology.file is not None:
         data = inputs.read(topology.file, "topology.file", limits.file_mb * 10**6, "raise limits.file_mb")
-        return formats.read(str(inputs.path(topology.file)), data, topology, limits)
+        name = str(inputs.path(topology.file))
+        return inputs.keep("file", lambda: formats.read(name, data, topology, limits))
     network = (
         _from_links(topology, origin) if topology.positions is None else _from_positions(topology, origin)
     )

@@ -13,6 +13,7 @@ from emulator.errors import InputError
 from emulator.formats.tree import Item
 from emulator.limits import Limits
 from emulator.scenario.build import build_world
+from emulator.scenario.bundle import in_edition
 from emulator.scenario.load import from_origin, read_origin
 from emulator.scenario.model import Origin, Scenario, Sweep
 from emulator.scenario.notes import scenario_notes
@@ -155,14 +156,6 @@ def _load_point(origin: Origin, varied: Mapping[str, Item], edition: int | None)
     for key in sorted(varied, key=lambda key: key.count(".")):
         tree = override(tree, key, varied[key])
     return from_origin(attrs.evolve(origin, tree=in_edition(tree, edition)))
-
-
-def in_edition(tree: Item, edition: int | None) -> Item:
-    """A scenario's tree, such that its data file, if it has one, is read by that edition of the readers."""
-    file = _at(tree, "topology.file")
-    if edition is None or file is None or file.value is None:
-        return tree
-    return override(tree, "topology.edition", Item(str(edition), file.where))
 
 
 def _without_label(key: str, item: Item) -> Item:

@@ -1,10 +1,10 @@
 """Writing a page or a picture to a file: whole or not at all, and never over a user's own file unasked."""
 
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
 from emulator.errors import InputError
+from emulator.runs.drafts import draft_beside
 
 PICTURES = {".png": "png", ".svg": "svg"}
 PAGES = {".html": "html", ".htm": "html"}
@@ -44,15 +44,8 @@ def _is_signed(path: Path, words: str) -> bool:
 def write(out: Path, data: bytes) -> None:
     """Write a file under another name, and then rename it. Any failure names `out`, not the draft."""
     try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        scratch = tempfile.TemporaryDirectory(prefix=".tssemu-", dir=out.parent)
-    except OSError as error:
-        cause = f"cannot write there: {error.strerror}"
-        raise InputError(str(out), cause, "choose another place with --out") from None
-    try:
-        with scratch as folder:
-            draft = Path(folder, "new")
+        with draft_beside(out, "choose another place with --out") as draft:
             draft.write_bytes(data)
-            draft.replace(out)
+            draft.replace(out.resolve())
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(out)) from error

@@ -1,4 +1,4 @@
-"""What version 0.1 stored must open with the network that it ran on, right or wrong."""
+"""A folder of format 1 must open with the network that it ran on, right or wrong."""
 
 import hashlib
 import json
@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-# Written by version 0.1 itself, for each sample that it accepted.
+# Written by the release that made such folders, for each sample that it accepted.
 THEN = json.loads((HERE / "edition_1.json").read_bytes())
 
 

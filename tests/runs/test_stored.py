@@ -96,7 +96,7 @@ DAMAGE = {
     "no such folder": shutil.rmtree,
     "has no run.json": lambda folder: (folder / "run.json").unlink(),
     "states no format": lambda folder: (folder / "run.json").write_text('["another tool"]'),
-    "reads only up to format 2": edit("run.json", b'"format": 1', b'"format": 3'),
+    "reads only up to format 3": edit("run.json", b'"format": 1', b'"format": 4'),
     "is no log level": edit("run.json", b"decisions", b"all"),
     "cut short": lambda folder: (folder / "events.jsonl").write_text('{"slot":0,"ph'),
     "line ends were converted": edit("events.jsonl", b"\n", b"\r\n"),
@@ -144,3 +144,22 @@ def test_a_changed_byte_gives_an_answer_or_a_message(tssemu, root, version):
             (sample / name).write_bytes(whole[:at] + b"7" + whole[at + 1 :])
             assert tssemu("view", sample, "--no-rerun").exit_code in (0, 2)
         (sample / name).write_bytes(whole)
+
+
+def zero(log, start, length):
+    data = log.read_bytes()
+    log.write_bytes(data[:start] + bytes(length) + data[start + length :])
+
+
+@pytest.mark.parametrize("filters", [(), ("--node", "hall"), ("--event", "started"), ("--broadcast", "1")])
+def test_zeros_over_several_lines_are_refused_under_any_filter(tssemu, sample, filters):
+    zero(sample / "events.jsonl", 150, 512)
+    outcome = tssemu("logs", sample, *filters)
+    assert outcome.exit_code == 2 and "events.jsonl:2: it is damaged" in outcome.stderr
+
+
+def test_in_a_new_folder_any_change_to_the_log_is_refused(tssemu):
+    emulator.run(emulator.load({"topology": {"links": [["a", "b"]]}}), out="run", log="decisions")
+    edit("events.jsonl", b'"node":"b"', b'"node":"a"')(Path("run"))
+    outcome = tssemu("logs", "run", "--node", "b")
+    assert outcome.exit_code == 2 and "events.jsonl: it is damaged" in outcome.stderr

@@ -7,11 +7,11 @@ import attrs
 
 from emulator.errors import InputError
 from emulator.formats.tree import parse
-from emulator.scenario.bundle import SCENARIO, bundle, unbundle
+from emulator.scenario.bundle import SCENARIO, bundle, in_edition, unbundle
 from emulator.scenario.load import from_origin
 from emulator.scenario.model import Origin
 from emulator.study.job import Job, digest, engine_digest
-from emulator.study.points import Study, in_edition
+from emulator.study.points import Study
 
 Identity = dict[str, Any]
 _COPIES = "differs from the copy in its points folder"

@@ -1,7 +1,7 @@
 """A sweep's folder: its runs by point and replication, and a scenario for each point.
 
-A store records the format in which its sweep was begun. If that is 1, its data files are read by edition 1 of
-the readers, and its runs may lack metrics or come from before a correction.
+A store records the format in which its sweep was begun. If that is 1 or 2, its data files are read by that
+edition of the readers. If it is 1, its runs may also lack metrics or come from before a correction.
 """
 
 import contextlib
@@ -112,7 +112,7 @@ def stored_edition(folder: Path) -> int | None:
 
 
 def _edition(begun_in: int) -> int | None:
-    return 1 if begun_in == 1 else None
+    return begun_in if begun_in < 3 else None
 
 
 def _header(database: Database, version: int) -> Header:
