@@ -15,8 +15,8 @@ from emulator.cli.options import Json, ScenarioFile, Sets, load_scenario
 from emulator.text import counted, printable
 
 if TYPE_CHECKING:
-    from emulator.radio.spread import Spread
     from emulator.runtime.clock import Progress
+    from emulator.runtime.ledger import BroadcastRecord
     from emulator.runtime.result import BroadcastResult, Result
     from emulator.scenario.model import Scenario
 
@@ -38,8 +38,6 @@ def run(
     from emulator.runs.folder import reserving
     from emulator.runs.run import blocking, into_folder
 
-    if log != "off":
-        _import_structlog()
     gc.freeze()  # the libraries last until the exit, and need not be searched for garbage then
     scenario = load_scenario(file, sets, runs_protocol=True)
     place = contextlib.nullcontext(out) if out else reserving(Path("runs", file.stem.strip(".") or "run"))
@@ -63,16 +61,6 @@ def run(
     say(f"  {command_line('explain', folder)}\n  {command_line('view', folder)}")
 
 
-def _import_structlog() -> None:
-    """structlog imports rich if it finds it, for coloured tracebacks that no log of ours has. So hide it."""
-    if "rich" not in sys.modules:
-        sys.modules["rich"] = None  # type: ignore[assignment]
-        try:
-            import structlog  # noqa: F401
-        finally:
-            del sys.modules["rich"]
-
-
 def _last_transmission(broadcast: "BroadcastResult", result: "Result") -> float:
     """The last moment at which a fault could touch a broadcast's frames."""
     if not broadcast.transmitters:
@@ -87,15 +75,15 @@ def _progress(bar: ProgressBar, scenario: "Scenario") -> "Progress":
     """Counts the nodes that one message has covered, or the messages that have started."""
     nodes, messages = len(scenario.network.ids), len(scenario.broadcasts)
 
-    def report(slot: int, spreads: Collection["Spread"]) -> None:
+    def report(slot: int, started: Collection["BroadcastRecord"]) -> None:
         if not bar.due:
             return
         when = f"at {slot * scenario.clock.slot:,.1f} s" if scenario.radio.physical else f"slot {slot:,}"
         when = f"set-up, {when}" if slot < 0 else when
         if messages > 1:
-            bar.show(len(spreads), messages, f"{when}: {len(spreads):,} of {messages:,} messages started")
+            bar.show(len(started), messages, f"{when}: {len(started):,} of {messages:,} messages started")
         else:
-            covered = sum(each.covered for each in spreads)
+            covered = sum(each.covered for each in started)
             bar.show(covered, nodes, f"{when}: {covered:,} of {nodes:,} nodes covered")
 
     return report

@@ -1,4 +1,8 @@
-"""What the runtime asks of any radio.
+"""The boundary between the runtime and any radio.
+
+A radio carries frames. It knows nothing of which node holds which message: that is for its `UpperLayer`.
+It tells data frames from control frames by the method that they were sent with, and upkeep from the rest by
+`frame.message` being None.
 
 At each tick at which something happens, the clock calls `arrive`, lets the woken nodes run, and calls
 `depart`. Nodes run in any order, so what they call may change only their own part of the radio.
@@ -8,9 +12,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
-from emulator.node import Addressed, Frame, Message
-from emulator.radio import fates
-from emulator.radio.spread import Spreads
+from emulator.node import Addressed, Frame
+from emulator.radio import log_fields
 from emulator.radio.usage import Usage
 from emulator.world.faults import Outages
 from emulator.world.grid import Grid
@@ -20,27 +23,49 @@ Mail = dict[int, list[Any]]
 """For each node that must wake, the frames that it has received."""
 
 Reasons = dict[str, object]
+"""The fields that a protocol wants in the `transmitted` event of a data frame."""
 
 Watcher = Callable[[bool, int], None]
 """Is told whether a frame was sent, and the tick at which its sender may learn that."""
 
 
 class Recorder(Protocol):
-    """Where a radio records what befell each frame."""
+    """The log, in which a radio records what happened to each frame."""
 
-    on: bool  # whether decisions are wanted
-    frames: bool  # whether every frame is
+    on: bool  # whether the log is kept at all
+    frames: bool  # whether it takes every frame
 
-    def record(self, node: int, event: str, message: Message | None, reasons: dict[str, Any]) -> None:
-        """Record an event at a node, at the present tick."""
+    def record_frame(self, node: int, event: str, frame: Frame, fields: dict[str, Any]) -> None:
+        """Record an event about a frame at a node, at the present tick."""
+
+
+class UpperLayer(Protocol):
+    """What lies above the radio. It knows what frames mean, and so which nodes want them."""
+
+    def wake_filter(self, frame: Frame) -> Callable[[list[int]], list[int]]:
+        """A function that picks, from a list of nodes, those that do not ignore a frame when it is called."""
+
+    def data_started(self, frame: Frame, tick: int, reasons: Reasons) -> None:
+        """A data frame goes on the air."""
+
+    def data_ended(self, frame: Frame, airtime: float) -> None:
+        """A data frame has left the air, after that many seconds."""
+
+    def deliver_control(self, frame: Frame, receivers: list[int], mail: Mail) -> None:
+        """Add a control frame to the mail of those receivers that do not ignore it."""
+
+    def deliver_data(self, frame: Frame, receivers: list[int], tick: int, mail: Mail) -> None:
+        """Like `deliver_control`, for a data frame that ended at that tick."""
+
+    def loss_matters(self, frame: Frame, receiver: int) -> bool:
+        """Whether the loss of a frame at a node could explain a miss, so that the default log needs it."""
 
 
 class Radio(ABC):
     """Carries frames between nodes, counts their cost, and records why any was lost."""
 
-    def __init__(self, world: World, grid: Grid, outages: Outages, log: Recorder) -> None:
-        self._world, self._grid, self._outages, self._log = world, grid, outages, log
-        self.spreads = Spreads(len(world.ids), log)
+    def __init__(self, world: World, grid: Grid, outages: Outages, log: Recorder, upper: UpperLayer) -> None:
+        self._world, self._grid, self._outages, self._log, self._upper = world, grid, outages, log, upper
         self.usage = Usage(len(world.ids))
         self.overrun = range(0)  # the ticks of step 0 that data from the field before still fills
 
@@ -55,8 +80,8 @@ class Radio(ABC):
         """Whether a frame about a message has yet to be sent or handed over."""
 
     @abstractmethod
-    def pending_messages(self) -> set[Message | None]:
-        """The messages of the frames that have yet to be sent or handed over."""
+    def pending_frames(self) -> list[Frame]:
+        """The frames that have yet to be sent or handed over."""
 
     # For the clock.
 
@@ -68,9 +93,8 @@ class Radio(ABC):
     def depart(self) -> None:
         """Put on the air what is due at this tick."""
 
-    def switch_off(self, node: int) -> None:
-        """A node crashes or reboots, and loses what it held and what it was sending."""
-        self.spreads.forget(node)
+    def switch_off(self, node: int) -> None:  # noqa: B027 - the slotted radio holds nothing between slots
+        """A node crashes or reboots, and loses the frames that it was sending or receiving."""
 
     def switch_on(self, node: int) -> None:  # noqa: B027 - a radio with no state of its own has nothing to do
         """A node has restarted."""
@@ -113,11 +137,11 @@ class Radio(ABC):
         """The share of the last minute taken by a node's own frames and those that it could hear."""
         return 0.0
 
-    def _drop_unsent(self, frame: Frame, cause: str) -> None:
+    def _drop_unsent(self, frame: Frame, data: bool, cause: str) -> None:
         """Count and record a frame that never left its sender."""
         self.usage.unsent[cause] += 1
         if self._log.frames or (self._log.on and frame.message is not None):
-            fields = {**fates.heard(frame), "cause": cause, "unsent": True}
+            fields = {**log_fields.received(frame, data), "cause": cause, "unsent": True}
             if isinstance(frame, Addressed):
                 fields["to"] = frame.to
-            self._log.record(frame.sender, "dropped", frame.message, fields)
+            self._log.record_frame(frame.sender, "dropped", frame, fields)

@@ -13,15 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from emulator.node import Addressed, Data, Frame, Message
-from emulator.radio import fates
+from emulator.node import Addressed, Frame
+from emulator.radio import log_fields
 from emulator.radio.hazards import Hazards
-from emulator.radio.interface import Mail, Radio, Reasons, Recorder, Watcher
+from emulator.radio.interface import Mail, Radio, Reasons, Recorder, UpperLayer, Watcher
 from emulator.radio.mac.csma import Mac, Outgoing
 from emulator.radio.mac.duty import ChannelUse
 from emulator.radio.phy.air import Signal, Transmission
 from emulator.radio.phy.base import Phy
-from emulator.radio.spread import ARRIVED
 from emulator.world.clocks import SECOND
 from emulator.world.faults import Outages
 from emulator.world.grid import Grid
@@ -37,6 +36,7 @@ class _Batch:
     def __init__(self) -> None:
         self.mail: Mail = defaultdict(list)
         self.signals: dict[int, Signal] = {}  # by the identity of the frame
+        self.control: set[int] = set()  # the identities of the control frames among them
 
 
 class PhysicalRadio(Radio):
@@ -46,9 +46,16 @@ class PhysicalRadio(Radio):
     """
 
     def __init__(
-        self, world: World, grid: Grid, outages: Outages, log: Recorder, phy: Phy, preamble: Grid | None
+        self,
+        world: World,
+        grid: Grid,
+        outages: Outages,
+        log: Recorder,
+        upper: UpperLayer,
+        phy: Phy,
+        preamble: Grid | None,
     ) -> None:
-        super().__init__(world, grid, outages, log)
+        super().__init__(world, grid, outages, log, upper)
         nodes = len(world.ids)
         self._preamble, self._airtime = preamble, functools.cache(phy.airtime)
         self._air = phy.air(phy, nodes, world.seed, log.on)
@@ -84,23 +91,26 @@ class PhysicalRadio(Radio):
     def pending(self) -> bool:
         return self._open > 0 or (self._last_due is not None and self._last_due > self._now)
 
-    def pending_messages(self) -> set[Message | None]:
+    def pending_frames(self) -> list[Frame]:
         frames = [each.frame for node in self._mac.senders() for each in self._mac.waiting(node)]
         frames += [outgoing.frame for outgoing, _, _ in self._on_air.values()]
         frames += [
             frame for batch in self._batches.values() for each in batch.mail.values() for frame in each
         ]
-        return {frame.message for frame in frames}
+        return frames
 
     # For a node.
 
     def send_control(self, frame: Frame, sense: bool) -> None:
-        self.send_data(frame, sense, {})
+        self._submit(frame, False, sense, {})
 
     def send_data(self, frame: Frame, sense: bool, reasons: Reasons) -> None:
+        self._submit(frame, True, sense, reasons)
+
+    def _submit(self, frame: Frame, data: bool, sense: bool, reasons: Reasons) -> None:
         in_slot = self._preamble is self._grid or (self._preamble is not None and frame.message is None)
         self._open += frame.message is not None
-        self._mac.submit(Outgoing(frame, self._airtime(frame.size), sense, in_slot, reasons))
+        self._mac.submit(Outgoing(frame, data, self._airtime(frame.size), sense, in_slot, reasons))
 
     def withdraw(self, frame: Frame) -> bool:
         return any(
@@ -134,7 +144,7 @@ class PhysicalRadio(Radio):
         self._handed = batch.signals
         if self._preamble:  # control frames come in the order of their senders, as on the slotted radio
             for frames in batch.mail.values():
-                if not isinstance(frames[0], Data):
+                if id(frames[0]) in batch.control:
                     frames.sort(key=attrgetter("sender"))
         return batch.mail
 
@@ -147,7 +157,6 @@ class PhysicalRadio(Radio):
             transmission = self._on_air[node][1]
             transmission.end, transmission.truncated = self._now, True
             self._end(transmission)
-        super().switch_off(node)
         for outgoing in self._mac.waiting(node):
             self._mac.remove(outgoing, "crashed")
         for batch in self._batches.values():
@@ -179,7 +188,7 @@ class PhysicalRadio(Radio):
 
     def _dropped(self, outgoing: Outgoing, cause: str) -> None:
         self._open -= outgoing.frame.message is not None
-        self._drop_unsent(outgoing.frame, cause)
+        self._drop_unsent(outgoing.frame, outgoing.data, cause)
         if cause not in ("withdrawn", "crashed", "ended"):
             for watcher in outgoing.watchers:  # a frame of a step is known to be lost once that is over
                 watcher(
@@ -189,7 +198,7 @@ class PhysicalRadio(Radio):
 
     def _start(self, outgoing: Outgoing) -> Transmission:
         frame, now, log = outgoing.frame, self._now, self._log
-        sender, size, data = frame.sender, frame.size, isinstance(frame, Data)
+        sender, size, data = frame.sender, frame.size, outgoing.data
         signal = whole = self._signals.get(sender) or self._find_signal(sender)
         if cut := self._outages.cut.get(sender):
             kept = ~np.isin(signal.nodes, list(cut))
@@ -210,14 +219,13 @@ class PhysicalRadio(Radio):
         self.usage.frames[sender] += 1
         if now < 0:
             self.usage.note_setup(now, transmission.end)
-        if isinstance(frame, Data):
+        if data:
             if outgoing.in_slot:
                 self._allow_overrun(sender, transmission.end)
-            self.spreads.transmit(frame, now, {**outgoing.reasons, "airtime": outgoing.airtime / SECOND})
+            self._upper.data_started(frame, now, {**outgoing.reasons, "airtime": outgoing.airtime / SECOND})
         if log.frames:
-            log.record(
-                sender, "sent", frame.message, {**fates.sent(frame), "airtime": outgoing.airtime / SECOND}
-            )
+            fields = {**log_fields.sent(frame, data), "airtime": outgoing.airtime / SECOND}
+            log.record_frame(sender, "sent", frame, fields)
         return transmission
 
     def _allow_overrun(self, sender: int, end: int) -> None:
@@ -244,13 +252,7 @@ class PhysicalRadio(Radio):
         """Picks out the nodes that a frame would wake, as things stand."""
         if isinstance(frame, Addressed):
             return lambda nodes: [frame.to] if frame.to in nodes else []
-        if frame.message is None:
-            return list
-        spread = self.spreads[frame.message.id]
-        hold, ignored = spread.hold, spread.ignored
-        if isinstance(frame, Data):
-            return lambda nodes: [node for node in nodes if not ignored[node] or hold[node] < ARRIVED]
-        return lambda nodes: [node for node in nodes if not ignored[node]]
+        return self._upper.wake_filter(frame)
 
     def _end(self, transmission: Transmission) -> None:
         frame, sender, now = transmission.frame, transmission.sender, self._now
@@ -260,9 +262,9 @@ class PhysicalRadio(Radio):
         self._mac.ended(sender, now)
         self._open -= frame.message is not None
         self._sending[sender] += lasted
-        if isinstance(frame, Data):
+        if outgoing.data:
             self._data_time += lasted
-            self.spreads[frame.message.id].airtime += lasted / SECOND
+            self._upper.data_ended(frame, lasted / SECOND)
         else:
             self._control_time += lasted
         if transmission.truncated:
@@ -272,26 +274,26 @@ class PhysicalRadio(Radio):
             for watcher in outgoing.watchers:
                 watcher(True, now)
         if listeners is None:
-            received = self._spared(self._hazards, outgoing, transmission, received)
+            received = self._apply_losses(self._hazards, outgoing, transmission, received)
         else:
             others = [node for node in received if node not in listeners]
             received = [node for node in received if node in listeners]
-            received = self._spared(self._hazards, outgoing, transmission, received)
-            others = self._spared(self._log_hazards, outgoing, transmission, others)
-            self._record(transmission, received + others)
+            received = self._apply_losses(self._hazards, outgoing, transmission, received)
+            others = self._apply_losses(self._log_hazards, outgoing, transmission, others)
+            self._record(transmission, outgoing.data, received + others)
         if received:
             self._hand_over(outgoing, transmission, received)
 
-    def _spared(
+    def _apply_losses(
         self, hazards: Hazards, outgoing: Outgoing, transmission: Transmission, nodes: list[int]
     ) -> list[int]:
-        """Those of the nodes that decoded a frame which faults, clocks and random loss leave."""
+        """Remove the receivers that a fault, a clock error or random loss stops."""
         if not nodes:
             return nodes
         frame, start = transmission.frame, transmission.start
         for cause, spare in (
             *hazards.faults(start, outgoing.in_slot),
-            *hazards.losses(self._ratios, isinstance(frame, Data), start / SECOND),
+            *hazards.losses(self._ratios, outgoing.data, start / SECOND),
         ):
             spared = spare(0, frame, nodes)
             if self._log.on:
@@ -299,26 +301,25 @@ class PhysicalRadio(Radio):
             nodes = spared
         return nodes
 
-    def _record(self, transmission: Transmission, received: list[int]) -> None:
-        """Record a frame's fate wherever it arrived, and at each linked node where it did not."""
+    def _record(self, transmission: Transmission, data: bool, received: list[int]) -> None:
+        """Log where a frame arrived, and why it missed its addressee or, without one, any linked node."""
         frame, signal, losses, log = transmission.frame, transmission.signal, transmission.losses, self._log
-        fields: dict[str, Any] = {**fates.heard(frame), "start": transmission.start / SECOND}
+        fields: dict[str, Any] = {**log_fields.received(frame, data), "start": transmission.start / SECOND}
         if log.frames:
             for node in received:
-                log.record(node, "received", frame.message, {**fields, "snr": round(signal.snr(node), 2)})
-        linked = set(signal.linked)
+                log.record_frame(node, "received", frame, {**fields, "snr": round(signal.snr(node), 2)})
         if isinstance(frame, Addressed):
             lost = {} if received else {frame.to: losses.get(frame.to, ("range", {}))}
         else:
+            linked = set(signal.linked)
             lost = {node: loss for node, loss in losses.items() if node in linked or loss[0] == "cut"}
         for node, (cause, details) in lost.items():
-            if log.frames or self.spreads.on_frontier(frame, node):
-                if node not in linked and cause != "cut":
-                    cause, details = "range", {}
-                elif transmission.truncated and cause in ("weak", "collision"):
+            if log.frames or self._upper.loss_matters(frame, node):
+                if transmission.truncated and cause in ("weak", "collision"):
                     cause, details = "truncated", {}
-                snr = {"snr": round(signal.snr(node), 2)} if node in linked else {}
-                log.record(node, "dropped", frame.message, {**fields, "cause": cause, **snr, **details})
+                reached = cause != "range" and (cause != "cut" or node in signal.linked)
+                snr = {"snr": round(signal.snr(node), 2)} if reached else {}
+                log.record_frame(node, "dropped", frame, {**fields, "cause": cause, **snr, **details})
 
     def _hand_over(self, outgoing: Outgoing, transmission: Transmission, nodes: list[int]) -> None:
         """A slotted scheme gets control frames as their step ends, and data in step 0 of a slot."""
@@ -335,8 +336,11 @@ class PhysicalRadio(Radio):
         batch.signals[id(frame)] = transmission.signal
         if frame.message is not None and (self._last_due is None or due > self._last_due):
             self._last_due = due
-        if isinstance(frame, Data):
-            self.spreads.cover(frame, nodes, self._now, batch.mail)
+        if outgoing.data:
+            self._upper.deliver_data(frame, nodes, self._now, batch.mail)
+            return
+        batch.control.add(id(frame))
+        if isinstance(frame, Addressed):
+            batch.mail[frame.to].append(frame)
         else:
-            for node in self._listeners(frame)(nodes):
-                batch.mail[node].append(frame)
+            self._upper.deliver_control(frame, nodes, batch.mail)

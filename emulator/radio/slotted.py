@@ -5,11 +5,11 @@ from collections import defaultdict
 from operator import attrgetter
 from typing import Any
 
-from emulator.node import Addressed, Data, Frame, Message
-from emulator.radio import fates
+from emulator.node import Addressed, Frame
+from emulator.radio import log_fields
 from emulator.radio.collisions import Collisions
 from emulator.radio.hazards import Hazard, Hazards
-from emulator.radio.interface import Mail, Radio, Reasons, Recorder, Watcher
+from emulator.radio.interface import Mail, Radio, Reasons, Recorder, UpperLayer, Watcher
 from emulator.radio.usage import Totals
 from emulator.world.faults import Outages
 from emulator.world.grid import Grid
@@ -21,15 +21,15 @@ _SENDER = attrgetter("sender")
 class SlottedRadio(Radio):
     """A radio on which a data frame takes one slot, whatever its size, and a preamble takes no time."""
 
-    def __init__(self, world: World, grid: Grid, outages: Outages, log: Recorder) -> None:
-        super().__init__(world, grid, outages, log)
+    def __init__(self, world: World, grid: Grid, outages: Outages, log: Recorder, upper: UpperLayer) -> None:
+        super().__init__(world, grid, outages, log, upper)
         self._hazards = Hazards(world, outages)
         self._collisions = Collisions(world, outages)
         self._links = world.links(0)  # as the last frames found them
         self._tick = 0
         self._control: list[Any] = []
-        self._data: dict[tuple[int, int], tuple[Any, Reasons]] = {}  # by sender and message
-        self._watchers: list[tuple[Frame, Watcher]] = []
+        self._data: dict[tuple[int, object], tuple[Frame, Reasons]] = {}  # by sender and message
+        self._watchers: list[tuple[Frame, bool, Watcher]] = []  # the flag is true for data
         self._bytes = [0] * len(world.ids)
         self._mail: Mail = {}
         self._heard = False  # whether a frame about a message reached anyone in this step
@@ -44,38 +44,37 @@ class SlottedRadio(Radio):
     def pending(self) -> bool:
         return self._heard or bool(self._data)
 
-    def pending_messages(self) -> set[Message | None]:
-        return {frame.message for frames in self._mail.values() for frame in frames}
+    def pending_frames(self) -> list[Frame]:
+        return [frame for frames in self._mail.values() for frame in frames]
 
     def send_control(self, frame: Frame, sense: bool) -> None:
         self._control.append(frame)
 
     def send_data(self, frame: Frame, sense: bool, reasons: Reasons) -> None:
-        assert frame.message is not None
-        if (frame.sender, frame.message.id) in self._data:
+        if (frame.sender, frame.message) in self._data:
             raise RuntimeError("it sent the same message twice in one slot")
-        self._data[frame.sender, frame.message.id] = frame, reasons
+        self._data[frame.sender, frame.message] = frame, reasons
 
     def withdraw(self, frame: Frame) -> bool:
-        if not self._waits(frame):
-            return False
-        if isinstance(frame, Data):
-            del self._data[frame.sender, frame.message.id]
-        else:
+        if data := self._waits_as_data(frame):
+            del self._data[frame.sender, frame.message]
+        elif frame in reversed(self._control):
             self._control.remove(frame)
+        else:
+            return False
         self._watchers = [each for each in self._watchers if each[0] != frame]
-        self._drop_unsent(frame, "withdrawn")
+        self._drop_unsent(frame, data, "withdrawn")
         return True
 
     def watch(self, frame: Frame, watcher: Watcher) -> bool:
-        if waits := self._waits(frame):
-            self._watchers.append((frame, watcher))
+        data = self._waits_as_data(frame)
+        if waits := data or frame in reversed(self._control):
+            self._watchers.append((frame, data, watcher))
         return waits
 
-    def _waits(self, frame: Frame) -> bool:
-        if isinstance(frame, Data):
-            return bool(self._data.get((frame.sender, frame.message.id), (None,))[0] == frame)
-        return frame in reversed(self._control)
+    def _waits_as_data(self, frame: Frame) -> bool:
+        waiting = self._data.get((frame.sender, frame.message))
+        return waiting is not None and waiting[0] == frame
 
     def snr(self, frame: Frame, receiver: int) -> float | None:
         return self._world.signals.slotted_snr(frame.sender, receiver, self._links)
@@ -104,10 +103,10 @@ class SlottedRadio(Radio):
         (self._carry_data if data else self._carry_control)(frames, hazards)
         (self._data if data else self._control).clear()
         if self._watchers:
-            for frame, watcher in self._watchers:
-                if isinstance(frame, Data) == data:
+            for _, for_data, watcher in self._watchers:
+                if for_data == data:
                     watcher(True, self._tick + 1)
-            self._watchers = [each for each in self._watchers if isinstance(each[0], Data) != data]
+            self._watchers = [each for each in self._watchers if each[1] != data]
 
     def close(self, end: int) -> None:
         bitrate = self._world.radio.bitrate
@@ -131,59 +130,62 @@ class SlottedRadio(Radio):
             self.usage.note_setup(self._grid.tick(slot), self._grid.tick(slot + 1))
 
     def _carry_control(self, frames: list[Frame], hazards: list[Hazard]) -> None:
-        mail, hearers, spreads, nobody = self._mail, self._links.hearers, self.spreads, self.spreads.nobody
+        mail, hearers, deliver = self._mail, self._links.hearers, self._upper.deliver_control
         eventful, heard = hazards or self._log.frames, False
         for index, frame in enumerate(frames):
-            receivers, message = hearers[frame.sender], frame.message
+            receivers = hearers[frame.sender]
             if isinstance(frame, Addressed):
                 to = frame.to
                 at = bisect_left(receivers, to)
                 linked = at < len(receivers) and receivers[at] == to
-                if (linked and not eventful) or self._survivors(
-                    index, frame, [to] if linked else [], hazards
+                if (linked and not eventful) or self._apply_losses(
+                    index, frame, False, [to] if linked else [], hazards
                 ):
-                    heard = heard or message is not None
+                    heard = heard or frame.message is not None
                     mail[to].append(frame)
                 continue
             if eventful:
-                receivers = self._survivors(index, frame, receivers, hazards)
-            if receivers and message is not None:
-                heard = True
-            ignored = nobody if message is None else spreads[message.id].ignored
-            for node in receivers:
-                if not ignored[node]:
-                    mail[node].append(frame)
+                receivers = self._apply_losses(index, frame, False, receivers, hazards)
+            if receivers:
+                heard = heard or frame.message is not None
+                deliver(frame, receivers, mail)
         self._heard = heard
 
-    def _carry_data(self, frames: list[Data], hazards: list[Hazard]) -> None:
+    def _carry_data(self, frames: list[Frame], hazards: list[Hazard]) -> None:
+        upper, tick, eventful = self._upper, self._tick, hazards or self._log.frames
         for index, frame in enumerate(frames):
-            spread = self.spreads.transmit(frame, self._tick, self._data[frame.sender, frame.message.id][1])
-            spread.airtime += 8 * frame.size / self._world.radio.bitrate
-            receivers = self._survivors(index, frame, self._links.hearers[frame.sender], hazards)
-            self._heard |= bool(receivers)
-            self.spreads.cover(frame, receivers, self._tick + 1, self._mail)
+            upper.data_started(frame, tick, self._data[frame.sender, frame.message][1])
+            upper.data_ended(frame, 8 * frame.size / self._world.radio.bitrate)
+            receivers = self._links.hearers[frame.sender]
+            if eventful:
+                receivers = self._apply_losses(index, frame, True, receivers, hazards)
+            if receivers:
+                self._heard = True
+                upper.deliver_data(frame, receivers, tick + 1, self._mail)
 
-    def _survivors(self, index: int, frame: Frame, receivers: list[int], hazards: list[Hazard]) -> list[int]:
-        """The receivers that every hazard spares. The fates that the log wants are recorded."""
+    def _apply_losses(
+        self, index: int, frame: Frame, data: bool, receivers: list[int], hazards: list[Hazard]
+    ) -> list[int]:
+        """Remove the receivers that a hazard stops, and log what happened to the frame at each."""
         log = self._log
         if log.frames:
-            log.record(frame.sender, "sent", frame.message, fates.sent(frame))
+            log.record_frame(frame.sender, "sent", frame, log_fields.sent(frame, data))
         if log.on and not receivers and isinstance(frame, Addressed):
-            self._record_drop(index, frame, frame.to, "range")
+            self._record_drop(index, frame, data, frame.to, "range")
         for cause, spare in hazards:
             spared = spare(index, frame, receivers)
             if log.on and len(spared) < len(receivers):
                 for node in set(receivers).difference(spared):
-                    self._record_drop(index, frame, node, cause)
+                    self._record_drop(index, frame, data, node, cause)
             receivers = spared
         if log.frames:
             for node in receivers:
-                log.record(node, "received", frame.message, fates.heard(frame))
+                log.record_frame(node, "received", frame, log_fields.received(frame, data))
         return receivers
 
-    def _record_drop(self, index: int, frame: Frame, node: int, cause: str) -> None:
-        if self._log.frames or self.spreads.on_frontier(frame, node):
-            fields = {**fates.heard(frame), "cause": cause}
+    def _record_drop(self, index: int, frame: Frame, data: bool, node: int, cause: str) -> None:
+        if self._log.frames or self._upper.loss_matters(frame, node):
+            fields = {**log_fields.received(frame, data), "cause": cause}
             if cause == "collision":
                 fields["peers"] = self._collisions.interferers(index, frame.sender, node)
-            self._log.record(node, "dropped", frame.message, fields)
+            self._log.record_frame(node, "dropped", frame, fields)

@@ -8,8 +8,8 @@ import numpy as np
 
 from emulator.radio.models import phy_of
 from emulator.radio.phy.base import Draw
-from emulator.radio.spread import Spread
 from emulator.runtime.context import Context
+from emulator.runtime.ledger import BroadcastRecord
 from emulator.runtime.result import BroadcastResult, Busiest, Result, TimedTransmitter, Transmitter
 from emulator.scenario.model import Scenario
 from emulator.scenario.structure import unstructure
@@ -62,8 +62,8 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
             *(_slot_notes(context, needed) if needed else _physical_notes(context, duration)),
         ],
         broadcasts=[
-            _broadcast(spread, context, index in cut_short)
-            for index, spread in sorted(context.radio.spreads.items())
+            _broadcast(record, context, index in cut_short)
+            for index, record in sorted(context.ledger.records.items())
         ],
         per_node=per_node,
     )
@@ -88,9 +88,9 @@ def _joules(context: Context, duration: float) -> tuple[Floats, Floats, Floats]:
 
 def _per_node(context: Context, duration: float) -> dict[str, list[Any]]:
     usage, messages = context.radio.usage, np.zeros(context.nodes, dtype=int)
-    for spread in context.radio.spreads.values():
-        messages += np.frombuffer(spread.hold, dtype=np.uint8) > 0
-        messages[spread.message.source] -= spread.hold[spread.message.source] > 0
+    for record in context.ledger.records.values():
+        messages += np.frombuffer(record.possession, dtype=np.uint8) > 0
+        messages[record.message.source] -= record.possession[record.message.source] > 0
     return {
         "node": list(context.world.ids),
         "frames": usage.frames,
@@ -123,49 +123,49 @@ def _physical_notes(context: Context, duration: float) -> Iterator[str]:
             f"{counted(usage.overdue, 'data frame')} ran far past the broadcast field, and so came after the "
             "timers that should follow them. Lengthen clock.slot to make room."
         )
-    if allowed and (share := max(usage.sending) / duration) > allowed and len(context.radio.spreads) > 1:
+    if allowed and (share := max(usage.sending) / duration) > allowed and len(context.ledger.records) > 1:
         yield (
             f"a node was on the air for {share:.1%} of the run, more than radio.duty_cycle, since each "
             "starts with an hour's allowance. To see what the mesh can keep up, run for several hours."
         )
 
 
-def _broadcast(spread: Spread, context: Context, cut_short: bool) -> BroadcastResult:
+def _broadcast(record: BroadcastRecord, context: Context, cut_short: bool) -> BroadcastResult:
     grid, ids = context.agenda.grid, context.world.ids
-    start_slot, end = grid.locate(spread.start)[0], max(spread.gains, default=None)
+    start_slot, end = grid.locate(record.start)[0], max(record.newly_covered, default=None)
     return BroadcastResult(
-        source=ids[spread.message.source],
+        source=ids[record.message.source],
         start_slot=start_slot,
-        start=grid.seconds(spread.start),
-        transmissions=len(spread.transmitters),
+        start=grid.seconds(record.start),
+        transmissions=len(record.transmitters),
         transmitters=[
             TimedTransmitter(
-                ids[node], tick // grid.slot_ticks - start_slot, grid.seconds(tick - spread.start)
+                ids[node], tick // grid.slot_ticks - start_slot, grid.seconds(tick - record.start)
             )
             if context.world.radio.physical
             else Transmitter(ids[node], tick // grid.slot_ticks - start_slot)
-            for tick, node in spread.transmitters
+            for tick, node in record.transmitters
         ],
-        airtime=spread.airtime,
-        covered=spread.covered,
-        reachable=spread.reachable,
-        coverage=spread.covered / len(ids),
+        airtime=record.airtime,
+        covered=record.covered,
+        reachable=record.reachable,
+        coverage=record.covered / len(ids),
         delay_slots=None
         if end is None
-        else grid.slots(end - grid.tick(start_slot) if context.slotted else end - spread.start),
-        delay=None if end is None else grid.seconds(end - spread.start),
+        else grid.slots(end - grid.tick(start_slot) if context.slotted else end - record.start),
+        delay=None if end is None else grid.seconds(end - record.start),
         ended="limit" if cut_short else "quiet",
-        depth=spread.depth,
-        transmissions_to_80=_transmissions_to(80, spread, len(ids)),
-        transmissions_to_90=_transmissions_to(90, spread, len(ids)),
+        depth=record.depth,
+        transmissions_to_80=_transmissions_to(80, record, len(ids)),
+        transmissions_to_90=_transmissions_to(90, record, len(ids)),
     )
 
 
-def _transmissions_to(percent: int, spread: Spread, nodes: int) -> int | None:
+def _transmissions_to(percent: int, record: BroadcastRecord, nodes: int) -> int | None:
     """Every frame that began before the deciding one ended counts, so all those of its slot do."""
     covered = 0
-    for end, gain in [(spread.start, int(spread.reachable > 0)), *spread.gains.items()]:
+    for end, gain in [(record.start, int(record.reachable > 0)), *record.newly_covered.items()]:
         covered += gain
         if 100 * covered >= percent * nodes:
-            return sum(start < end for start, _ in spread.transmitters)
+            return sum(start < end for start, _ in record.transmitters)
     return None

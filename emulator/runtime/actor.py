@@ -7,9 +7,9 @@ from random import Random
 from typing import Any
 
 from emulator.node import Addressed, Data, Frame, Message, Node, Protocol, RadioInfo
-from emulator.radio.spread import ARRIVED, HELD
 from emulator.runtime.agenda import SPENT, Timer
 from emulator.runtime.context import Context
+from emulator.runtime.ledger import ARRIVED, HELD
 from emulator.runtime.parking import Parking
 from emulator.world.clocks import nanoseconds
 from emulator.world.streams import key
@@ -97,11 +97,11 @@ class Actor(Node):
         self._read_data(protocol, self.mail)
 
     def _read_data(self, protocol: Protocol, frames: Sequence[Data]) -> None:
-        spreads, address = self._context.radio.spreads, self.address
+        records, address = self._context.ledger.records, self.address
         for frame in frames:
-            hold = spreads[frame.message.id].hold
-            if hold[address] == ARRIVED:
-                hold[address] = HELD
+            possession = records[frame.message.id].possession
+            if possession[address] == ARRIVED:
+                possession[address] = HELD
                 protocol.on_message(frame)
             else:
                 protocol.on_copy(frame)
@@ -186,7 +186,7 @@ class Actor(Node):
         return -(-nanoseconds(seconds) // self._context.world.clocks.slot)
 
     def age(self, message: Message) -> int:
-        if self._context.radio.spreads[message.id].hold[self.address] < ARRIVED:
+        if not self._context.ledger.holds(self.address, message):
             raise RuntimeError("it asked the age of a message that it lacks; only data frames carry the time")
         length = self._context.world.clocks.slot
         return (self.now - message.stamp + length // 2) // length
@@ -219,7 +219,7 @@ class Actor(Node):
         if type(size) is not int or not 0 < size < 2**32:
             raise ValueError(f"{type(frame).__name__} has size {size!r}, not a positive int")
         if kind is Data:
-            if context.radio.spreads[frame.message.id].hold[self.address] < ARRIVED:
+            if not context.ledger.holds(self.address, frame.message):
                 raise RuntimeError("it sent a message that it has not received")
             context.radio.send_data(frame, sense, reasons)
         elif context.agenda.step == context.agenda.grid.field and self._must_wait(frame):
@@ -312,14 +312,10 @@ class Actor(Node):
         timer[1] = SPENT
 
     def ignore(self, message: Message) -> None:
-        spreads = self._context.radio.spreads
-        spread = spreads[message.id]
-        spread.ignored[self.address] = True
-        if spread.hold[self.address] < ARRIVED:
-            spreads.remember(self.address, spread)
+        self._context.ledger.set_ignoring(self.address, message, True)
 
     def listen(self, message: Message) -> None:
-        self._context.radio.spreads[message.id].ignored[self.address] = False
+        self._context.ledger.set_ignoring(self.address, message, False)
 
     def log(self, event: str, message: Message | None, /, **reasons: object) -> None:
         if message is not None and type(message) is not Message:

@@ -9,10 +9,10 @@ import trio
 from emulator.errors import ProtocolError
 from emulator.node import Message
 from emulator.radio.interface import Mail
-from emulator.radio.spread import HELD, Spread
 from emulator.runtime.actor import Actor
 from emulator.runtime.agenda import Timer
 from emulator.runtime.context import Context
+from emulator.runtime.ledger import BroadcastRecord
 from emulator.runtime.unslotted import UnslottedActor
 from emulator.scenario.model import Scenario
 from emulator.scenario.radio import longest_run
@@ -21,7 +21,7 @@ from emulator.world.clocks import nanoseconds
 from emulator.world.faults import Change
 from emulator.world.signal.links import hops
 
-Progress = Callable[[int, Collection[Spread]], None]
+Progress = Callable[[int, Collection[BroadcastRecord]], None]
 _AT_ONCE = 128  # nodes woken together: few enough to be still in the cache when their tasks run
 _IDLE_TICKS = 256  # ticks that wake nobody, after which trio gets a turn, so that Ctrl-C works
 _EVENTS = {"crash": "crashed", "restart": "restarted", "cut": "cut", "heal": "healed"}
@@ -148,7 +148,7 @@ class Clock:
         while self._unstarted and self._unstarted[-1][0] == tick:
             self._start(self._unstarted.pop()[1], mail)
         if self._progress:
-            self._progress(self._context.agenda.slot, self._context.radio.spreads.values())
+            self._progress(self._context.agenda.slot, self._context.ledger.records.values())
 
     def _book_fault(self) -> None:
         time = self._outages.next_time
@@ -164,6 +164,7 @@ class Clock:
         if change.peer is None:
             self._actors[node].forget()
             context.radio.switch_off(node)
+            context.ledger.forget(node)
             mail.pop(node, None)
             self._joining.pop(node, None)
             if change.kind == "restart":
@@ -188,14 +189,12 @@ class Clock:
         first = self._first_chance()
         time = self._grid.nanoseconds(first)
         message = Message(index, source, time + context.world.clocks.error(source, time), broadcast.size)
-        up, spreads = source not in self._outages.down, context.radio.spreads
+        up = source not in self._outages.down
         reachable, depth = self._reach_from(source) if up else (0, 0)
-        spread = spreads[index] = Spread(message, context.agenda.tick, context.nodes, reachable, depth)
+        context.ledger.start(message, context.agenda.tick, reachable, depth)
         if context.log.on:
             context.log.record(source, "started", message, {} if up else {"down": True})
         if up:
-            spread.hold[source] = HELD
-            spreads.remember(source, spread)
             if first == context.agenda.tick:
                 mail.setdefault(source, [])
             self._actors[source].originate(message, None if first == context.agenda.tick else first)
@@ -212,7 +211,7 @@ class Clock:
     def _note_cut_short(self) -> None:
         timers = chain(*self._context.agenda.timers.values())
         messages = {timer[3] for timer in timers if self._actors[timer[0]].life == timer[1]}
-        messages |= self._context.radio.pending_messages()
+        messages |= {frame.message for frame in self._context.radio.pending_frames()}
         self.cut_short = {message.id for message in messages if message is not None}
 
     def _finish(self) -> None:

@@ -8,6 +8,7 @@ from emulator.node import Protocol, RadioInfo
 from emulator.radio.interface import Radio
 from emulator.runtime.agenda import Agenda
 from emulator.runtime.frame_kinds import FrameKinds
+from emulator.runtime.ledger import Ledger
 from emulator.runtime.log import Log
 from emulator.runtime.parking import Parking
 from emulator.world.faults import Outages
@@ -25,6 +26,7 @@ class Context:
     preamble: Grid | None
     radio: Radio
     info: RadioInfo
+    ledger: Ledger
     outages: Outages
     log: Log
     scheme: type[Protocol]

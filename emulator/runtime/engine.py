@@ -15,6 +15,7 @@ from emulator.runtime.accounts import result_of
 from emulator.runtime.agenda import Agenda
 from emulator.runtime.clock import Clock, Progress
 from emulator.runtime.context import Context
+from emulator.runtime.ledger import Ledger
 from emulator.runtime.log import Level, Log
 from emulator.runtime.result import Result
 from emulator.scenario.model import Scenario
@@ -87,16 +88,18 @@ def _assemble(scenario: Scenario, world: World, level: Level, write: Callable[[b
         grid, preamble = Grid.of_nanoseconds(slot), preamble_grid(scenario) if scheme.slotted else None
     agenda, outages = Agenda(grid), world.outages()
     log = Log(level, write, world.ids, agenda)
+    ledger = Ledger(nodes, log)
     context = Context(
         world=world,
         agenda=agenda,
         preamble=preamble,
         radio=(
-            PhysicalRadio(world, grid, outages, log, phy_of(settings), preamble)
+            PhysicalRadio(world, grid, outages, log, ledger, phy_of(settings), preamble)
             if settings.physical
-            else SlottedRadio(world, grid, outages, log)
+            else SlottedRadio(world, grid, outages, log, ledger)
         ),
         info=radio_info(settings, scenario.clock.slot),
+        ledger=ledger,
         outages=outages,
         log=log,
         scheme=scheme,

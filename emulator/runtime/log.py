@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 from operator import itemgetter
 from typing import Any, Literal
 
-from emulator.node import Message
+from emulator.node import Frame, Message
 from emulator.runtime.agenda import Agenda
+from emulator.runtime.render import json_line, name_nodes
 from emulator.world.clocks import SECOND, nanoseconds
 
 Level = Literal["off", "decisions", "frames"]
@@ -39,7 +40,7 @@ class Log:
     Call `record` only where `on` or `frames` says that the event is wanted.
     """
 
-    __slots__ = ("_agenda", "_ids", "_lines", "_maker", "_stamp", "_tick", "_write", "frames", "on")
+    __slots__ = ("_agenda", "_ids", "_lines", "_stamp", "_tick", "_write", "frames", "on")
 
     def __init__(
         self, level: Level, write: Callable[[bytes], object], ids: Sequence[str], agenda: Agenda
@@ -49,10 +50,6 @@ class Log:
         self._lines: list[tuple[int, bytes]] = []
         self._tick: int | None = None
         self._stamp: dict[str, Any] = {}
-        if self.on:
-            from emulator.runtime.render import line_maker
-
-            self._maker = line_maker(ids)
 
     def record(self, node: int, event: str, message: Message | None, reasons: dict[str, Any]) -> None:
         """Record an event at a node. A reason named like a common field gets an underscore after it."""
@@ -65,7 +62,12 @@ class Log:
         entry["broadcast"] = message and message.id
         entry["event"] = event
         entry.update(reasons)
-        self._lines.append((node, self._maker.line(entry)))
+        name_nodes(entry, self._ids)
+        self._lines.append((node, json_line(entry)))
+
+    def record_frame(self, node: int, event: str, frame: Frame, fields: dict[str, Any]) -> None:
+        """Record the radio's event about a frame, under the broadcast that the frame belongs to."""
+        self.record(node, event, frame.message, fields)
 
     def decision(self, node: int, event: str, message: Message | None, reasons: dict[str, Any]) -> None:
         """Record a protocol's event. A name that is the runtime's gets an underscore after it."""

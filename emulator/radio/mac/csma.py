@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from random import Random
 
-from emulator.node import Data, Frame
+from emulator.node import Frame
 from emulator.radio.interface import Reasons, Watcher
 from emulator.radio.mac.duty import HOUR, DutyCycle
 from emulator.radio.phy.air import Air
@@ -25,10 +25,24 @@ _QUEUEING, _SENSING, _STARTING, _ITS_TURN, _NOTHING = range(5)
 class Outgoing:
     """A frame that a node has handed to its radio."""
 
-    __slots__ = ("airtime", "awaits", "deadline", "frame", "in_slot", "reasons", "sense", "tries", "watchers")
+    __slots__ = (
+        "airtime",
+        "awaits",
+        "data",
+        "deadline",
+        "frame",
+        "in_slot",
+        "reasons",
+        "sense",
+        "tries",
+        "watchers",
+    )
 
-    def __init__(self, frame: Frame, airtime: int, sense: bool, in_slot: bool, reasons: Reasons) -> None:
+    def __init__(
+        self, frame: Frame, data: bool, airtime: int, sense: bool, in_slot: bool, reasons: Reasons
+    ) -> None:
         self.frame, self.airtime, self.sense, self.reasons = frame, airtime, sense, reasons
+        self.data = data  # whether it is a data frame, or else a control frame
         self.in_slot = in_slot  # whether it keeps to a preamble step or the broadcast field
         self.deadline: int | None = None  # the end of its step
         self.awaits = _QUEUEING
@@ -140,7 +154,7 @@ class Mac:
         """Data joins the queue as the field starts, and a control frame at a random moment of its step."""
         grid = self._preamble
         assert grid is not None
-        if isinstance(outgoing.frame, Data):
+        if outgoing.data:
             outgoing.sense, time = False, grid.next_start(now, grid.field)
         else:
             slot, step = grid.locate(now)
