@@ -1,4 +1,4 @@
-"""From the state in which a run ended to its `Result`."""
+"""Builds a run's `Result` from the ledger and the radio's counts, once the run has ended."""
 
 import math
 from collections.abc import Iterator, Set
@@ -21,7 +21,7 @@ _USE_A_REAL_RADIO = "For real seconds, set radio.model to 802.15.4 or lora."
 
 
 def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Result:
-    """The result of a run whose radio is closed. `cut_short` holds the broadcasts that met the limit."""
+    """The result of a run whose radio is closed. `cut_short`: the broadcasts that the time limit ended."""
     usage, radio, grid = context.radio.usage, scenario.radio, context.agenda.grid
     control, data = usage.control, usage.data
     slot_bytes = grid.field * radio.minislots * control.largest + data.largest
@@ -70,7 +70,7 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
 
 
 def _duration(context: Context) -> float:
-    """Nodes idle for ages before set-up, so only the span of its frames counts."""
+    """The run's seconds. Of the time before 0, only that from set-up's first frame to its last counts."""
     grid, (first, last) = context.agenda.grid, context.radio.usage.setup or (0, 0)
     return grid.seconds(context.agenda.tick + last - first or grid.slot_ticks)
 
@@ -103,7 +103,7 @@ def _per_node(context: Context, duration: float) -> dict[str, list[Any]]:
 
 
 def _slot_notes(context: Context, needed: float) -> Iterator[str]:
-    """The slotted radio does not stretch a slot to fit its frames, so its seconds can be impossible."""
+    """A note if the frames would not fit in a slot, which the slotted radio itself never checks."""
     usage, radio = context.radio.usage, context.world.radio
     slot = context.agenda.grid.slot_nanoseconds / SECOND
     longest = 8 * max(usage.control.largest, usage.data.largest) / radio.bitrate
@@ -162,7 +162,10 @@ def _broadcast(record: BroadcastRecord, context: Context, cut_short: bool) -> Br
 
 
 def _transmissions_to(percent: int, record: BroadcastRecord, nodes: int) -> int | None:
-    """Every frame that began before the deciding one ended counts, so all those of its slot do."""
+    """How many transmissions it took to cover that percentage of all nodes, or None if it never did.
+
+    It counts all that began before the frame that reached the percentage ended, such as those of its slot.
+    """
     covered = 0
     for end, gain in [(record.start, int(record.reachable > 0)), *record.newly_covered.items()]:
         covered += gain

@@ -1,4 +1,4 @@
-"""A node: a trio task with a mailbox, which hosts a protocol and is the only thing that calls it."""
+"""A node as an actor: a trio task with a mailbox. It owns one protocol object, and alone calls it."""
 
 from collections.abc import Callable, Coroutine, Generator, Sequence
 from functools import partial
@@ -15,7 +15,7 @@ from emulator.world.clocks import nanoseconds
 from emulator.world.streams import key
 from emulator.world.world import World
 
-MAX_CALLS = 10_000  # timers that one node may chain in one step, beyond which it is taken to be looping
+MAX_CALLS = 10_000  # a node that runs more timers than this at one moment is stuck in a loop
 
 
 class Actor(Node):
@@ -39,14 +39,15 @@ class Actor(Node):
         self.parking = Parking()
         self.mail: Sequence[Any] = ()
         self.due: list[Timer] = []
-        self.life = 0  # a timer from an earlier life never fires
+        self.life = 0  # how often it has crashed; a timer set in an earlier life never fires
         self._protocol: Protocol | None = None
         self._random: Random | None = None
-        self._open = self._sent = 0  # its share of the open timers; control frames in this step
+        self._open = 0  # its timers that belong to a broadcast and have yet to fire
+        self._sent = 0  # control frames sent in this step
         self._deferred: tuple[tuple[Frame, Timer], ...] = ()  # control frames that wait for the next slot
 
-    async def live(self) -> None:
-        """The node's task: work, tell the clock, and sleep until woken."""
+    async def run(self) -> None:
+        """The node's task: handle the mail and the due timers, tell the clock, and sleep until woken."""
         context, parking = self._context, self.parking
         try:
             while not context.over:
@@ -60,7 +61,7 @@ class Actor(Node):
                 await parking.sleep()
         finally:
             parking.leave()
-            self._protocol = None  # it points back here, and a cycle would wait for the collector
+            self._protocol = None  # it refers back to this actor, and a cycle is freed late
 
     def forget(self) -> None:
         """Lose all state, as in a crash. The next wake while the node is up makes a new protocol."""
@@ -68,8 +69,8 @@ class Actor(Node):
         self._protocol, self._open, self._deferred, self.life = None, 0, (), self.life + 1
 
     def originate(self, message: Message, tick: int | None) -> None:
-        """Become the source of a message, at a later tick or at this one."""
-        self._set(tick, self._on_broadcast, message)
+        """Make this node the source of a message, at a later tick or, with None, at this one."""
+        self._set_timer(tick, self._on_broadcast, message)
 
     def _on_broadcast(self, message: Message) -> None:
         assert self._protocol is not None
@@ -89,11 +90,11 @@ class Actor(Node):
             else:
                 self._read_mail(protocol)
         if self.due:
-            self._fire()
+            self._run_timers()
         self.mail = ()
 
     def _read_mail(self, protocol: Protocol) -> None:
-        """At step 0, all mail is data from the broadcast field before."""
+        """Give the protocol the mail of step 0, which is all data from the last broadcast field."""
         self._read_data(protocol, self.mail)
 
     def _read_data(self, protocol: Protocol, frames: Sequence[Data]) -> None:
@@ -106,10 +107,10 @@ class Actor(Node):
             else:
                 protocol.on_copy(frame)
 
-    def _fire(self) -> None:
+    def _run_timers(self) -> None:
         due = self.due
         most = len(due) + MAX_CALLS
-        for timer in due:  # it grows if a call sets a timer that is not ahead
+        for timer in due:  # the list grows if a call sets a timer for this same moment
             _, life, call, message = timer
             if life == SPENT:
                 continue
@@ -153,15 +154,15 @@ class Actor(Node):
     @property
     def position(self) -> tuple[float, ...]:
         agenda = self._context.agenda
-        positions = self._placed().positions(max(agenda.grid.seconds(agenda.tick), 0))
+        positions = self._world_with_positions().positions(max(agenda.grid.seconds(agenda.tick), 0))
         assert positions is not None
         return tuple(positions[self.address].tolist())
 
     @property
     def range(self) -> float:
-        return self._placed().signals.range or 0.0
+        return self._world_with_positions().signals.range or 0.0
 
-    def _placed(self) -> World:
+    def _world_with_positions(self) -> World:
         if not self._context.scheme.needs_position:
             raise RuntimeError(
                 "only a protocol that sets `needs_position = True` knows its position and range"
@@ -233,14 +234,16 @@ class Actor(Node):
             context.radio.send_control(frame, sense)
 
     def _must_wait(self, frame: Frame) -> bool:
-        """Whether a control frame that is sent outside this node's preamble must wait for the next."""
+        """Whether a control frame that is sent during a broadcast field must wait for the next preamble."""
         return True
 
     def _defer(self, frame: Frame, call: Callable[..., None]) -> None:
-        timer = self._set(self._tick_of(1, 0, frame.message), call, frame.message)
+        """Hold a control frame back until the next slot starts, when `call` sends it."""
+        timer = self._set_timer(self._tick_of(1, 0, frame.message), call, frame.message)
         self._deferred = (*(each for each in self._deferred if each[1][1] != SPENT), (frame, timer))
 
     def _deferral(self, frame: Frame) -> Timer | None:
+        """The timer that will send a frame, if `_defer` is holding it back."""
         return next((timer for each, timer in self._deferred if each == frame and timer[1] != SPENT), None)
 
     def withdraw(self, frame: Frame) -> bool:
@@ -263,14 +266,14 @@ class Actor(Node):
             return
         report = partial(self._report, self.life, call, frame.message)
         if not self._context.radio.watch(frame, report):  # a full queue has dropped it already
-            self._set(None, lambda *_: call(False), frame.message)
+            self._set_timer(None, lambda *_: call(False), frame.message)
 
     def _report(
         self, life: int, call: Callable[[bool], None], message: Message | None, sent: bool, tick: int
     ) -> None:
-        """Called from the clock's task, so it only sets a timer."""
+        """Tell the protocol what became of a frame. This runs in the clock's task, so it uses a timer."""
         if life == self.life:
-            self._set(tick, lambda *_: call(sent), message)
+            self._set_timer(tick, lambda *_: call(sent), message)
 
     def _check_own(self, frame: Frame) -> None:
         if not isinstance(frame, Frame) or frame.sender != self.address:
@@ -279,13 +282,13 @@ class Actor(Node):
     def after(self, slots: int, call: Callable[[Message], None], message: Message, step: int = 0) -> Timer:
         if type(message) is not Message:
             raise TypeError("after(slots, call, message) needs a message; for other work, use upkeep")
-        return self._set(self._tick_of(slots, step, message), call, message)
+        return self._set_timer(self._tick_of(slots, step, message), call, message)
 
     def upkeep(self, slots: int, call: Callable[[], None], step: int = 0) -> Timer:
-        return self._set(self._tick_of(slots, step, None), call, None)
+        return self._set_timer(self._tick_of(slots, step, None), call, None)
 
     def _tick_of(self, slots: int, step: int, message: Message | None) -> int | None:
-        """When a timer is due, or None if that is not ahead."""
+        """The tick at which a timer is due, or None if it is due at once."""
         agenda = self._context.agenda
         grid = agenda.grid
         if type(slots) is not int or type(step) is not int or slots < 0 or not 0 <= step <= grid.field:
@@ -293,7 +296,8 @@ class Actor(Node):
         tick = (agenda.slot + slots) * grid.slot_ticks + step * grid.step_ticks
         return tick if tick > agenda.tick else None
 
-    def _set(self, tick: int | None, call: Callable[..., object], message: Message | None) -> Timer:
+    def _set_timer(self, tick: int | None, call: Callable[..., object], message: Message | None) -> Timer:
+        """Set a timer for a later tick or, with None, for this one."""
         if not callable(call):
             raise TypeError("a timer needs the function itself, as in after(1, self.relay, message)")
         agenda, timer = self._context.agenda, [self.address, self.life, call, message]

@@ -6,9 +6,10 @@ from typing import Any
 from emulator.world.grid import Grid
 
 Timer = list[Any]
-"""The node's address, its life when it set the timer, the call, and the message that it belongs to, if any.
+"""[address, life, call, message]: the node that set it, that node's `life` at the time, the function to run,
+and the message that the timer belongs to, or None for upkeep. It is a list because runs make millions.
 
-A timer that has fired or was cancelled has the life SPENT.
+Once a timer has fired or been cancelled, its life is SPENT.
 """
 
 SPENT = -1
@@ -24,7 +25,7 @@ class Agenda:
         self.tick = self.slot = self.step = 0
         self.timers: dict[int, list[Timer]] = {}
         self._ticks: list[int] = []
-        self.open_timers = 0  # live ones that belong to a broadcast
+        self.open_timers = 0  # timers that belong to a broadcast and have yet to fire
 
     def book(self, tick: int) -> list[Timer]:
         """Make the clock stop at a tick. Returns its timers."""
@@ -35,24 +36,24 @@ class Agenda:
         return timers
 
     def upcoming(self, other: int | None) -> int:
-        """The next booked tick, or another if that is sooner."""
+        """The next booked tick, or `other` if that is sooner."""
         if other is not None and (not self._ticks or other < self._ticks[0]):
             return other
         return self._ticks[0]
 
     def move_to(self, tick: int) -> None:
-        """Make a tick the present."""
+        """Advance the present to a tick."""
         self.tick = tick
         self.slot, self.step = self.grid.locate(tick)
 
     def take(self) -> list[Timer] | None:
-        """The timers of the present tick, if it was booked."""
+        """Remove and return the timers of the present tick, or None if it was not booked."""
         if self._ticks and self._ticks[0] == self.tick:
             return self.timers.pop(heapq.heappop(self._ticks))
         return None
 
     def stamp(self) -> dict[str, Any]:
-        """The present, as the log writes it."""
+        """The log's fields for the present moment."""
         time = self.grid.seconds(self.tick)
         if self.step == self.grid.field:
             return {"slot": self.slot, "phase": "field", "time": time}

@@ -65,7 +65,7 @@ class Clock:
         for tick in first, *(tick for tick, _ in self._unstarted):
             agenda.book(tick)
         self._book_fault()
-        unborn = True
+        spawned = False
         while self._unstarted or agenda.open_timers or radio.pending:
             tick = agenda.upcoming(radio.next_tick)
             if tick >= self._limit:
@@ -81,8 +81,8 @@ class Clock:
                     agenda.book(radio.overrun.stop)[:0] = timers
                 else:
                     self._hand_out(timers, mail)
-            if unborn:
-                unborn = False
+            if not spawned:
+                spawned = True
                 await self._spawn(nursery, mail)
             elif mail:
                 await self._wake(mail)
@@ -103,21 +103,22 @@ class Clock:
         self._finish()
 
     def _tick_at(self, time: int) -> int:
-        """When a fault or a broadcast comes: at its moment or, on the slotted radio, with the next slot."""
+        """The tick for a fault or a broadcast at that time. On the slotted radio, the next slot's first."""
         if self._context.world.radio.physical:
             return time
         return self._grid.tick(-(-time // self._grid.slot_nanoseconds))
 
     async def _spawn(self, nursery: trio.Nursery, mail: Mail) -> None:
-        """A task that starts does one round of work, as if woken."""
+        """Start each node's task, and wait until all have done their first round of work."""
         context = self._context
         for actor in self._by_place:
             actor.mail = mail.get(actor.address, ())
-            nursery.start_soon(actor.live, name=f"node {context.world.ids[actor.address]}")
+            nursery.start_soon(actor.run, name=f"node {context.world.ids[actor.address]}")
         context.working = context.nodes
         await context.clock.sleep()
 
     def _hand_out(self, timers: list[Timer], mail: Mail) -> None:
+        """Give each due timer to its node, and add that node to those to be woken."""
         actors = self._actors
         for timer in timers:
             actor = actors[timer[0]]
@@ -137,7 +138,7 @@ class Clock:
             await context.clock.sleep()
 
     def _open_tick(self, tick: int, mail: Mail) -> None:
-        """Faults come first, then the broadcasts that start."""
+        """Apply the faults that are due at this tick, and then start the broadcasts that are due."""
         if self._next_fault == tick:
             self._reach.clear()
             for change in self._outages.advance(self._grid.nanoseconds(tick)):
@@ -168,16 +169,17 @@ class Clock:
             mail.pop(node, None)
             self._joining.pop(node, None)
             if change.kind == "restart":
-                self._joining[node] = first = self._first_chance()
+                self._joining[node] = first = self._earliest_start()
                 if first > context.agenda.tick:
                     context.agenda.book(first)
 
-    def _first_chance(self) -> int:
+    def _earliest_start(self) -> int:
         """When a node can begin something new: now or, if it is slotted, when a slot next starts."""
         tick = self._context.agenda.tick
         return self._grid.next_start(tick) if self._context.slotted else tick
 
     def _join(self, tick: int, mail: Mail) -> None:
+        """Switch on the restarted nodes whose time has come."""
         for node in [node for node, due in self._joining.items() if due == tick]:
             del self._joining[node]
             self._context.radio.switch_on(node)
@@ -186,7 +188,7 @@ class Clock:
     def _start(self, index: int, mail: Mail) -> None:
         context, broadcast = self._context, self._broadcasts[index]
         source = context.world.ranks[broadcast.source or ""]
-        first = self._first_chance()
+        first = self._earliest_start()
         time = self._grid.nanoseconds(first)
         message = Message(index, source, time + context.world.clocks.error(source, time), broadcast.size)
         up = source not in self._outages.down
@@ -209,12 +211,14 @@ class Clock:
         return self._reach[source]
 
     def _note_cut_short(self) -> None:
+        """Note the broadcasts that still have a timer or a frame waiting when the time limit is reached."""
         timers = chain(*self._context.agenda.timers.values())
         messages = {timer[3] for timer in timers if self._actors[timer[0]].life == timer[1]}
         messages |= {frame.message for frame in self._context.radio.pending_frames()}
         self.cut_short = {message.id for message in messages if message is not None}
 
     def _finish(self) -> None:
+        """Let the frames on the air end, stop the nodes' tasks, and raise a protocol's error if any."""
         context = self._context
         if not context.failures:
             for tick in context.radio.drain():

@@ -22,7 +22,8 @@ class Context:
 
     world: World
     agenda: Agenda
-    # The slots that have a preamble: the agenda's own, or those of set-up alone, or none if it is unslotted.
+    # The grid whose slots have a preamble. It is the agenda's grid if the scheme is slotted, a grid of its
+    # own if only the scheme's set-up is, and else None.
     preamble: Grid | None
     radio: Radio
     info: RadioInfo
@@ -32,10 +33,10 @@ class Context:
     scheme: type[Protocol]
     params: Any
     nodes: int
-    max_frames: int  # control frames from one node in one step
+    max_frames: int  # the most control frames that one node may send in one step
     kinds: FrameKinds = attrs.field(factory=FrameKinds)
     clock: Parking = attrs.field(factory=Parking)
-    working: int = 0  # actors that the clock is waiting for
+    working: int = 0  # how many woken actors have yet to finish this tick
     over: bool = False
     failures: dict[int, BaseException] = attrs.field(factory=dict)
 

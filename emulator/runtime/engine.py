@@ -67,7 +67,7 @@ async def emulate(
             clock = Clock(scenario, context, progress, most_frames)
             async with trio.open_nursery() as nursery:
                 nursery.start_soon(clock.run, nursery, name="clock")
-    except BaseExceptionGroup as group:  # of one: the clock's error, or Ctrl-C
+    except BaseExceptionGroup as group:  # it holds one exception: the clock's error, or Ctrl-C
         failure = group.exceptions[0]
     if failure:
         raise failure
@@ -115,7 +115,7 @@ def _assemble(scenario: Scenario, world: World, level: Level, write: Callable[[b
 
 @contextlib.contextmanager
 def _fewer_collections() -> Iterator[None]:
-    """Nodes live as long as the run. Searching 10,000 of them for garbage would take a third of it."""
+    """Run the garbage collector less often. With 10,000 nodes it would take a third of a run's time."""
     youngest, *older = gc.get_threshold()
     if not 0 < youngest < _GC_THRESHOLD:  # switched off, or raised by a run that is still going
         yield

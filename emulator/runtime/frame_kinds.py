@@ -23,7 +23,7 @@ class FrameKinds(dict[type, type]):
         return kind
 
     def notes(self) -> list[str]:
-        """A note for each class that adds fields but no bytes, which flatters its scheme."""
+        """A note for each class whose `size` leaves out fields that it adds, so they cost no airtime."""
         return sorted(
             f"{cls.__name__} adds {', '.join(free)} to {sized.__name__} but no bytes, so that is sent "
             "free and flatters the scheme. Give the class a `size` that counts it."

@@ -28,7 +28,7 @@ RUNTIME_EVENTS = frozenset(
         "dropped",
     }
 )
-"""Only the runtime writes these, so a reader may rely on them."""
+"""The events that a protocol cannot write, so a reader of the log may rely on their fields."""
 
 _COMMON = frozenset({"slot", "phase", "step", "time", "node", "broadcast", "event"})
 _LONGEST = 2**63  # a wait beyond this, or not a number, is logged with no end

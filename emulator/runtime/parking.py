@@ -1,4 +1,7 @@
-"""How tasks wait for each other. A trio Event or channel for each wake would double the cost of a run."""
+"""How the clock's task and the nodes' tasks wait for each other.
+
+It uses trio's low-level calls, because a trio Event or channel for each wake would double the cost of a run.
+"""
 
 from collections.abc import Awaitable
 
@@ -14,15 +17,17 @@ class Parking:
         self._task: Task | None = None
 
     def sleep(self) -> Awaitable[object]:
+        """Suspend the calling task until `wake`."""
         self._task = current_task()
         return wait_task_rescheduled(self.leave)
 
     def wake(self) -> None:
-        """It does nothing if the sleeper has left, as after Ctrl-C."""
+        """Wake the sleeping task. There is none if it was cancelled, as after Ctrl-C."""
         task, self._task = self._task, None
         if task is not None:
             reschedule(task)
 
     def leave(self, _: object = None) -> Abort:
+        """Forget the sleeping task. trio calls this when it cancels that task."""
         self._task = None
         return Abort.SUCCEEDED

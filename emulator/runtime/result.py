@@ -1,4 +1,4 @@
-"""What a run comes to. The attributes are the fields of `summary.json`."""
+"""The results of a run. The attributes are the fields of `summary.json`."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal

@@ -1,4 +1,4 @@
-"""A node whose protocol only waits and sends, in a physical radio's continuous time."""
+"""The actor for an unslotted protocol on a physical radio, where time is continuous."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from emulator.world.clocks import nanoseconds
 
 
 class UnslottedActor(Actor):
-    """A node with no steps. If its scheme needs slots for set-up, its upkeep alone keeps to a preamble."""
+    """A node that has no steps. If its scheme needs slots for set-up, only its upkeep uses a preamble."""
 
     __slots__ = ()
 
@@ -37,10 +37,10 @@ class UnslottedActor(Actor):
     def after_seconds(self, seconds: float, call: Callable[[Message], None], message: Message) -> Timer:
         if type(message) is not Message:
             raise TypeError("after_seconds(seconds, call, message) needs a message; or use upkeep_seconds")
-        return self._set(self._end_of(_checked_seconds(seconds)), call, message)
+        return self._set_timer(self._end_of(_checked_seconds(seconds)), call, message)
 
     def upkeep_seconds(self, seconds: float, call: Callable[[], None]) -> Timer:
-        return self._set(self._end_of(_checked_seconds(seconds)), call, None)
+        return self._set_timer(self._end_of(_checked_seconds(seconds)), call, None)
 
     def _tick_of(self, slots: int, step: int, message: Message | None) -> int | None:
         context = self._context
@@ -52,7 +52,7 @@ class UnslottedActor(Actor):
         return tick if tick > now else None
 
     def _end_of(self, wait: int) -> int | None:
-        """When a wait in nanoseconds ends, or None if it is no wait."""
+        """The tick at which a wait in nanoseconds ends by the node's own clock, or None for a wait of 0."""
         context = self._context
         return context.world.clocks.after(self.address, context.agenda.tick, wait) if wait else None
 

@@ -104,3 +104,12 @@ def test_a_node_senses_the_channel_and_its_use():
         (False, 1.092),
         (False, 0),
     ]
+
+
+def test_channel_use_counts_a_nodes_own_frames():
+    def begin(node, message, note):
+        node.send(frame := Data(node.address, message))
+        node.when_done(frame, lambda _: note(node.channel_use() * 60))
+
+    result, [(seconds, _)] = run("lora", begin)
+    assert seconds == pytest.approx(result.data_airtime) and seconds > 1

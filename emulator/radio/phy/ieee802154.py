@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from emulator.node import Addressed
 from emulator.radio.phy.air import Air, Arrivals, Loss, Signal, Transmission
 from emulator.radio.phy.base import Phy, PhysicalSettings
 from emulator.world.streams import Floats, Ints, key, stream
@@ -181,9 +182,13 @@ class Ieee802154(Air):
             self._survival[locked], self._changed[locked] = 0, transmission.start - self._epoch
 
     def _note_unlocked(self, transmission: Transmission) -> None:
-        """Record why the linked nodes that did not lock on were unable to. Collisions wait for the end."""
+        """Record why the linked nodes that did not lock on were unable to. Collisions wait for the end.
+
+        An addressee counts too if it is beyond range but near enough to lock on.
+        """
         signal = transmission.signal
-        for node in transmission.heeds(signal.linked):
+        addressed = isinstance(transmission.frame, Addressed)
+        for node in transmission.heeds(signal.derived.near.tolist() if addressed else signal.linked):
             other = self._lock[node]
             if node in self._deaf:
                 transmission.losses[node] = self._deaf[node], {}
