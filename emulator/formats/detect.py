@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import attrs
 
 from emulator.errors import InputError
-from emulator.formats import json_text, workbook
+from emulator.formats import json_text, table_evidence, workbook
 from emulator.formats.lookalikes import refuse_other_texts
 from emulator.formats.network import Network
 from emulator.formats.options import FileOptions, Format
@@ -33,7 +33,6 @@ from emulator.formats.readers import (
     zigbee2mqtt,
 )
 from emulator.formats.reading import Reading, quote, some
-from emulator.formats.tables import evidence
 from emulator.formats.tables.table import TextTable
 from emulator.formats.text import GUESSED, decode_and_name, numbered, unpack
 from emulator.formats.xml_text import root_tag
@@ -189,7 +188,7 @@ def _read_text(reading: Reading, text: str) -> Network:
     if not has_table_keys(options) and (three_d or options.dimensions or bonnmotion.looks_like(lines)):
         return read_as(reading, text, "bonnmotion")
     table = TextTable(reading, numbered(text))
-    return read_as(reading, text, evidence.kind(reading, table), table)
+    return read_as(reading, text, table_evidence.kind(reading, table), table)
 
 
 def _xml_format(reading: Reading, text: str) -> Format:
@@ -237,7 +236,7 @@ def _read_workbook(reading: Reading, sheets: dict[str, str]) -> Network:
     if not sheets:
         raise reading.error(None, "the workbook is empty", "check topology.file")
     # A sheet that fails may be the one that was meant, so only one that has no network at all is passed over.
-    faulty = [error for error in errors if not isinstance(error, evidence.NoNetwork)]
+    faulty = [error for error in errors if not isinstance(error, table_evidence.NoNetwork)]
     if len(found) == 1 and not faulty:
         return next(iter(found.values()))
     if not found and len(faulty) == 1:

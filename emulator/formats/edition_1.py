@@ -10,12 +10,11 @@ import re
 import attrs
 
 from emulator.errors import InputError
-from emulator.formats import detect
+from emulator.formats import detect, table_evidence
 from emulator.formats.network import Network
 from emulator.formats.options import FileOptions, Format
 from emulator.formats.readers import bonnmotion
 from emulator.formats.reading import Reading
-from emulator.formats.tables import evidence
 from emulator.formats.tables.table import TextTable
 from emulator.formats.text import numbered
 from emulator.limits import Limits
@@ -55,9 +54,9 @@ def _format(reading: Reading, text: str) -> Format:
         return "bonnmotion"
     table = TextTable(Reading(reading.name, reading.options, reading.limits), numbered(text))
     directed = reading.options.directed is not None and max(len(row.cells) for row in table.sample) > 1
-    found = evidence.kind_by_names(reading, table) or (
-        "edges" if directed else evidence.kind_by_values(table.sample)
+    found = table_evidence.kind_by_names(reading, table) or (
+        "edges" if directed else table_evidence.kind_by_values(table.sample)
     )
     if found is None:
-        raise evidence.ambiguity(reading, table)
+        raise table_evidence.ambiguity(reading, table)
     return found
