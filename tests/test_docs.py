@@ -8,6 +8,7 @@ import attrs
 import pytest
 
 import emulator
+from emulator.radio.models import MODELS
 from emulator.scenario.model import Settings
 from emulator.scenario.structure import alternatives, hints
 from emulator.testing import Counterexample
@@ -79,14 +80,16 @@ def keys_of(kind):
         if getattr(option, "__origin__", None) is tuple:
             yield from keys_of(option.__args__[0])
         elif attrs.has(option) and option.__name__ not in ("Scheme", "Item"):
-            for name, inner in hints(option).items():
+            for name in attrs.fields_dict(option):
                 yield name
-                yield from keys_of(inner)
+                yield from keys_of(hints(option)[name])
 
 
 def test_every_key_is_documented():
     code = " ".join(" ".join(re.findall(r"`+([^`]+)`+", page.read_text())) for page in PAGES)
-    assert set(keys_of(Settings)) <= set(re.findall(r"\w+", code))
+    assert {key for kind in (Settings, *MODELS.values()) for key in keys_of(kind)} <= set(
+        re.findall(r"\w+", code)
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

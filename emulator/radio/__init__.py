@@ -1,1 +1,1 @@
-"""What befalls a frame. Only a radio knows why one was lost, and it records the cause."""
+"""The radios, which carry frames. Only a radio knows why one was lost, and it records the cause."""

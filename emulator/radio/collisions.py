@@ -35,7 +35,7 @@ class Collisions:
         self._random = Random(key(world.seed, "minislot")).random
 
     def of_step(self, frames: Sequence[Frame], links: Links, data: bool) -> list[Hazard]:
-        """The hazards that a step's frames are to each other. All data frames share one moment."""
+        """The hazards by which a step's frames destroy each other. All data frames share one moment."""
         if not self._radio.collisions or len(frames) == 1:
             return []
         self._hearers = links.hearers

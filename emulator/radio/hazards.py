@@ -1,6 +1,6 @@
-"""What can befall a frame on any radio: faults, clocks that disagree, and random loss.
+"""What can stop a frame on any radio: faults, clocks that disagree, and random loss.
 
-Each hazard takes a frame's receivers and returns those that it spares. The log level changes no draw.
+Each hazard takes a frame's receivers and returns those that it leaves. The log level changes no draw.
 """
 
 from collections.abc import Callable, Mapping
@@ -18,7 +18,10 @@ Hazard = tuple[str, Callable[[int, Frame, list[int]], list[int]]]
 
 
 class Hazards:
-    """Lists the hazards in force, in the order in which they are blamed. A list serves until the next."""
+    """Lists the hazards in force. A lost frame is put down to the first that stops it.
+
+    A list is valid only until the same method is called again.
+    """
 
     def __init__(self, world: World, outages: Outages, purpose: str = "") -> None:
         """Hazards with another `purpose` have other random streams."""
@@ -32,7 +35,7 @@ class Hazards:
         self._time, self._seconds, self._loss = 0, 0.0, 0.0
 
     def faults(self, time: int, in_slot: bool) -> list[Hazard]:
-        """Those that stop a frame for certain, at a time in nanoseconds. Clocks matter only in a slot."""
+        """The hazards that are certain, at a time in nanoseconds. Clock error matters only in a slot."""
         self._time = time
         hazards: list[Hazard] = []
         if self._outages.down:
@@ -44,7 +47,7 @@ class Hazards:
         return hazards
 
     def losses(self, ratios: Mapping[int, Mapping[int, float]], data: bool, seconds: float) -> list[Hazard]:
-        """Those that stop a frame by chance. `ratios` are the links' own, by sender and receiver."""
+        """The hazards that are random. `ratios` are the links' delivery ratios, by sender and receiver."""
         self._ratios, self._seconds, self._loss = ratios, seconds, self._world.radio.loss_of(data=data)
         hazards: list[Hazard] = []
         if self._loss:

@@ -1,24 +1,11 @@
 """The radios that `radio.model` can name."""
 
-import attrs
-
 from emulator.node import RadioInfo
-from emulator.params import param
 from emulator.radio.phy import ieee802154, lora
 from emulator.radio.phy.base import Phy, PhysicalSettings
+from emulator.radio.slotted import SlottedSettings
 from emulator.world.clocks import SECOND
 from emulator.world.radio import PathLoss, RadioSettings
-
-
-@attrs.frozen(kw_only=True)
-class SlottedSettings(RadioSettings):
-    """The keys of the slotted radio."""
-
-    title = "the slotted radio"
-
-    collisions: bool = param(False, "On the slotted radio, whether simultaneous frames destroy each other")
-    bitrate: float = param(250_000.0, "On the slotted radio, bits per second, for airtime", low=1e-3)
-
 
 MODELS: dict[str, type[RadioSettings]] = {
     "slotted": SlottedSettings,
@@ -39,6 +26,12 @@ def phy_of(settings: RadioSettings) -> Phy:
     return settings.phy()
 
 
+def bitrate_of(settings: RadioSettings) -> float:
+    """The slotted radio's bits per second."""
+    assert isinstance(settings, SlottedSettings)
+    return settings.bitrate
+
+
 def radio_info(settings: RadioSettings, slot: float) -> RadioInfo:
     """What a protocol may know of its radio. `slot` is `clock.slot`."""
     if not settings.physical:
@@ -54,5 +47,5 @@ def radio_info(settings: RadioSettings, slot: float) -> RadioInfo:
         physical=True,
         soft_floor=phy.soft_floor,
         slow=phy.slow,
-        backs_off=phy.clear_wait > 0,
+        backs_off=phy.mac.longest_first_wait > 0,
     )

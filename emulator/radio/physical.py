@@ -1,6 +1,6 @@
 """What the physical radios share: frames last their airtime, overlap, and are handed over when they end.
 
-A tick is a nanosecond. `mac.py` says when a frame starts, and the radio's own `Air` who receives it.
+A tick is a nanosecond. The radio's `Mac` decides when a frame starts, and its `Air` who receives it.
 """
 
 import functools
@@ -9,25 +9,20 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from operator import attrgetter
-from typing import Any
-
-import numpy as np
 
 from emulator.node import Addressed, Frame
 from emulator.radio import log_fields
-from emulator.radio.hazards import Hazards
 from emulator.radio.interface import Mail, Radio, Reasons, Recorder, UpperLayer, Watcher
-from emulator.radio.mac.csma import Mac, Outgoing
+from emulator.radio.mac.base import Outgoing
 from emulator.radio.mac.duty import ChannelUse
+from emulator.radio.outcomes import Outcomes
 from emulator.radio.phy.air import Signal, Transmission
 from emulator.radio.phy.base import Phy
+from emulator.radio.sender_signals import SenderSignals
 from emulator.world.clocks import SECOND
 from emulator.world.faults import Outages
 from emulator.world.grid import Grid
 from emulator.world.world import World
-
-_MOVE = 1_000_000  # moving nodes are placed anew each millisecond
-_KEPT = 4_000_000  # the pairs whose signal is kept for their sender's next frame
 
 
 class _Batch:
@@ -59,23 +54,19 @@ class PhysicalRadio(Radio):
         nodes = len(world.ids)
         self._preamble, self._airtime = preamble, functools.cache(phy.airtime)
         self._air = phy.air(phy, nodes, world.seed, log.on)
-        self._mac = Mac(world, phy, self._air, preamble, self._dropped)
+        self._mac = phy.mac(world, self._air, phy.turnaround, preamble, self._dropped)
         self._use = ChannelUse(nodes)
-        # The fates that only the log wants have draws of their own, so that its level changes no result.
-        self._hazards, self._log_hazards = Hazards(world, outages), Hazards(world, outages, "logged ")
-        self._ratios = world.links(0).ratios
-        self._signals: dict[int, Signal] = {}
-        self._room = 0 if world.moves else _KEPT
+        self._signals, self._outcomes = SenderSignals(world, outages), Outcomes(world, outages, log, upper)
         self._now = 0
         self._on_air: dict[int, tuple[Outgoing, Transmission, set[int] | None]] = {}  # by sender
         self._ends: list[tuple[int, int, int, Transmission]] = []  # time, sender, order
         self._order = itertools.count()
         self._batches: dict[int, _Batch] = {}  # by when they are due
-        self._handed: dict[int, Signal] = {}
-        self._off: dict[int, int] = {}  # since when
+        self._handed_signals: dict[int, Signal] = {}
+        self._down_since: dict[int, int] = {}
         self._sending, self._down = [0] * nodes, [0] * nodes
         self._data_time = self._control_time = 0
-        self._open = 0  # frames about a message that are waiting or on the air
+        self._unfinished = 0  # frames about a message that are waiting or on the air
         self._last_due: int | None = None  # of the batches that hold a frame about a message
 
     @property
@@ -89,7 +80,7 @@ class PhysicalRadio(Radio):
 
     @property
     def pending(self) -> bool:
-        return self._open > 0 or (self._last_due is not None and self._last_due > self._now)
+        return self._unfinished > 0 or (self._last_due is not None and self._last_due > self._now)
 
     def pending_frames(self) -> list[Frame]:
         frames = [each.frame for node in self._mac.senders() for each in self._mac.waiting(node)]
@@ -109,7 +100,7 @@ class PhysicalRadio(Radio):
 
     def _submit(self, frame: Frame, data: bool, sense: bool, reasons: Reasons) -> None:
         in_slot = self._preamble is self._grid or (self._preamble is not None and frame.message is None)
-        self._open += frame.message is not None
+        self._unfinished += frame.message is not None
         self._mac.submit(Outgoing(frame, data, self._airtime(frame.size), sense, in_slot, reasons))
 
     def withdraw(self, frame: Frame) -> bool:
@@ -123,7 +114,7 @@ class PhysicalRadio(Radio):
         return outgoing is not None
 
     def snr(self, frame: Frame, receiver: int) -> float:
-        return self._handed[id(frame)].snr(receiver)
+        return self._handed_signals[id(frame)].snr(receiver)
 
     def busy(self, node: int) -> bool:
         return node in self._on_air or self._air.busy(node, self._now)
@@ -141,7 +132,7 @@ class PhysicalRadio(Radio):
                 self._end(transmission)
         if not self._batches or (batch := self._batches.pop(tick, None)) is None:
             return {}
-        self._handed = batch.signals
+        self._handed_signals = batch.signals
         if self._preamble:  # control frames come in the order of their senders, as on the slotted radio
             for frames in batch.mail.values():
                 if id(frames[0]) in batch.control:
@@ -162,11 +153,11 @@ class PhysicalRadio(Radio):
         for batch in self._batches.values():
             batch.mail.pop(node, None)
         self._air.deafen(node, self._now, "down")
-        self._off.setdefault(node, self._now)
+        self._down_since.setdefault(node, self._now)
 
     def switch_on(self, node: int) -> None:
         self._air.undeafen(node, self._now, "down")
-        self._down[node] += self._now - self._off.pop(node)
+        self._down[node] += self._now - self._down_since.pop(node)
 
     def drain(self) -> Iterator[int]:
         for node in self._mac.senders():
@@ -177,17 +168,17 @@ class PhysicalRadio(Radio):
 
     def close(self, end: int) -> None:
         usage = self.usage
-        for node, since in self._off.items():
+        for node, since in self._down_since.items():
             self._down[node] += end - since
         usage.control.airtime, usage.data.airtime = self._control_time / SECOND, self._data_time / SECOND
         usage.sending, usage.receiving, usage.down = (
             [each / SECOND for each in times] for times in (self._sending, self._air.receiving(), self._down)
         )
 
-    # A frame's life.
+    # What happens to one frame.
 
     def _dropped(self, outgoing: Outgoing, cause: str) -> None:
-        self._open -= outgoing.frame.message is not None
+        self._unfinished -= outgoing.frame.message is not None
         self._drop_unsent(outgoing.frame, outgoing.data, cause)
         if cause not in ("withdrawn", "crashed", "ended"):
             for watcher in outgoing.watchers:  # a frame of a step is known to be lost once that is over
@@ -199,18 +190,14 @@ class PhysicalRadio(Radio):
     def _start(self, outgoing: Outgoing) -> Transmission:
         frame, now, log = outgoing.frame, self._now, self._log
         sender, size, data = frame.sender, frame.size, outgoing.data
-        signal = whole = self._signals.get(sender) or self._find_signal(sender)
-        if cut := self._outages.cut.get(sender):
-            kept = ~np.isin(signal.nodes, list(cut))
-            linked = [node for node in signal.linked if node not in cut]
-            signal = Signal(signal.nodes[kept], signal.snrs[kept], linked)
-        heeds, listeners = self._listeners(frame), None
-        if log.on:  # every fate is wanted, so who was listening must be remembered apart
-            listeners = set(heeds(signal.nodes.tolist()))
-            heeds = heeds if isinstance(frame, Addressed) else list
-        transmission = Transmission(frame, signal, now, now + outgoing.airtime, heeds)
-        if cut:
-            transmission.losses |= {node: ("cut", {}) for node in whole.linked if node in cut}
+        signal, cut_off = self._signals.of_frame(sender, now)
+        tracked, listeners = self._wake_filter(frame), None
+        if log.on:  # it needs the outcome at every node, so those that want the frame are noted apart
+            listeners = set(tracked(signal.nodes.tolist()))
+            tracked = tracked if isinstance(frame, Addressed) else list
+        transmission = Transmission(frame, signal, now, now + outgoing.airtime, tracked)
+        for node in cut_off:
+            transmission.losses[node] = "cut", {}
         self._on_air[sender] = outgoing, transmission, listeners
         heapq.heappush(self._ends, (transmission.end, sender, next(self._order), transmission))
         self._use.add(now, outgoing.airtime, sender, signal.linked)
@@ -240,16 +227,8 @@ class PhysicalRadio(Radio):
             start = grid.tick(slot + 1)
             self.overrun = range(start, max(min(end, start + grid.step_ticks // 2), self.overrun.stop, start))
 
-    def _find_signal(self, sender: int) -> Signal:
-        world = self._world
-        time = max(self._now, 0) // _MOVE * _MOVE / SECOND if world.moves else 0
-        signal = Signal(*world.signals.around(sender, time), world.links(time).hearers[sender])
-        if self._room > 0:
-            self._signals[sender], self._room = signal, self._room - len(signal.nodes) - 1
-        return signal
-
-    def _listeners(self, frame: Frame) -> Callable[[list[int]], list[int]]:
-        """Picks out the nodes that a frame would wake, as things stand."""
+    def _wake_filter(self, frame: Frame) -> Callable[[list[int]], list[int]]:
+        """A function that picks, from some nodes, those that a frame would wake."""
         if isinstance(frame, Addressed):
             return lambda nodes: [frame.to] if frame.to in nodes else []
         return self._upper.wake_filter(frame)
@@ -260,7 +239,7 @@ class PhysicalRadio(Radio):
         received, lasted = self._air.end(transmission), now - transmission.start
         self._air.undeafen(sender, now, "sending")
         self._mac.ended(sender, now)
-        self._open -= frame.message is not None
+        self._unfinished -= frame.message is not None
         self._sending[sender] += lasted
         if outgoing.data:
             self._data_time += lasted
@@ -273,56 +252,14 @@ class PhysicalRadio(Radio):
         else:
             for watcher in outgoing.watchers:
                 watcher(True, now)
-        if listeners is None:
-            received = self._apply_losses(self._hazards, outgoing, transmission, received)
-        else:
-            others = [node for node in received if node not in listeners]
-            received = [node for node in received if node in listeners]
-            received = self._apply_losses(self._hazards, outgoing, transmission, received)
-            others = self._apply_losses(self._log_hazards, outgoing, transmission, others)
-            self._record(transmission, outgoing.data, received + others)
-        if received:
+        if received := self._outcomes.receivers(outgoing, transmission, received, listeners):
             self._hand_over(outgoing, transmission, received)
 
-    def _apply_losses(
-        self, hazards: Hazards, outgoing: Outgoing, transmission: Transmission, nodes: list[int]
-    ) -> list[int]:
-        """Remove the receivers that a fault, a clock error or random loss stops."""
-        if not nodes:
-            return nodes
-        frame, start = transmission.frame, transmission.start
-        for cause, spare in (
-            *hazards.faults(start, outgoing.in_slot),
-            *hazards.losses(self._ratios, outgoing.data, start / SECOND),
-        ):
-            spared = spare(0, frame, nodes)
-            if self._log.on:
-                transmission.losses |= {node: (cause, {}) for node in set(nodes).difference(spared)}
-            nodes = spared
-        return nodes
-
-    def _record(self, transmission: Transmission, data: bool, received: list[int]) -> None:
-        """Log where a frame arrived, and why it missed its addressee or, without one, any linked node."""
-        frame, signal, losses, log = transmission.frame, transmission.signal, transmission.losses, self._log
-        fields: dict[str, Any] = {**log_fields.received(frame, data), "start": transmission.start / SECOND}
-        if log.frames:
-            for node in received:
-                log.record_frame(node, "received", frame, {**fields, "snr": round(signal.snr(node), 2)})
-        if isinstance(frame, Addressed):
-            lost = {} if received else {frame.to: losses.get(frame.to, ("range", {}))}
-        else:
-            linked = set(signal.linked)
-            lost = {node: loss for node, loss in losses.items() if node in linked or loss[0] == "cut"}
-        for node, (cause, details) in lost.items():
-            if log.frames or self._upper.loss_matters(frame, node):
-                if transmission.truncated and cause in ("weak", "collision"):
-                    cause, details = "truncated", {}
-                reached = cause != "range" and (cause != "cut" or node in signal.linked)
-                snr = {"snr": round(signal.snr(node), 2)} if reached else {}
-                log.record_frame(node, "dropped", frame, {**fields, "cause": cause, **snr, **details})
-
     def _hand_over(self, outgoing: Outgoing, transmission: Transmission, nodes: list[int]) -> None:
-        """A slotted scheme gets control frames as their step ends, and data in step 0 of a slot."""
+        """Put a frame in its receivers' mail.
+
+        A slotted scheme gets control frames as their step ends, and data in step 0 of a slot.
+        """
         frame, due, grid = transmission.frame, self._now, self._grid
         if outgoing.deadline is not None:
             due = outgoing.deadline

@@ -5,7 +5,10 @@ from collections import defaultdict
 from operator import attrgetter
 from typing import Any
 
+import attrs
+
 from emulator.node import Addressed, Frame
+from emulator.params import param
 from emulator.radio import log_fields
 from emulator.radio.collisions import Collisions
 from emulator.radio.hazards import Hazard, Hazards
@@ -13,9 +16,20 @@ from emulator.radio.interface import Mail, Radio, Reasons, Recorder, UpperLayer,
 from emulator.radio.usage import Totals
 from emulator.world.faults import Outages
 from emulator.world.grid import Grid
+from emulator.world.radio import RadioSettings
 from emulator.world.world import World
 
 _SENDER = attrgetter("sender")
+
+
+@attrs.frozen(kw_only=True)
+class SlottedSettings(RadioSettings):
+    """The keys of the slotted radio."""
+
+    title = "the slotted radio"
+
+    collisions: bool = param(False, "On the slotted radio, whether simultaneous frames destroy each other")
+    bitrate: float = param(250_000.0, "On the slotted radio, bits per second, for airtime", low=1e-3)
 
 
 class SlottedRadio(Radio):
@@ -23,6 +37,8 @@ class SlottedRadio(Radio):
 
     def __init__(self, world: World, grid: Grid, outages: Outages, log: Recorder, upper: UpperLayer) -> None:
         super().__init__(world, grid, outages, log, upper)
+        assert isinstance(world.radio, SlottedSettings)
+        self._bitrate = world.radio.bitrate
         self._hazards = Hazards(world, outages)
         self._collisions = Collisions(world, outages)
         self._links = world.links(0)  # as the last frames found them
@@ -109,7 +125,7 @@ class SlottedRadio(Radio):
             self._watchers = [each for each in self._watchers if each[1] != data]
 
     def close(self, end: int) -> None:
-        bitrate = self._world.radio.bitrate
+        bitrate = self._bitrate
         for totals in self.usage.control, self.usage.data:
             totals.airtime = 8 * totals.bytes / bitrate
         self.usage.sending = [8 * each / bitrate for each in self._bytes]
@@ -131,20 +147,20 @@ class SlottedRadio(Radio):
 
     def _carry_control(self, frames: list[Frame], hazards: list[Hazard]) -> None:
         mail, hearers, deliver = self._mail, self._links.hearers, self._upper.deliver_control
-        eventful, heard = hazards or self._log.frames, False
+        per_receiver, heard = hazards or self._log.frames, False
         for index, frame in enumerate(frames):
             receivers = hearers[frame.sender]
             if isinstance(frame, Addressed):
                 to = frame.to
                 at = bisect_left(receivers, to)
                 linked = at < len(receivers) and receivers[at] == to
-                if (linked and not eventful) or self._apply_losses(
+                if (linked and not per_receiver) or self._apply_losses(
                     index, frame, False, [to] if linked else [], hazards
                 ):
                     heard = heard or frame.message is not None
                     mail[to].append(frame)
                 continue
-            if eventful:
+            if per_receiver:
                 receivers = self._apply_losses(index, frame, False, receivers, hazards)
             if receivers:
                 heard = heard or frame.message is not None
@@ -152,12 +168,12 @@ class SlottedRadio(Radio):
         self._heard = heard
 
     def _carry_data(self, frames: list[Frame], hazards: list[Hazard]) -> None:
-        upper, tick, eventful = self._upper, self._tick, hazards or self._log.frames
+        upper, tick, per_receiver = self._upper, self._tick, hazards or self._log.frames
         for index, frame in enumerate(frames):
             upper.data_started(frame, tick, self._data[frame.sender, frame.message][1])
-            upper.data_ended(frame, 8 * frame.size / self._world.radio.bitrate)
+            upper.data_ended(frame, 8 * frame.size / self._bitrate)
             receivers = self._links.hearers[frame.sender]
-            if eventful:
+            if per_receiver:
                 receivers = self._apply_losses(index, frame, True, receivers, hazards)
             if receivers:
                 self._heard = True
@@ -172,12 +188,12 @@ class SlottedRadio(Radio):
             log.record_frame(frame.sender, "sent", frame, log_fields.sent(frame, data))
         if log.on and not receivers and isinstance(frame, Addressed):
             self._record_drop(index, frame, data, frame.to, "range")
-        for cause, spare in hazards:
-            spared = spare(index, frame, receivers)
-            if log.on and len(spared) < len(receivers):
-                for node in set(receivers).difference(spared):
+        for cause, survivors_of in hazards:
+            survivors = survivors_of(index, frame, receivers)
+            if log.on and len(survivors) < len(receivers):
+                for node in set(receivers).difference(survivors):
                     self._record_drop(index, frame, data, node, cause)
-            receivers = spared
+            receivers = survivors
         if log.frames:
             for node in receivers:
                 log.record_frame(node, "received", frame, log_fields.received(frame, data))

@@ -16,7 +16,7 @@ class Totals:
 
 
 class Usage:
-    """A radio's accounts. The lists are in node order, and their times are seconds once it is closed."""
+    """A radio's counters. The lists are in node order, and their times are seconds once it is closed."""
 
     def __init__(self, nodes: int) -> None:
         self.control, self.data = Totals(), Totals()
@@ -35,7 +35,7 @@ class Usage:
         return self.control.frames + self.data.frames + sum(self.unsent.values())
 
     def note_setup(self, start: int, end: int) -> None:
-        """Stretch the span of set-up over a frame that starts before time 0."""
+        """Extend the span of set-up to include a frame that starts before time 0."""
         first, last = self.setup or (start, end)
         if self.longest_pause is not None and start - last > self.longest_pause:
             first += start - last

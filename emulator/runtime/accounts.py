@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from emulator.radio.models import phy_of
-from emulator.radio.phy.base import Draw
+from emulator.radio.models import bitrate_of, phy_of, physical_models
+from emulator.radio.phy.base import Draw, PhysicalSettings
 from emulator.runtime.context import Context
 from emulator.runtime.ledger import BroadcastRecord
 from emulator.runtime.result import BroadcastResult, Busiest, Result, TimedTransmitter, Transmitter
@@ -17,7 +17,7 @@ from emulator.text import counted
 from emulator.world.clocks import SECOND
 from emulator.world.streams import Floats
 
-_USE_A_REAL_RADIO = "For real seconds, set radio.model to 802.15.4 or lora."
+_USE_A_REAL_RADIO = f"For real seconds, set radio.model to {physical_models()}."
 
 
 def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Result:
@@ -25,7 +25,7 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
     usage, radio, grid = context.radio.usage, scenario.radio, context.agenda.grid
     control, data = usage.control, usage.data
     slot_bytes = grid.field * radio.minislots * control.largest + data.largest
-    needed = None if radio.physical else 8 * slot_bytes / radio.bitrate
+    needed = None if radio.physical else 8 * slot_bytes / bitrate_of(radio)
     duration = _duration(context)
     per_node = _per_node(context, duration)
     send = receive = idle = energy = None
@@ -78,6 +78,7 @@ def _duration(context: Context) -> float:
 def _joules(context: Context, duration: float) -> tuple[Floats, Floats, Floats]:
     """What each node spent on sending, on receiving, and on listening for the rest of its time up."""
     usage, radio = context.radio.usage, context.world.radio
+    assert isinstance(radio, PhysicalSettings)
     phy, draw = phy_of(radio), radio.draw or Draw()
     send = phy.send_watts if draw.send is None else draw.send
     receive = phy.receive_watts if draw.receive is None else draw.receive
@@ -106,7 +107,7 @@ def _slot_notes(context: Context, needed: float) -> Iterator[str]:
     """A note if the frames would not fit in a slot, which the slotted radio itself never checks."""
     usage, radio = context.radio.usage, context.world.radio
     slot = context.agenda.grid.slot_nanoseconds / SECOND
-    longest = 8 * max(usage.control.largest, usage.data.largest) / radio.bitrate
+    longest = 8 * max(usage.control.largest, usage.data.largest) / bitrate_of(radio)
     if radio.collisions and needed > slot:
         cause = f"at this bit rate a slot's mini-slots and field would last {needed:.3g} s"
     elif longest > slot:

@@ -13,7 +13,7 @@ from emulator.formats.tree import Item
 from emulator.limits import METRES, SECONDS, Limits
 from emulator.node import Protocol
 from emulator.params import param
-from emulator.radio.models import SlottedSettings
+from emulator.radio.slotted import SlottedSettings
 from emulator.scenario.traffic import draw_starts
 from emulator.world.clocks import ClockSettings
 from emulator.world.faults import Churn

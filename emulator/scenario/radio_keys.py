@@ -7,7 +7,8 @@ import attrs
 
 from emulator.errors import InputError
 from emulator.formats.tree import Item
-from emulator.radio.models import MODELS, SlottedSettings
+from emulator.radio.models import MODELS
+from emulator.radio.slotted import SlottedSettings
 from emulator.scenario.structure import choice, hints, structure
 from emulator.world.radio import RadioSettings
 

@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 
 from emulator.errors import InputError, ProtocolError
+from emulator.radio.models import bitrate_of
 from emulator.runs.overall import overall
 from emulator.runs.run import blocking
 from emulator.runtime.clock import TooManyFrames
@@ -100,7 +101,7 @@ def _of_run(result: Result, scenario: Scenario) -> Values:
     whole = overall(result.summary())
     airtime = result.control_airtime + result.data_airtime
     if result.radio == "slotted":  # rounded once, so that a stored run repeats to the last bit
-        airtime = 8 * (result.control_bytes + result.data_bytes) / scenario.radio.bitrate
+        airtime = 8 * (result.control_bytes + result.data_bytes) / bitrate_of(scenario.radio)
     return {
         "control_frames": result.control_frames,
         "control_bytes": result.control_bytes,

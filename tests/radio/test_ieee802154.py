@@ -83,3 +83,10 @@ def test_a_queue_holds_32_frames(air):
     result = air(MODEL, {"a": 0, "b": 5}, *[("a", 0)] * 40, mac=True)
     assert [each.transmissions for each in result.broadcasts] == [1] * 32 + [0] * 8
     assert result.unsent == {"queue": 8}
+
+
+def test_a_node_turns_round_after_its_frame_before_it_backs_off_for_the_next(air):
+    result = air(MODEL, {"a": 0, "b": 5}, *[("a", 0)] * 30, mac=True)
+    starts = [each.transmitters[0].time for each in result.broadcasts]
+    gaps = {round((gap - FRAME) * 1e6) for gap in np.diff(starts)}
+    assert gaps <= {192 + wait for wait in range(320, 2561, 320)}

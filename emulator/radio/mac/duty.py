@@ -8,7 +8,7 @@ HOUR, MINUTE = 3600 * SECOND, 60 * SECOND
 
 
 class DutyCycle:
-    """Keeps one node within its share of any hour. It outlasts a restart, as the law does."""
+    """Keeps one node within its share of any hour. A restart does not reset it."""
 
     def __init__(self, allowance: int) -> None:
         self._allowance = allowance
@@ -16,7 +16,10 @@ class DutyCycle:
         self._used = 0
 
     def earliest(self, now: int, airtime: int) -> int:
-        """When a frame may start. The fullest hour is the one that ends with it."""
+        """The earliest start that keeps the node within its duty cycle.
+
+        It is enough to check the hour that ends with the frame, since no other holds more airtime.
+        """
         frames = self._frames
         while frames and sum(frames[0]) <= now - HOUR:
             self._used -= frames.popleft()[1]

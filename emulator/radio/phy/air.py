@@ -12,13 +12,13 @@ Loss = tuple[str, dict[str, Any]]
 
 
 class Signal:
-    """Where one sender's frames matter, and how strong they are there."""
+    """The nodes at which a sender's frame is strong enough to matter, and its SNR at each."""
 
     __slots__ = ("derived", "linked", "nodes", "snrs")
 
     def __init__(self, nodes: Ints, snrs: Floats, linked: list[int]) -> None:
         self.nodes, self.snrs, self.linked = nodes, snrs, linked  # in node order; dB; those above the floor
-        self.derived: Any = None  # what an `Air` makes of them, kept while the nodes stand still
+        self.derived: Any = None  # an `Air`'s cache of what it computes from them
 
     def snr(self, node: int) -> float:
         """The SNR at one of its nodes, in dB."""
@@ -29,24 +29,21 @@ class Signal:
 class Transmission:
     """One frame on the air."""
 
-    __slots__ = ("end", "frame", "heeds", "losses", "sender", "signal", "start", "state", "truncated")
+    __slots__ = ("end", "frame", "losses", "sender", "signal", "start", "state", "tracked", "truncated")
 
     def __init__(
-        self, frame: Frame, signal: Signal, start: int, end: int, heeds: Callable[[list[int]], list[int]]
+        self, frame: Frame, signal: Signal, start: int, end: int, tracked: Callable[[list[int]], list[int]]
     ) -> None:
         self.frame, self.sender, self.signal, self.start, self.end = frame, frame.sender, signal, start, end
-        self.heeds = heeds  # picks out the nodes whose fate anyone wants to know; call it as the frame starts
-        self.losses: dict[int, Loss] = {}  # complete, for the linked nodes heeded, only if an Air explains
-        self.truncated = False
-        self.state: Any = None  # an `Air`'s own
+        # Picks, from some nodes, those at which the outcome is needed. Call it as the frame starts.
+        self.tracked = tracked
+        self.losses: dict[int, Loss] = {}  # while a log is kept: every tracked, linked node that missed it
+        self.truncated = False  # whether a crash of its sender cut it short
+        self.state: Any = None  # whatever the `Air` keeps about it
 
 
 class Air(ABC):
     """The medium of one run: which frames are on it, and who receives them."""
-
-    @abstractmethod
-    def backoff(self, tries: int, airtime: int) -> int | None:
-        """The time until a node's next sensing ends, after `tries` that were busy; None to give up."""
 
     @abstractmethod
     def busy(self, node: int, now: int) -> bool:
@@ -66,7 +63,7 @@ class Air(ABC):
 
     @abstractmethod
     def end(self, transmission: Transmission) -> list[int]:
-        """A frame ends. Returns those of the nodes heeded that received it, in node order."""
+        """A frame ends. Returns the tracked nodes that received it, in node order."""
 
     @abstractmethod
     def receiving(self) -> list[int]:
@@ -103,7 +100,7 @@ class Arrivals:
                 yield each
 
     def collision(self, transmission: Transmission, node: int) -> Loss:
-        """The loss of a frame to those that overlapped it at a node: the strongest first, and its lead."""
+        """Describe a collision at a node: the other senders, strongest first, and that one's lead in dB."""
         others = sorted(
             (-snr, other.sender)
             for other, snr in self.since(node, transmission.start)

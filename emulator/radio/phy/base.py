@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 import attrs
 
 from emulator.params import param
+from emulator.radio.mac.base import Mac
 from emulator.radio.phy.air import Air
 from emulator.world.radio import RadioSettings
 
@@ -28,12 +29,11 @@ class Phy:
     symbol: int
     airtime: Callable[[int], int]  # of a frame's size in bytes
     air: Callable[["Phy", int, int, bool], Air]  # given the nodes, the seed, and whether to explain losses
+    mac: type[Mac]
     turnaround: int = 0  # from sensing to sending, and from a frame's end to listening
-    clear_wait: int = 0  # the longest from the MAC to the air, on a clear channel
-    queue: int = 16  # frames
     largest: int | None = None  # the size above which a data frame is refused
-    soft_floor: bool = False  # like the next, see `RadioInfo`
-    slow: bool = False
+    soft_floor: bool = False  # whether loss rises gradually around the floor
+    slow: bool = False  # whether frames last tens of milliseconds or more
 
 
 @attrs.frozen(kw_only=True)

@@ -5,7 +5,6 @@ it off again is exact.
 """
 
 import math
-from random import Random
 from typing import NamedTuple
 
 import attrs
@@ -13,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.node import Addressed
+from emulator.radio.mac.csma import CsmaCa
 from emulator.radio.phy.air import Air, Arrivals, Loss, Signal, Transmission
 from emulator.radio.phy.base import Phy, PhysicalSettings
-from emulator.world.streams import Floats, Ints, key, stream
+from emulator.world.streams import Floats, Ints, stream
 
 _BIT, _SYMBOL = 4_000, 16_000
-_PERIOD, _ASSESSMENT, _TURNAROUND = 320_000, 128_000, 192_000
-_EXPONENTS = 3, 4, 5, 5, 5  # of the back-off before each assessment
+_TURNAROUND = 192_000
 _FRAGMENT, _OVERHEAD = 120, 13  # bytes: the most in one frame, and what the PHY and MAC add to each
 _FLOOR, _FAINTEST = -0.75, -15.0  # dB
 
@@ -52,11 +51,10 @@ class Settings(PhysicalSettings):
             receive_watts=0.0564,
             symbol=_SYMBOL,
             turnaround=_TURNAROUND,
-            clear_wait=(2 ** _EXPONENTS[0] - 1) * _PERIOD + _ASSESSMENT + _TURNAROUND,
-            queue=32,
             soft_floor=True,
             airtime=airtime,
             air=Ieee802154,
+            mac=CsmaCa,
         )
 
 
@@ -81,18 +79,18 @@ class _Powers(NamedTuple):
 
 
 class _Receivers(NamedTuple):
-    """The nodes that locked on to a frame, and the draw that settles the fate of each."""
+    """The nodes that locked on to a frame, and the random draw that decides the outcome at each."""
 
     locked: Ints
     draws: Floats
-    heeded: list[int]
+    tracked: list[int]
 
 
 class Ieee802154(Air):
     """The 802.15.4 medium. Each array has an entry for each node."""
 
     def __init__(self, phy: Phy, nodes: int, seed: int, explain: bool) -> None:
-        self._backoffs, self._errors = Random(key(seed, "back-off")), stream(seed, "bit errors")
+        self._errors = stream(seed, "bit errors")
         self._arrivals = Arrivals(nodes) if explain else None
         self._total = np.zeros(nodes, dtype=np.int64)  # of all signals
         self._idle = np.ones(nodes, dtype=bool)  # neither locked nor deaf
@@ -100,17 +98,12 @@ class Ieee802154(Air):
         self._deaf: dict[int, str] = {}  # and why
         self._turning: dict[int, int] = {}  # deaf nodes, and when each hears again; the soonest first
         self._receiving = np.zeros(nodes, dtype=np.int64)
-        # Bit errors are followed only at the nodes heeded, up to the last change in their interference.
+        # Bit errors are followed only at the tracked nodes, up to the last change in their interference.
         self._followed = np.zeros(nodes, dtype=bool)
         self._wanted = np.zeros(nodes, dtype=np.int64)  # the signal of its frame
         self._survival = np.zeros(nodes)  # the logarithm of the chance that no bit is wrong so far
         self._changed = np.zeros(nodes, dtype=np.int64)
         self._on_air = self._epoch = 0  # arrays count time from when the air was last silent
-
-    def backoff(self, tries: int, airtime: int) -> int | None:
-        if tries == len(_EXPONENTS):
-            return None
-        return self._backoffs.getrandbits(_EXPONENTS[tries]) * _PERIOD + _ASSESSMENT
 
     def busy(self, node: int, now: int) -> bool:
         return self._lock[node] is not None or self._total.item(node) >= _BUSY
@@ -143,7 +136,7 @@ class Ieee802154(Air):
         for each in transmissions:
             nodes = each.signal.nodes
             if self._on_air:
-                self._settle(nodes, now)
+                self._count_bit_errors(nodes, now)
             self._total[nodes] += _powers(each.signal).everywhere
         self._on_air += len(transmissions)
         strongest = self._strongest(transmissions) if len(transmissions) > 1 else None
@@ -155,7 +148,7 @@ class Ieee802154(Air):
                 self._note_unlocked(each)
 
     def _strongest(self, transmissions: list[Transmission]) -> Powers:
-        """At each node near any of some frames, the strongest of them. Other entries mean nothing."""
+        """The power of the strongest of some frames at each node. Only nodes `near` one of them are set."""
         strongest = np.empty_like(self._total)
         for each in transmissions:
             strongest[each.signal.derived.near] = 0
@@ -172,13 +165,13 @@ class Ieee802154(Air):
         locked = near[locks]
         self._idle[locked], self._lock[locked] = False, transmission
         self._receiving[locked] += transmission.end - transmission.start
-        heeded = transmission.heeds(locked.tolist())
+        tracked = transmission.tracked(locked.tolist())
         transmission.state = (
-            _Receivers(locked, self._errors.random_sample(len(locked)), heeded),
+            _Receivers(locked, self._errors.random_sample(len(locked)), tracked),
             transmission.end,
         )
-        if heeded:
-            self._followed[heeded], self._wanted[locked] = True, powers[locks]
+        if tracked:
+            self._followed[tracked], self._wanted[locked] = True, powers[locks]
             self._survival[locked], self._changed[locked] = 0, transmission.start - self._epoch
 
     def _note_unlocked(self, transmission: Transmission) -> None:
@@ -188,7 +181,7 @@ class Ieee802154(Air):
         """
         signal = transmission.signal
         addressed = isinstance(transmission.frame, Addressed)
-        for node in transmission.heeds(signal.derived.near.tolist() if addressed else signal.linked):
+        for node in transmission.tracked(signal.derived.near.tolist() if addressed else signal.linked):
             other = self._lock[node]
             if node in self._deaf:
                 transmission.losses[node] = self._deaf[node], {}
@@ -198,8 +191,8 @@ class Ieee802154(Air):
             elif other is not transmission:
                 transmission.losses[node] = _OVERLAPPED
 
-    def _settle(self, nodes: Ints, now: int) -> None:
-        """Take in the bits since the last change, at nodes whose interference is about to change."""
+    def _count_bit_errors(self, nodes: Ints, now: int) -> None:
+        """Update the chance that no bit is wrong so far, at nodes whose interference is about to change."""
         nodes = nodes[self._followed[nodes]]
         if len(nodes):
             time, wanted = now - self._epoch, self._wanted[nodes]
@@ -208,19 +201,19 @@ class Ieee802154(Air):
             self._changed[nodes] = time
 
     def end(self, transmission: Transmission) -> list[int]:
-        (locked, draws, heeded), planned_end = transmission.state
+        (locked, draws, tracked), planned_end = transmission.state
         signal, losses, transmission.state = transmission.signal, transmission.losses, None
-        self._settle(signal.nodes, transmission.end)
+        self._count_bit_errors(signal.nodes, transmission.end)
         self._total[signal.nodes] -= signal.derived.everywhere
         self._on_air -= 1
-        if losses:  # some may have let go
+        if losses:  # some nodes may have lost their lock by sending or crashing
             held = self._lock[locked] == transmission
             locked, draws = locked[held], draws[held]
         if transmission.truncated:
             self._receiving[locked] -= planned_end - transmission.end
         self._idle[locked], self._lock[locked] = True, None
         received: list[int] = []
-        if heeded:
+        if tracked:
             followed = self._followed[locked]
             locked, draws = locked[followed], draws[followed]
             self._followed[locked] = False
@@ -234,7 +227,7 @@ class Ieee802154(Air):
         return received
 
     def _note_bit_errors(self, transmission: Transmission, nodes: Ints, draws: Floats) -> None:
-        """A frame was too weak if the same draw would have lost it without interference."""
+        """Record the cause: `weak` if the same draw would have lost it without interference."""
         bits = (transmission.end - transmission.start) / _BIT
         alone = np.exp(np.log1p(-bit_error_rate(self._wanted[nodes] / _NOISE)) * bits)
         for node, weak in zip(nodes.tolist(), (draws >= alone * (1 - 1e-9)).tolist(), strict=True):
@@ -245,10 +238,8 @@ class Ieee802154(Air):
         return times
 
 
-_OVERLAPPED: Loss = (
-    "collision",
-    {},
-)  # its fields are filled in at the end, once all the other frames are known
+# Its fields are filled in when the frame ends, once all the frames that overlapped it are known.
+_OVERLAPPED: Loss = "collision", {}
 
 
 def _powers(signal: Signal) -> _Powers:

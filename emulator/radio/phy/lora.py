@@ -1,18 +1,17 @@
-"""LoRa: long frames, a receiver that captures the far strongest, and sensing that takes a few symbols."""
+"""LoRa: long frames, a receiver that captures a much stronger frame, and sensing that takes a few symbols."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from random import Random
 from typing import Any, ClassVar, Literal
 
 import attrs
 
 from emulator.params import param
-from emulator.radio.phy.air import Air, Arrivals, Transmission
+from emulator.radio.mac.listen_before_talk import ListenBeforeTalk
 from emulator.radio.phy.base import Phy, PhysicalSettings
+from emulator.radio.phy.capture import CaptureAir
 from emulator.world.clocks import SECOND
-from emulator.world.streams import key
 
 Preset = Literal[
     "ShortTurbo",
@@ -44,7 +43,6 @@ _LARGEST = 255  # bytes
 _CAPTURE = 6.0  # dB by which a frame must beat each that overlaps it
 _SENSED = 3.0  # dB below the floor, down to which a frame is sensed
 _SENSING = 2.5  # symbols for which it must have been on the air
-_ROUNDING = 1e-9  # dB; a lead of exactly 6 dB must not depend on it
 
 
 @attrs.frozen(kw_only=True)
@@ -85,14 +83,15 @@ class Settings(PhysicalSettings):
             receive_watts=0.01518,
             symbol=round(symbol * SECOND),
             airtime=partial(_airtime, symbol, factor, self.coding_rate or rate, self.preamble or _PREAMBLE),
-            air=Lora,
+            air=partial(CaptureAir, capture=_CAPTURE, sensed=_SENSED, sensing=_SENSING),
+            mac=ListenBeforeTalk,
             largest=_LARGEST,
             slow=True,
         )
 
 
 def _airtime(symbol: float, factor: int, rate: int, preamble: int, size: int) -> int:
-    """With an explicit header and a CRC. A control frame that is too long for one packet is several."""
+    """A frame's nanoseconds, with an explicit header and a CRC. A long one is several packets."""
     bits = 4 * (factor - 2 if symbol >= 0.016 else factor)  # in a block; long symbols carry two fewer
 
     def symbols(length: int) -> float:
@@ -100,70 +99,3 @@ def _airtime(symbol: float, factor: int, rate: int, preamble: int, size: int) ->
 
     full, rest = divmod(size, _LARGEST)
     return round(symbol * (full * symbols(_LARGEST) + (symbols(rest) if rest else 0)) * SECOND)
-
-
-class Lora(Air):
-    """The LoRa medium. Each list has an entry for each node."""
-
-    def __init__(self, phy: Phy, nodes: int, seed: int, explain: bool) -> None:
-        self._random, self._explain = Random(key(seed, "back-off")).random, explain
-        self._sensed, self._sensing = phy.floor - _SENSED, round(_SENSING * phy.symbol)
-        self._arrivals = Arrivals(nodes)
-        self._deaf: dict[int, str] = {}  # and why
-        self._was_deaf: dict[int, tuple[int, str]] = {}  # until when, and why
-        self._audible = [0] * nodes  # frames above the floor
-        self._changed = [0] * nodes  # when that number, or its deafness, last changed
-        self._receiving = [0] * nodes
-
-    def backoff(self, tries: int, airtime: int) -> int:
-        return 1 + int(self._random() * airtime) if tries else 0
-
-    def busy(self, node: int, now: int) -> bool:
-        latest, sensed = now - self._sensing, self._sensed
-        return any(snr >= sensed and each.start <= latest for each, snr in self._arrivals.since(node, now))
-
-    def deafen(self, node: int, now: int, cause: str) -> None:
-        self._count([node], now, 0)
-        self._deaf[node] = cause
-
-    def undeafen(self, node: int, now: int, cause: str) -> None:
-        self._count([node], now, 0)
-        self._was_deaf[node] = now, self._deaf.pop(node)
-
-    def start(self, transmissions: list[Transmission], now: int) -> None:
-        for each in transmissions:
-            self._arrivals.add(each)
-            self._count(each.signal.linked, now, 1)
-            each.state = each.heeds(each.signal.linked)
-
-    def end(self, transmission: Transmission) -> list[int]:
-        signal, start, received = transmission.signal, transmission.start, []
-        self._count(signal.linked, transmission.end, -1)
-        for node in transmission.state:
-            until, cause = self._was_deaf.get(node, (start, ""))
-            if node in self._deaf or until > start:
-                transmission.losses[node] = self._deaf.get(node, cause), {}
-            elif self._captures(transmission, node):
-                received.append(node)
-            elif self._explain:
-                transmission.losses[node] = self._arrivals.collision(transmission, node)
-        return received
-
-    def _captures(self, transmission: Transmission, node: int) -> bool:
-        tolerated = transmission.signal.snr(node) - _CAPTURE + _ROUNDING
-        for other, snr in self._arrivals.since(node, transmission.start):
-            if snr > tolerated and other is not transmission:
-                return False
-        return True
-
-    def _count(self, nodes: list[int], now: int, change: int) -> None:
-        """A node is receiving while it is not deaf and some frame is above its floor."""
-        audible, changed, receiving, deaf = self._audible, self._changed, self._receiving, self._deaf
-        for node in nodes:
-            if audible[node] and node not in deaf:
-                receiving[node] += now - changed[node]
-            audible[node] += change
-            changed[node] = now
-
-    def receiving(self) -> list[int]:
-        return self._receiving

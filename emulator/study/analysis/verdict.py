@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
+from emulator.radio.models import physical_models
 from emulator.study.analysis.tables import Summary
 from emulator.study.analysis.wording import listed
 from emulator.study.metrics import METRICS
@@ -51,7 +52,7 @@ def slot_note(contests: Sequence[Mapping[str, Summary]]) -> str | None:
                 f"these schemes need slots of different lengths: {quantity(needs[long], 's')} of air for "
                 f"{long}, and {quantity(needs[short], 's')} for {short}. The slotted radio gives both one "
                 "slot, so their delays cannot be compared in seconds. For real seconds, set radio.model to "
-                "802.15.4 or lora."
+                f"{physical_models()}."
             )
     return None
 

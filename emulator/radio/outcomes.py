@@ -1,0 +1,76 @@
+"""A frame's outcome at each node of a physical radio: the losses after decoding, and the log's events."""
+
+from typing import Any
+
+from emulator.node import Addressed
+from emulator.radio import log_fields
+from emulator.radio.hazards import Hazards
+from emulator.radio.interface import Recorder, UpperLayer
+from emulator.radio.mac.base import Outgoing
+from emulator.radio.phy.air import Transmission
+from emulator.world.clocks import SECOND
+from emulator.world.faults import Outages
+from emulator.world.world import World
+
+
+class Outcomes:
+    """Applies faults and random loss to the nodes that decoded a frame, and logs the result."""
+
+    def __init__(self, world: World, outages: Outages, log: Recorder, upper: UpperLayer) -> None:
+        self._log, self._upper = log, upper
+        # Nodes that only the log cares about have draws of their own, so that its level changes no result.
+        self._hazards, self._log_hazards = Hazards(world, outages), Hazards(world, outages, "logged ")
+        self._ratios = world.links(0).ratios
+
+    def receivers(
+        self, outgoing: Outgoing, transmission: Transmission, decoded: list[int], listeners: set[int] | None
+    ) -> list[int]:
+        """The nodes to hand a frame to, of those that decoded it.
+
+        While a log is kept, `decoded` also has nodes that ignore the frame, and `listeners` has the others.
+        """
+        if listeners is None:
+            return self._apply_losses(self._hazards, outgoing, transmission, decoded)
+        wanting = [node for node in decoded if node in listeners]
+        ignoring = [node for node in decoded if node not in listeners]
+        wanting = self._apply_losses(self._hazards, outgoing, transmission, wanting)
+        ignoring = self._apply_losses(self._log_hazards, outgoing, transmission, ignoring)
+        self._record(transmission, outgoing.data, wanting + ignoring)
+        return wanting
+
+    def _apply_losses(
+        self, hazards: Hazards, outgoing: Outgoing, transmission: Transmission, nodes: list[int]
+    ) -> list[int]:
+        """Remove the receivers that a fault, a clock error or random loss stops."""
+        if not nodes:
+            return nodes
+        frame, start = transmission.frame, transmission.start
+        for cause, survivors_of in (
+            *hazards.faults(start, outgoing.in_slot),
+            *hazards.losses(self._ratios, outgoing.data, start / SECOND),
+        ):
+            survivors = survivors_of(0, frame, nodes)
+            if self._log.on:
+                transmission.losses |= {node: (cause, {}) for node in set(nodes).difference(survivors)}
+            nodes = survivors
+        return nodes
+
+    def _record(self, transmission: Transmission, data: bool, received: list[int]) -> None:
+        """Log where a frame arrived, and why it missed its addressee or, without one, any linked node."""
+        frame, signal, losses, log = transmission.frame, transmission.signal, transmission.losses, self._log
+        fields: dict[str, Any] = {**log_fields.received(frame, data), "start": transmission.start / SECOND}
+        if log.frames:
+            for node in received:
+                log.record_frame(node, "received", frame, {**fields, "snr": round(signal.snr(node), 2)})
+        if isinstance(frame, Addressed):
+            lost = {} if received else {frame.to: losses.get(frame.to, ("range", {}))}
+        else:
+            linked = set(signal.linked)
+            lost = {node: loss for node, loss in losses.items() if node in linked or loss[0] == "cut"}
+        for node, (cause, details) in lost.items():
+            if log.frames or self._upper.loss_matters(frame, node):
+                if transmission.truncated and cause in ("weak", "collision"):
+                    cause, details = "truncated", {}
+                reached = cause != "range" and (cause != "cut" or node in signal.linked)
+                snr = {"snr": round(signal.snr(node), 2)} if reached else {}
+                log.record_frame(node, "dropped", frame, {**fields, "cause": cause, **snr, **details})
