@@ -34,7 +34,7 @@ def _foreign_defaults(entries: dict[str, Any], model: str) -> Iterator[str]:
     for name, item in entries.items():
         owners = [other for other, cls in MODELS.items() if name in attrs.fields_dict(cls)]
         if owners and model not in owners:
-            cls = MODELS[owners[0]]
+            cls: Any = MODELS[owners[0]]
             field = attrs.fields_dict(cls)[name]
             if structure(item, hints(cls)[name], f"radio.{name}", {}, field.metadata) != field.default:
                 cause = f"radio.{name}: it means nothing for the {model} radio"

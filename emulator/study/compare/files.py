@@ -18,7 +18,6 @@ from emulator.view.comparison import comparison_report
 from emulator.view.network_map import map_picture
 
 REPORT = "report.html"
-_RADIOS = {"slotted": "the slotted radio", "lora": "LoRa"}
 
 
 def write_files(
@@ -42,7 +41,7 @@ def write_files(
         f"map.{kind}": map_picture(scenario, world, kind, command="compare") for kind in drawing.FORMATS
     }
     source = f" from {Path(scenario.topology.file).name}" if scenario.topology.file else ""
-    radio = _RADIOS.get(scenario.radio.model, scenario.radio.model)
+    radio = scenario.radio.title or scenario.radio.model
     files[REPORT] = comparison_report(
         network=f"{counted(len(world.ids), 'node')}{source}, on {radio}",
         verdict=comparison.verdict,

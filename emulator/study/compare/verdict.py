@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from emulator.radio.models import phy_of, physical_models
 from emulator.scenario.build import build_world
 from emulator.scenario.model import Scenario
 from emulator.scenario.overview import overview
@@ -64,8 +65,8 @@ def verdict(scenario: Scenario, measured: Sequence[Candidate], target: float) ->
     if not scenario.radio.physical:
         yield (
             "On the slotted radio, delays are not comparable in seconds: every scheme gets the same slot, "
-            "however long its preamble would take. For real seconds and energy, set radio.model to 802.15.4 "
-            "or lora."
+            "however long its preamble would take. For real seconds and energy, set radio.model to "
+            f"{physical_models()}."
         )
 
 
@@ -158,7 +159,8 @@ def _why_lost(scenario: Scenario) -> str:
         or radio.collisions,
         "radio.loss": radio.loss,
         "bursts of loss": radio.burst,
-        "weak links": radio.model == "802.15.4" or any(ratio < 1 for ratio in (network.links or {}).values()),
+        "weak links": (radio.physical and phy_of(radio).soft_floor)
+        or any(ratio < 1 for ratio in (network.links or {}).values()),
         "the duty cycle": radio.duty_cycle,
         "movement": scenario.mobility or network.tracks,
         "faults": scenario.faults or scenario.churn,
