@@ -94,8 +94,9 @@ class HelloProtocol(Protocol, Generic[Hello]):
             for factor in (1, 10)
         )
         if not radio.soft_floor:
-            return [*usual, *rare]
-        return [*({**each, "link_margin": SAFE_MARGIN} for each in (*usual, *rare)), *rare]
+            return [*rare, *usual]
+        safe = {"link_margin": SAFE_MARGIN}
+        return [*({**each, **safe} for each in rare), *rare, *({**each, **safe} for each in usual)]
 
     def hello(self) -> Hello:
         """Build the node's next HELLO."""

@@ -81,7 +81,7 @@ class Ntss(Protocol):
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
         if not {"u", "replies"} <= attrs.fields_dict(cls.Params).keys():  # a subclass's own Params
             return [{}]
-        return [{}, *({"replies": "shared", **u} for u in ({}, {"u": 4}, {"u": 1}))]
+        return [*({"replies": "shared", **u} for u in ({}, {"u": 10}, {"u": 4}, {"u": 1})), {}]
 
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)

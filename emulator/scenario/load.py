@@ -17,7 +17,7 @@ from emulator.scenario.components import joining_range, with_largest_component
 from emulator.scenario.inputs import Inputs, read_bytes
 from emulator.scenario.model import NodeId, Origin, Scenario, Scheme, Settings
 from emulator.scenario.node_ids import with_ids
-from emulator.scenario.overrides import override
+from emulator.scenario.overrides import override, with_dotted_keys
 from emulator.scenario.radio import with_slot
 from emulator.scenario.radio_keys import read_radio
 from emulator.scenario.schemes import read_scheme
@@ -45,7 +45,8 @@ def load(
     if isinstance(source, Scenario):
         return from_origin(current_origin(source), overrides) if overrides else source
     if isinstance(source, Mapping):
-        return from_origin(Origin(tree=from_python(source, "scenario"), folder=Path()), overrides)
+        tree = with_dotted_keys(from_python(source, "scenario"))
+        return from_origin(Origin(tree=tree, folder=Path()), overrides)
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"load takes a path, a mapping of keys or a Scenario, not {type(source).__name__}")
     return from_origin(read_origin(Path(source)), overrides)
@@ -94,7 +95,7 @@ def read_origin(path: Path) -> Origin:
         cause = f"{path} is past the limit of {SCENARIO_BYTES / 1e6:g} MB"
         raise InputError("scenario", cause, "put the network in a table, named by topology.file")
     text, encoding = decode_and_name(str(path), data, None)
-    return Origin(tree=parse(text, str(path)), folder=path.parent, encoding=encoding)
+    return Origin(tree=with_dotted_keys(parse(text, str(path))), folder=path.parent, encoding=encoding)
 
 
 def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:

@@ -25,6 +25,17 @@ def override(tree: Item, key: str, value: Item) -> Item:
     return _replace(tree, key.split("."), 0, value)
 
 
+def with_dotted_keys(tree: Item) -> Item:
+    """Apply the dotted keys at the top of a scenario, such as `radio.loss: 0.1`, as `--set` would."""
+    if not isinstance(tree.value, dict):
+        return tree
+    dotted = {key: item for key, item in tree.value.items() if "." in key}
+    tree = Item({key: item for key, item in tree.value.items() if key not in dotted}, tree.where)
+    for key, item in dotted.items():
+        tree = override(tree, key, item)
+    return tree
+
+
 def _replace(item: Item, parts: list[str], depth: int, value: Item) -> Item:
     if depth == len(parts):
         return value

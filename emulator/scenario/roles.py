@@ -41,6 +41,11 @@ def seen_roles(scenario: Scenario) -> dict[str, str]:
     return seen
 
 
+def muted_nodes(scenario: Scenario) -> set[str]:
+    """The nodes whose role says that they never relay."""
+    return {node for node, word in role_words(scenario).items() if GENERAL.get(word) == "mute"}
+
+
 def role_problems(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
     """The key, cause and fix for each role that the scheme does not know."""
     scheme = scenario.protocol

@@ -33,6 +33,7 @@ def schema() -> Schema:
     """The schema of a whole scenario, in draft 7."""
     root = _class_schema(Settings)
     root["properties"]["$schema"] = {"type": "string"}
+    root["patternProperties"] = {r"\.": {"description": "A dotted key, which acts as --set does"}}
     return {"$schema": "http://json-schema.org/draft-07/schema#", "title": "tss-emulator scenario", **root}
 
 

@@ -173,8 +173,10 @@ def _greedy_coverage(broadcasts: Sequence[BroadcastResult], world: World) -> Ite
 
 
 def _per_node(result: Result, world: World) -> dict[str, list[Any]]:
-    started, reached = [0] * result.nodes, [0] * result.nodes
+    started, reached, relayed = ([0] * result.nodes for _ in range(3))
     for broadcast in result.broadcasts:
         started[world.ranks[broadcast.source]] += 1
         reached[world.ranks[broadcast.source]] += max(broadcast.covered - 1, 0)
-    return {**result.per_node, "started": started, "reached": reached}
+        for transmitter in broadcast.transmitters:
+            relayed[world.ranks[transmitter.node]] += transmitter.node != broadcast.source
+    return {**result.per_node, "started": started, "reached": reached, "relayed": relayed}

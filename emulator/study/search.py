@@ -17,7 +17,7 @@ from typing import NamedTuple
 import attrs
 
 from emulator.errors import InputError
-from emulator.scenario.load import from_origin
+from emulator.scenario.load import current_origin, from_origin, require_scenario
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import importing
 from emulator.study.executors import Executor, open_executor
@@ -54,12 +54,14 @@ class Search:
         self.limited = limit < math.inf  # whether there is a time limit
         self.timed_out = False  # whether the time limit has kept any run from starting
         self._store, self._executor = store, executor
+        with contextlib.redirect_stdout(sys.stderr):
+            self._origin = current_origin(scenario)
         self._began, self._limit, self._asked = time.monotonic(), limit, 0
 
     def vary(self, overrides: Mapping[str, object]) -> Scenario:
         """The scenario with some keys replaced. Raises `InputError` if they do not suit it."""
         with contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print as it is imported
-            return from_origin(self.scenario.origin, overrides)
+            return from_origin(self._origin, overrides)
 
     def run(self, title: str, trials: Sequence[Trial], until: float | None = 1.0) -> list[list[Outcome]]:
         """Each trial's outcomes, in the order of its seeds. `title` goes on the progress bar.
@@ -121,8 +123,7 @@ def open_search(
     observer: Observer | None = None,
 ) -> Iterator[Search]:
     """Begin or resume a search in the folder `out`, which is locked meanwhile. With None, none is kept."""
-    if not isinstance(scenario, Scenario):
-        raise TypeError("this takes a scenario: pass the path or mapping to emulator.load first")
+    require_scenario(scenario)
     if importing.get():  # a worker is loading the script that defines the protocol, and would search again
         fix = 'put the call under `if __name__ == "__main__":`'
         raise InputError(f"emulator.{command}", "it was called while its protocol was being imported", fix)
@@ -145,8 +146,8 @@ def open_search(
             observer.end_progress()
 
 
-def default_folder(command: str, file: Path, scenario: Scenario) -> Path:
-    """A folder under `results/` named for the file and its settings, so that the same command resumes."""
+def default_folder(command: str, file: Path, scenario: Scenario, *options: object) -> Path:
+    """A folder under `results/` named for the file, its settings and options, so the same command resumes."""
     job = make_job(scenario)
-    mark = digest(part.encode() for part in (job.digest, job.code, job.engine))[:6]
+    mark = digest(str(part).encode() for part in (job.digest, job.code, job.engine, *options))[:6]
     return Path("results", f"{command}-{re.sub(r'[^0-9A-Za-z]+', '-', file.stem)[:40]}-{mark}")

@@ -194,3 +194,12 @@ def test_a_source_of_another_type_is_named(source):
         TypeError, match=f"a path, a mapping of keys or a Scenario, not {type(source).__name__}"
     ):
         emulator.load(source)
+
+
+def test_a_dotted_key_in_the_file_acts_as_set_does_and_set_has_the_last_word(load):
+    text = "radio.loss: 0.25\n" + PLACED
+    assert (load(text).radio.loss, load(text).radio.range) == (0.25, 9)
+    assert load(text, "radio.loss=0.5").radio.loss == 0.5
+    assert unbundle(bundle(load(text)), trusted=False).radio.loss == 0.25
+    with pytest.raises(emulator.InputError, match=r"s\.yaml:1.*\n*.*loss"):
+        load("radio.los: 0.25\n" + PLACED)
