@@ -57,8 +57,11 @@ class Actor(Node):
                     context.failures[self.address] = error
                 context.working -= 1
                 if not context.working:
-                    context.clock.wake()
-                await parking.sleep()
+                    context.resume_clock()
+                if parking.missed_wake:  # the clock, in this task, has woken this node again
+                    parking.missed_wake = False
+                else:
+                    await parking.sleep()
         finally:
             parking.leave()
             self._protocol = None  # it refers back to this actor, and a cycle is freed late

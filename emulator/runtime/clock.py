@@ -1,6 +1,10 @@
-"""The task that owns virtual time. It moves on when every woken node has finished, and jumps idle time."""
+"""Virtual time. It moves on when every woken node has finished, and jumps over idle time.
 
-from collections.abc import Callable, Collection
+The clock's loop is a generator, which yields while it waits for nodes. The last of those nodes to finish
+resumes it. That saves a switch to the clock's task and back at each tick, which is much of a run's cost.
+"""
+
+from collections.abc import Callable, Collection, Iterator
 from itertools import chain, islice
 from operator import attrgetter
 
@@ -13,6 +17,7 @@ from emulator.runtime.actor import Actor
 from emulator.runtime.agenda import Timer
 from emulator.runtime.context import Context
 from emulator.runtime.ledger import BroadcastRecord
+from emulator.runtime.parking import Parking
 from emulator.runtime.unslotted import UnslottedActor
 from emulator.scenario.model import Scenario
 from emulator.scenario.radio import longest_run
@@ -23,7 +28,7 @@ from emulator.world.signal.links import hops
 
 Progress = Callable[[int, Collection[BroadcastRecord]], None]
 _AT_ONCE = 128  # nodes woken together: few enough to be still in the cache when their tasks run
-_IDLE_TICKS = 256  # ticks that wake nobody, after which trio gets a turn, so that Ctrl-C works
+_TICKS_IN_A_ROW = 256  # ticks after which the clock's task gets a turn, so that a run can be cancelled
 _EVENTS = {"crash": "crashed", "restart": "restarted", "cut": "cut", "heal": "healed"}
 
 
@@ -31,11 +36,20 @@ class TooManyFrames(Exception):
     """A run has passed the number of frames that its caller would wait for."""
 
 
+def _stopped() -> None:
+    """Stands in for `Clock._resume` while the nodes of an abandoned run are cancelled."""
+
+
 class Clock:
     """Advances time, applies faults, starts broadcasts, and wakes the nodes that have something to do."""
 
     def __init__(
-        self, scenario: Scenario, context: Context, progress: Progress | None, most_frames: int | None
+        self,
+        scenario: Scenario,
+        context: Context,
+        nursery: trio.Nursery,
+        progress: Progress | None,
+        most_frames: int | None,
     ) -> None:
         self._context, self._outages, self._progress = context, context.outages, progress
         self._grid = grid = context.agenda.grid
@@ -50,26 +64,40 @@ class Clock:
         self._next_fault: int | None = None
         self._joining: dict[int, int] = {}  # nodes that have restarted, and the tick at which each begins
         self._reach: dict[int, tuple[int, int]] = {}  # from each source, while the network stays as it is
-        self._idle, self._most_frames = 0, most_frames
+        self._most_frames = most_frames
+        self._nursery: trio.Nursery | None = nursery  # None once the nodes' tasks have been started in it
+        self._parking = Parking()
+        self._loop: Iterator[bool] = iter(())
+        self._stop = self._limit  # the first tick at which the loop does not run
+        self._running = False
         self.cut_short: set[int] = set()  # the broadcasts still under way at the limit
-
-    async def run(self, nursery: trio.Nursery) -> None:
-        """The clock's task. It ends when every broadcast has started and is quiet, or at the limit."""
-        context, agenda, radio, log = (
-            self._context,
-            self._context.agenda,
-            self._context.radio,
-            self._context.log,
-        )
-        first = (context.preamble or self._grid).tick(-context.scheme.setup_slots)
+        context.resume_clock = self._resume
+        first = (context.preamble or grid).tick(-context.scheme.setup_slots)
         for tick in first, *(tick for tick, _ in self._unstarted):
-            agenda.book(tick)
+            context.agenda.book(tick)
         self._book_fault()
-        spawned = False
-        while self._unstarted or agenda.open_timers or radio.pending:
+
+    async def run(self) -> None:
+        """The clock's task. It returns when every broadcast has started and is quiet, or at the limit."""
+        self._loop, self._running = self._ticks(), True
+        while self._running:
+            await trio.lowlevel.checkpoint()
+            if next(self._loop, False):
+                await self._parking.sleep()
+        self._raise_failure()
+
+    def _resume(self) -> None:
+        """Go on with the loop, in the task of the last node to finish."""
+        if not next(self._loop, False):
+            self._parking.wake()
+
+    def _ticks(self) -> Iterator[bool]:
+        """The loop. It yields True to wait for the nodes that it has woken, and False to give trio a turn."""
+        context, actors, in_a_row = self._context, self._actors, 0
+        agenda, radio, log = context.agenda, context.radio, context.log
+        while agenda.open_timers or self._unstarted or radio.pending:
             tick = agenda.upcoming(radio.next_tick)
-            if tick >= self._limit:
-                self._note_cut_short()
+            if tick >= self._stop:
                 break
             agenda.move_to(tick)
             mail = radio.arrive(tick)
@@ -81,16 +109,15 @@ class Clock:
                     agenda.book(radio.overrun.stop)[:0] = timers
                 else:
                     self._hand_out(timers, mail)
-            if not spawned:
-                spawned = True
-                await self._spawn(nursery, mail)
+            if self._nursery or len(mail) > _AT_ONCE:
+                yield from self._wake_many(mail)
             elif mail:
-                await self._wake(mail)
-            elif (idle := self._idle + 1) < _IDLE_TICKS:
-                self._idle = idle
-            else:
-                self._idle = 0
-                await trio.lowlevel.checkpoint()
+                context.working = len(mail)
+                for address, frames in mail.items():
+                    actor = actors[address]
+                    actor.mail = frames
+                    actor.parking.wake()
+                yield True
             if context.failures:
                 break
             if log.on:
@@ -100,7 +127,9 @@ class Clock:
                 log.flush()
             if self._most_frames is not None and radio.usage.offered > self._most_frames:
                 raise TooManyFrames
-        self._finish()
+            if not (in_a_row := (in_a_row + 1) % _TICKS_IN_A_ROW):
+                yield False
+        self._running = False
 
     def _tick_at(self, time: int) -> int:
         """The tick for a fault or a broadcast at that time. On the slotted radio, the next slot's first."""
@@ -108,14 +137,23 @@ class Clock:
             return time
         return self._grid.tick(-(-time // self._grid.slot_nanoseconds))
 
-    async def _spawn(self, nursery: trio.Nursery, mail: Mail) -> None:
-        """Start each node's task, and wait until all have done their first round of work."""
-        context = self._context
-        for actor in self._by_place:
-            actor.mail = mail.get(actor.address, ())
-            nursery.start_soon(actor.run, name=f"node {context.world.ids[actor.address]}")
-        context.working = context.nodes
-        await context.clock.sleep()
+    def _wake_many(self, mail: Mail) -> Iterator[bool]:
+        """Wake nodes a batch at a time. At the first tick, start every node's task instead."""
+        context, actors, waiting = self._context, self._actors, iter(mail.items())
+        if nursery := self._nursery:
+            self._nursery, context.working = None, context.nodes
+            for actor in self._by_place:
+                actor.mail = mail.get(actor.address, ())
+                nursery.start_soon(actor.run, name=f"node {context.world.ids[actor.address]}")
+            yield True
+            return
+        for left in range(len(mail), 0, -_AT_ONCE):
+            context.working = min(left, _AT_ONCE)
+            for address, frames in islice(waiting, _AT_ONCE):
+                actor = actors[address]
+                actor.mail = frames
+                actor.parking.wake()
+            yield True
 
     def _hand_out(self, timers: list[Timer], mail: Mail) -> None:
         """Give each due timer to its node, and add that node to those to be woken."""
@@ -126,16 +164,6 @@ class Clock:
                 actor.due.append(timer)
                 if timer[0] not in mail:
                     mail[timer[0]] = []
-
-    async def _wake(self, mail: Mail) -> None:
-        context, actors, waiting = self._context, self._actors, iter(mail.items())
-        for left in range(len(mail), 0, -_AT_ONCE):
-            for address, frames in islice(waiting, _AT_ONCE):
-                actor = actors[address]
-                actor.mail = frames
-                actor.parking.wake()
-            context.working = min(left, _AT_ONCE)
-            await context.clock.sleep()
 
     def _open_tick(self, tick: int, mail: Mail) -> None:
         """Apply the faults that are due at this tick, and then start the broadcasts that are due."""
@@ -217,24 +245,34 @@ class Clock:
         messages |= {frame.message for frame in self._context.radio.pending_frames()}
         self.cut_short = {message.id for message in messages if message is not None}
 
-    def _finish(self) -> None:
-        """Let the frames on the air end, stop the nodes' tasks, and raise a protocol's error if any."""
+    def finish(self) -> None:
+        """End the run: let the frames on the air end, and have the nodes' tasks return."""
         context = self._context
-        if not context.failures:
-            for tick in context.radio.drain():
-                context.log.flush()
-                context.agenda.move_to(tick)
-                context.radio.arrive(tick)
+        if context.agenda.open_timers or context.radio.pending:
+            self._note_cut_short()
+        for tick in context.radio.drain():
             context.log.flush()
-            if context.slotted:  # the last slot counts whole
-                context.agenda.move_to(self._grid.next_start(max(context.agenda.tick, 1)))
+            context.agenda.move_to(tick)
+            context.radio.arrive(tick)
+        context.log.flush()
+        if context.slotted:  # the last slot counts whole
+            context.agenda.move_to(self._grid.next_start(max(context.agenda.tick, 1)))
+        context.radio.close(context.agenda.tick)
         context.over = True
-        context.agenda.timers.clear()
         for actor in self._by_place:
             actor.parking.wake()
+
+    def _raise_failure(self) -> None:
+        """Raise the error of a protocol that has failed, if any has."""
+        context = self._context
         if context.failures:
             address = min(context.failures)  # the same one, in whatever order trio ran them
             error = context.failures[address]
             raise ProtocolError(
                 context.world.ids[address], context.agenda.slot, own_traceback(error)
             ) from error
+
+    def release(self) -> None:
+        """Break the cycles of references, so that the run's memory is freed at once."""
+        self._context.resume_clock, self._loop = _stopped, iter(())
+        self._context.agenda.timers.clear()

@@ -1,5 +1,6 @@
 """What the clock and all the actors of one run share. No protocol sees it."""
 
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -10,7 +11,6 @@ from emulator.runtime.agenda import Agenda
 from emulator.runtime.frame_kinds import FrameKinds
 from emulator.runtime.ledger import Ledger
 from emulator.runtime.log import Log
-from emulator.runtime.parking import Parking
 from emulator.world.faults import Outages
 from emulator.world.grid import Grid
 from emulator.world.world import World
@@ -35,7 +35,7 @@ class Context:
     nodes: int
     max_frames: int  # the most control frames that one node may send in one step
     kinds: FrameKinds = attrs.field(factory=FrameKinds)
-    clock: Parking = attrs.field(factory=Parking)
+    resume_clock: Callable[[], None] = attrs.field(init=False)  # what the last actor to finish a tick calls
     working: int = 0  # how many woken actors have yet to finish this tick
     over: bool = False
     failures: dict[int, BaseException] = attrs.field(factory=dict)

@@ -2,7 +2,7 @@
 
 import contextlib
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 
 import attrs
 import trio
@@ -60,19 +60,38 @@ async def emulate(
 
     It raises `TooManyFrames` once the radio has sent or dropped more than `most_frames`.
     """
+    async with running(scenario, world, level, write, progress, most_frames) as (clock, context):
+        await clock.run()
+        clock.finish()
+    return result_of(scenario, context, clock.cut_short)
+
+
+@contextlib.asynccontextmanager
+async def running(
+    scenario: Scenario,
+    world: World,
+    level: Level,
+    write: Callable[[bytes], object],
+    progress: Progress | None = None,
+    most_frames: int | None = None,
+) -> AsyncIterator[tuple[Clock, Context]]:
+    """A run that is ready to start. No task of it outlives the block, and errors leave it in no group."""
     context = _assemble(scenario, world, level, write)
     failure = None
     try:
         with _fewer_collections():
-            clock = Clock(scenario, context, progress, most_frames)
             async with trio.open_nursery() as nursery:
-                nursery.start_soon(clock.run, nursery, name="clock")
-    except BaseExceptionGroup as group:  # it holds one exception: the clock's error, or Ctrl-C
-        failure = group.exceptions[0]
+                clock = Clock(scenario, context, nursery, progress, most_frames)
+                try:
+                    yield clock, context
+                finally:
+                    clock.release()
+                if not context.over:
+                    nursery.cancel_scope.cancel()
+    except BaseExceptionGroup as group:  # beside the one error, it can hold only cancellations
+        failure = min(group.exceptions, key=lambda each: isinstance(each, trio.Cancelled))
     if failure:
         raise failure
-    context.radio.close(context.agenda.tick)
-    return result_of(scenario, context, clock.cut_short)
 
 
 def _assemble(scenario: Scenario, world: World, level: Level, write: Callable[[bytes], object]) -> Context:

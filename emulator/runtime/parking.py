@@ -11,10 +11,11 @@ from trio.lowlevel import Abort, Task, current_task, reschedule, wait_task_resch
 class Parking:
     """A place where one task sleeps until another wakes it, or it is cancelled."""
 
-    __slots__ = ("_task",)
+    __slots__ = ("_task", "missed_wake")
 
     def __init__(self) -> None:
         self._task: Task | None = None
+        self.missed_wake = False  # whether `wake` found nobody asleep
 
     def sleep(self) -> Awaitable[object]:
         """Suspend the calling task until `wake`."""
@@ -22,9 +23,12 @@ class Parking:
         return wait_task_rescheduled(self.leave)
 
     def wake(self) -> None:
-        """Wake the sleeping task. There is none if it was cancelled, as after Ctrl-C."""
-        task, self._task = self._task, None
-        if task is not None:
+        """Wake the sleeping task. There is none if it is still running, or was cancelled."""
+        task = self._task
+        if task is None:
+            self.missed_wake = True
+        else:
+            self._task = None
             reschedule(task)
 
     def leave(self, _: object = None) -> Abort:
