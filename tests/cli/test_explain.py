@@ -203,7 +203,7 @@ def test_too_many_records_at_once_are_refused(tssemu, monkeypatch):
 @pytest.mark.parametrize("page", ["logs.md", "explain.md"])
 def test_the_manual_shows_what_is_printed(tssemu, root, page):
     shutil.copytree(root / "scenarios", "scenarios")
-    text = (root / "docs" / page).read_text(encoding="utf-8")
+    text = (root / "docs/reference" / page).read_text(encoding="utf-8")
     examples = re.findall(r"^\$ tssemu (.*)\n((?:(?!\$ |```).*\n)*)", text, re.MULTILINE)
     assert any(shown for _, shown in examples)
     for command, shown in examples:

@@ -209,7 +209,9 @@ def test_a_hop_limit_that_ran_out_names_its_parameter(tmp_path):
 
 @pytest.mark.parametrize(("page", "causes"), [("explain.md", CAUSES), ("logs.md", radio_causes.CAUSES)])
 def test_the_manual_has_every_cause(root, page, causes):
-    rows = re.findall(r"^\| (`.*?) \|", (root / "docs" / page).read_text(encoding="utf-8"), re.MULTILINE)
+    rows = re.findall(
+        r"^\| (`.*?) \|", (root / "docs/reference" / page).read_text(encoding="utf-8"), re.MULTILINE
+    )
     assert set(causes) <= set(re.findall(r"`(\w+)`", " ".join(rows)))
 
 

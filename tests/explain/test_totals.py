@@ -60,9 +60,11 @@ def test_the_summary_fits_a_screen_with_the_most_frequent_cause_first(tssemu, mo
 
 
 def test_a_broadcast_is_let_go_soon_after_its_end(tssemu, monkeypatch):
-    run, begun, blank = store({**BUSY, "protocol": "flooding"}), [], history._blank
+    run, begun, blank = store({**BUSY, "protocol": "flooding"}), [], history._empty_history
     monkeypatch.setattr(events, "BLOCK", 500)
-    monkeypatch.setattr(history, "_blank", lambda run, index: begun.append(index) or blank(run, index))
+    monkeypatch.setattr(
+        history, "_empty_history", lambda run, index: begun.append(index) or blank(run, index)
+    )
     with evidence.open_evidence(run, run.broadcasts(None)) as whole:
         held = [len(begun) - done for done, _ in enumerate(whole.stream())]
     assert max(held) <= 5 < 25 < len(held)
