@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from emulator.scenario.load import load
     from emulator.scenario.model import Scenario
     from emulator.study.compare import compare
+    from emulator.study.from_python import sweep
     from emulator.study.plan.answer import plan
 else:
     # On first use, so that `tssemu --help` need not wait for numpy and trio.
@@ -27,6 +28,7 @@ else:
         "load": "scenario.load",
         "plan": "study.plan.answer",
         "run": "runs.run",
+        "sweep": "study.from_python",
     }
 
     def __getattr__(name: str) -> object:
@@ -38,4 +40,15 @@ else:
         return __all__
 
 
-__all__ = ["InputError", "ProtocolError", "Result", "Scenario", "arun", "compare", "load", "plan", "run"]
+__all__ = [
+    "InputError",
+    "ProtocolError",
+    "Result",
+    "Scenario",
+    "arun",
+    "compare",
+    "load",
+    "plan",
+    "run",
+    "sweep",
+]

@@ -23,7 +23,7 @@ def say_result(scenario: Scenario, result: Result) -> None:
     say(printable(f"{title} on {counted(result.nodes, 'node')}{radio}, seed {result.seed}"))
     if scenario.traffic is None and 1 < messages <= MOST_ROWS:
         _say_each(network, result)
-    say_table([*(_one if messages == 1 else _many)(network, result), *_costs(result)])
+    say_table([*(_one if messages == 1 else _many)(network, result), *_costs(result), *_recorded(result)])
     if cut := sum(each.ended == "limit" for each in result.broadcasts):
         under_way = f", with {counted(cut, 'message')} under way" if messages > 1 else ""
         say(f"\nThe run was cut short at limits.slots, before it was quiet{under_way}.")
@@ -90,6 +90,11 @@ def _costs(result: Result) -> Rows:
             "never sent",
             f"{counted(unsent, 'frame')}: {', '.join(f'{n:,} {cause}' for cause, n in causes)}",
         )
+
+
+def _recorded(result: Result) -> Rows:
+    for name, mean in result.metrics.items():
+        yield name, f"{mean:.4g}, the mean of what the protocol recorded"
 
 
 def _covered(broadcast: BroadcastResult, result: Result) -> str:

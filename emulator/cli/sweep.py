@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from emulator.study.points import Study
 
 MOST_ROWS, MOST_CONTESTS = 100, 33
+MOST_RECORDED = 4  # names from `node.record` in the printed table
 _COLUMNS = {
     "transmissions": "transmissions",
     "coverage": "coverage",
@@ -78,7 +79,7 @@ def sweep(
 def _say_means(study: "Study", summaries: Sequence["Summary"]) -> None:
     from emulator.study.analysis.tables import has_many
     from emulator.study.analysis.wording import with_interval
-    from emulator.study.metrics import METRICS
+    from emulator.study.metrics import RECORDED, metric_of
 
     def known(metric: str) -> bool:
         return any(each.estimates[metric].mean is not None for each in summaries)
@@ -88,6 +89,8 @@ def _say_means(study: "Study", summaries: Sequence["Summary"]) -> None:
     columns = (
         _TRAFFIC_COLUMNS if many else {name: each for name, each in _COLUMNS.items() if name != unwanted}
     )
+    recorded = [key for key in summaries[0].estimates if key.startswith(RECORDED)][:MOST_RECORDED]
+    columns = columns | {key: key.removeprefix(RECORDED) for key in recorded}
     intervals = " with 95% intervals" if study.runs > 1 else ", too few for an interval or a winner"
     each_message = "; transmissions and airtime are for one message" if many else ""
     say(f"{printable(study.file)}: mean of {counted(study.runs, 'run')}{intervals}{each_message}")
@@ -98,7 +101,7 @@ def _say_means(study: "Study", summaries: Sequence["Summary"]) -> None:
             "cut short at limits.slots": each.cut_short,
             "with no delay": each.estimates["delay_slots"].missing - each.failed,
         }
-        cells = [with_interval(each.estimates[name], share=METRICS[name].share) for name in columns]
+        cells = [with_interval(each.estimates[name], share=metric_of(name).share) for name in columns]
         rows.append([*each.point.values, *cells, ", ".join(f"{n} {what}" for what, n in counts.items() if n)])
     say_table(rows, header=True)
     if len(summaries) > MOST_ROWS:

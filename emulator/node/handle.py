@@ -155,6 +155,13 @@ class Node(ABC):
     def listen(self, message: Message) -> None:
         """Undo `ignore`, for the frames that start from this step on."""
 
+    def record(self, name: str, value: float) -> None:
+        """Report a figure of the protocol's own. The result's `metrics` has each name's mean over all calls.
+
+        True and False count as 1 and 0, so their mean is a share. A sweep gains a column for each name.
+        """
+        raise NotImplementedError
+
     @abstractmethod
     def log(self, event: str, message: Message | None, /, **reasons: object) -> None:
         """Record a decision. Addresses under `by`, `to`, `peer` and `peers` are written as node ids.

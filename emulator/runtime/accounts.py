@@ -57,6 +57,7 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
         idle_energy=idle,
         unsent=dict(sorted(usage.unsent.items())),
         busiest=Busiest(**{name: per_node[name][busiest] for name in ("node", "frames", "airtime", "share")}),
+        metrics=context.recorded.means(),
         notes=[
             *context.kinds.notes(),
             *(_slot_notes(context, needed) if needed else _physical_notes(context, duration)),

@@ -324,6 +324,9 @@ class Actor(Node):
     def listen(self, message: Message) -> None:
         self._context.ledger.set_ignoring(self.address, message, False)
 
+    def record(self, name: str, value: float) -> None:
+        self._context.recorded.add(name, value)
+
     def log(self, event: str, message: Message | None, /, **reasons: object) -> None:
         if message is not None and type(message) is not Message:
             raise TypeError("log(event, message, **reasons) needs a message, or None")

@@ -11,6 +11,7 @@ from emulator.runtime.agenda import Agenda
 from emulator.runtime.frame_kinds import FrameKinds
 from emulator.runtime.ledger import Ledger
 from emulator.runtime.log import Log
+from emulator.runtime.recorded import Recorded
 from emulator.world.faults import Outages
 from emulator.world.grid import Grid
 from emulator.world.world import World
@@ -35,6 +36,7 @@ class Context:
     nodes: int
     max_frames: int  # the most control frames that one node may send in one step
     kinds: FrameKinds = attrs.field(factory=FrameKinds)
+    recorded: Recorded = attrs.field(factory=Recorded)
     resume_clock: Callable[[], None] = attrs.field(init=False)  # what the last actor to finish a tick calls
     working: int = 0  # how many woken actors have yet to finish this tick
     over: bool = False

@@ -1,5 +1,6 @@
 """The results of a run. The attributes are the fields of `summary.json`."""
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
@@ -7,7 +8,11 @@ import attrs
 
 FORMAT = 1
 
+# pandas takes a list of dataclasses as a table, but not a list of attrs classes. This adds no method.
+_row = dataclasses.dataclass(init=False, repr=False, eq=False, match_args=False, kw_only=True)
 
+
+@_row
 @attrs.frozen
 class Transmitter:
     """One transmission of a message."""
@@ -16,6 +21,7 @@ class Transmitter:
     slot: int  # from the broadcast's start
 
 
+@_row
 @attrs.frozen
 class TimedTransmitter(Transmitter):
     """One transmission of a message on a physical radio."""
@@ -23,6 +29,7 @@ class TimedTransmitter(Transmitter):
     time: float  # in seconds, from the broadcast's start
 
 
+@_row
 @attrs.frozen(kw_only=True)
 class BroadcastResult:
     """How one message fared. Times are in seconds."""
@@ -80,6 +87,7 @@ class Result:
     idle_energy: float | None
     unsent: Mapping[str, int]  # frames that never left their sender, by cause
     busiest: Busiest
+    metrics: Mapping[str, float] = attrs.field(factory=dict)  # the mean of each name given to `node.record`
     notes: Sequence[str]
     broadcasts: list[BroadcastResult]
     per_node: Mapping[str, list[Any]] = attrs.field(repr=False)  # columns, in node order

@@ -73,15 +73,18 @@ def unbundle(
     trusted: bool,
     kept: Mapping[str, Kept] | None = None,
     edition: int | None = None,
+    protocol_class: type | None = None,
 ) -> Scenario:
     """Load a scenario from its stored form, and from no other file. `folder` serves for messages.
 
     Unless `trusted`, a user's protocol is not imported. With `kept`, the data files are not read again.
-    With an `edition`, they are read by that edition of the readers.
+    With an `edition`, they are read by that edition of the readers. A `protocol_class` replaces the import.
     """
     name = str(folder / SCENARIO)
     tree = in_edition(parse(decode(name, files[SCENARIO]), name), edition)
-    origin = Origin(tree=tree, folder=folder, files=files, sealed=True, trusted=trusted)
+    origin = Origin(
+        tree=tree, folder=folder, files=files, sealed=True, trusted=trusted, protocol_class=protocol_class
+    )
     return from_origin(origin if kept is None else attrs.evolve(origin, kept=kept, reuse_kept=True))
 
 

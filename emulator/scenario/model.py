@@ -111,6 +111,12 @@ class Scheme:
     file: str | None = None  # the path of a user's own protocol, as the scenario gives it
     label: str | None = None  # what a sweep's plots and verdict call it
 
+    @property
+    def is_local(self) -> bool:
+        """Whether the class is from a notebook or a function, so that no other process can import it."""
+        cls = self.cls or object
+        return "<locals>" in cls.__qualname__ or (cls.__module__ == "__main__" and self.file is None)
+
 
 @attrs.frozen(kw_only=True)
 class Origin:
@@ -119,6 +125,7 @@ class Origin:
     tree: Item
     folder: Path  # paths are relative to this
     files: Mapping[str, bytes] = attrs.field(factory=dict)  # the inputs read, by the path as written
+    protocol_class: type | None = None  # in a worker, the class to use instead of importing one
     encoding: str = "UTF-8"
     data_file: bool = False  # whether a data file stands in for the scenario
     sealed: bool = False  # whether reading from disk is forbidden, so that only `files` is used

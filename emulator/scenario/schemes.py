@@ -70,7 +70,7 @@ def read_scheme(item: Item, inputs: Inputs) -> Scheme:
             _locate(name, inputs.origin)
         return Scheme(short, None, Item(entries, item.where).plain(), file)
     elif cls is None:
-        cls = _import(name, source if file else None, inputs)
+        cls = inputs.origin.protocol_class or _import(name, source if file else None, inputs)
     if problem := class_problem(cls):
         raise error("protocol", f"{short} {problem[0]}", problem[1])
     if (role := entries.get("role")) and isinstance(role.value, str):

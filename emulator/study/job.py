@@ -9,7 +9,7 @@ from pathlib import Path
 import attrs
 
 from emulator.scenario.bundle import bundle
-from emulator.scenario.model import Scenario
+from emulator.scenario.model import Scenario, Scheme
 
 OTHER_SOURCE = "the worker has another version of the emulator or of the protocol"
 TOO_MANY_FRAMES = "it sent more frames than its job allows"
@@ -30,6 +30,7 @@ class Job:
     digest: str  # of those files
     code: str  # `code_digest` of its protocol
     engine: str  # `engine_digest` where the job was made
+    pickled: bytes | None = attrs.field(default=None, eq=False, repr=False)  # a class that has no file
     yardstick: bool = True  # whether to run the greedy algorithm too
     per_node: bool = False  # whether to return each node's figures
     most_frames: int | None = None  # a run that would send more is given up
@@ -39,7 +40,23 @@ def make_job(scenario: Scenario) -> Job:
     """Pack a scenario for the workers."""
     files = bundle(scenario)
     contents = digest(part for name, data in files.items() for part in (name.encode(), data))
-    return Job(files, contents, code_digest(scenario.protocol.cls or object), engine_digest())
+    if not scenario.protocol.is_local:
+        return Job(files, contents, code_digest(scenario.protocol), engine_digest())
+    pickled = _pickled_class(scenario)
+    code = digest([pickled, code_digest(scenario.protocol).encode()])
+    return Job(files, contents, code, engine_digest(), pickled)
+
+
+def _pickled_class(scenario: Scenario) -> bytes:
+    """A class from a notebook or a function, with all that it refers to, since no worker can import it."""
+    import cloudpickle
+
+    try:
+        pickled: bytes = cloudpickle.dumps(scenario.protocol.cls)
+    except Exception as error:
+        cause = f"{scenario.protocol.name} cannot be sent to a worker process: {error}"
+        raise scenario.origin.error("protocol", cause, "move the class to the top level of a file") from None
+    return pickled
 
 
 def digest(parts: Iterable[bytes]) -> str:
@@ -64,8 +81,10 @@ def engine_digest() -> str:
     return digest(map(_source, sorted(paths, key=Path.as_posix)))
 
 
-def code_digest(protocol: type) -> str:
+def code_digest(scheme: Scheme) -> str:
     """A hash of the user's imported modules that define a protocol and its bases. No job includes them."""
-    specs = (getattr(sys.modules.get(cls.__module__), "__spec__", None) for cls in protocol.__mro__)
+    specs = (
+        getattr(sys.modules.get(cls.__module__), "__spec__", None) for cls in (scheme.cls or object).__mro__
+    )
     paths = [Path(spec.origin) for spec in specs if spec and spec.has_location]
     return digest(_source(path) for path in paths if path.is_file() and not path.is_relative_to(_PACKAGE))

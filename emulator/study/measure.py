@@ -2,6 +2,7 @@
 
 import functools
 import math
+import pickle
 import sys
 import traceback
 from collections.abc import Iterator, Sequence
@@ -23,7 +24,7 @@ from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import read_scheme
 from emulator.scenario.structure import hints
 from emulator.study.job import OTHER_SOURCE, TOO_MANY_FRAMES, Job, code_digest, engine_digest
-from emulator.study.metrics import METRICS, Outcome, Values
+from emulator.study.metrics import METRICS, RECORDED, Outcome, Values
 from emulator.world.clocks import nanoseconds
 from emulator.world.world import World
 from emulator.yardsticks.greedy import greedy
@@ -36,7 +37,7 @@ def attempt(job: Job, seed: int) -> Outcome:
             scenario = _with_fresh_protocol(_scenario_of(job))
         except InputError as error:  # it loaded where the job was made, so something here differs
             return Outcome({}, error=OTHER_SOURCE, trace=str(error))
-        if (engine_digest(), code_digest(scenario.protocol.cls or object)) != (job.engine, job.code):
+        if engine_digest() != job.engine or not (job.pickled or code_digest(scenario.protocol) == job.code):
             return Outcome({}, error=OTHER_SOURCE)
         return measure(attrs.evolve(scenario, seed=seed), job)
     except TooManyFrames:
@@ -56,13 +57,14 @@ def _brief(error: BaseException) -> str:
 
 @functools.lru_cache(16)
 def _scenario_of(job: Job) -> Scenario:
-    return unbundle(job.files, trusted=True)
+    cls = pickle.loads(job.pickled) if job.pickled else None
+    return unbundle(job.files, trusted=True, protocol_class=cls)
 
 
 def _with_fresh_protocol(scenario: Scenario) -> Scenario:
     """Import a user's protocol file again, so that its globals carry nothing over from the last run."""
     origin = scenario.origin
-    if scenario.protocol.file is None:
+    if scenario.protocol.file is None or origin.protocol_class:
         return scenario
     for name in [name for name in sys.modules if name.startswith("_protocol_")]:
         del sys.modules[name]
@@ -82,6 +84,7 @@ def measure(scenario: Scenario, job: Job) -> Outcome:
             each[index] |= _against_greedy(result.broadcasts[index], covered, result.nodes)
     values = {name: _mean([one.get(name) for one in each]) for name in METRICS} | _of_run(result, scenario)
     values["mean_degree"] = world.mean_degree()
+    values |= {RECORDED + name: mean for name, mean in result.metrics.items()}
     return Outcome(
         values,
         cut_short=any(broadcast.ended == "limit" for broadcast in result.broadcasts),

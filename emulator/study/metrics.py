@@ -50,6 +50,15 @@ METRICS = {
 }
 
 
+RECORDED = "recorded:"
+"""What stands before a name from `node.record` among a run's values, so that it replaces no metric."""
+
+
+def metric_of(key: str) -> Metric:
+    """How to show one of a run's values, built in or recorded."""
+    return METRICS.get(key) or Metric(f"{key.removeprefix(RECORDED)} (recorded)")
+
+
 class Outcome(NamedTuple):
     """A run's values, or why it has none."""
 

@@ -1,11 +1,13 @@
 """From a scenario file to a study: every combination of the varied values, each checked."""
 
+import contextlib
 import itertools
 import json
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import attrs
 
@@ -36,6 +38,7 @@ class Point:
     job: Job
     scheme: str  # its protocol's name
     label: str | None  # the user's own name for that scheme, if any
+    typed: tuple[object, ...] = ()  # `values`, with numbers, truth values and null as Python's
 
 
 @attrs.frozen
@@ -84,11 +87,17 @@ def is_scheme(key: str) -> bool:
 def load_study(
     file: Path, sets: Assignments, note: Callable[[str], None], edition: int | None = None
 ) -> Study:
-    """Read a scenario as a study. Only its points are loaded, since the file may lack a key that it varies.
+    """Read a scenario file as a study."""
+    return study_of(read_origin(file), file, sets, note, edition)
 
-    With an `edition`, data files are read as that edition of the readers read them.
+
+def study_of(
+    origin: Origin, file: Path, sets: Assignments, note: Callable[[str], None], edition: int | None
+) -> Study:
+    """The study of a parsed scenario. Only its points are loaded, since it may lack a key that it varies.
+
+    Messages call it `file`. With an `edition`, data files are read as that edition of the readers read them.
     """
-    origin = read_origin(file)
     if not isinstance(origin.tree.value, dict):
         from_origin(origin)  # for its error message, which says what a scenario is
     for key, value in sets:
@@ -98,7 +107,7 @@ def load_study(
     _check_sweep(origin, sweep.runs, vary)
 
     keys, points = tuple(vary), dict[str, Point]()
-    files: dict[str, bytes] = {}
+    files = dict(origin.files)
     built: set[tuple[str, ...]] = set()
     notes: dict[str, None] = {}
     docs: dict[str, str] = {}
@@ -128,7 +137,8 @@ def load_study(
             raise origin.error("sweep.vary", cause, "remove the repeated value")
         if scheme.label is not None:  # no part of the study's identity, so that it can be changed afterwards
             values = tuple(as_typed(_without_label(*pair)) for pair in zip(keys, items, strict=True))
-        points[job.digest] = Point(len(points) + 1, values, job, scheme.name, scheme.label)
+        typed = tuple(_typed(scenario, *each) for each in zip(keys, items, values, strict=True))
+        points[job.digest] = Point(len(points) + 1, values, job, scheme.name, scheme.label, typed)
         for field in attrs.fields(type(scheme.params)):
             docs.setdefault(f"protocol.{field.name}", field.metadata.get("doc", ""))
 
@@ -156,6 +166,24 @@ def _load_point(origin: Origin, varied: Mapping[str, Item], edition: int | None)
     for key in sorted(varied, key=lambda key: key.count(".")):
         tree = override(tree, key, varied[key])
     return from_origin(attrs.evolve(origin, tree=in_edition(tree, edition)))
+
+
+def _typed(scenario: Scenario, key: str, item: Item, text: str) -> object:
+    """A varied value as the number or truth value that its key read, or else as text: 007 may be an id."""
+    if item.value is None:
+        return None
+    value: Any = scenario
+    for part in key.replace("protocol.", "protocol.params.", key.startswith("protocol.")).split("."):
+        if isinstance(value, tuple) and not hasattr(value, part):  # the streams of `traffic` share their keys
+            value = value[int(part)] if part.isdecimal() else getattr(value[0], part, None)
+        else:
+            value = value.get(part) if isinstance(value, Mapping) else getattr(value, part, None)
+    if isinstance(value, bool):
+        return value
+    with contextlib.suppress(ValueError):
+        if isinstance(value, int | float):  # from the text, since the loader may round it, as it does a slot
+            return int(text) if isinstance(value, int) and text.isdecimal() else type(value)(float(text))
+    return text
 
 
 def _without_label(key: str, item: Item) -> Item:

@@ -124,13 +124,9 @@ def open_search(
 ) -> Iterator[Search]:
     """Begin or resume a search in the folder `out`, which is locked meanwhile. With None, none is kept."""
     require_scenario(scenario)
-    if importing.get():  # a worker is loading the script that defines the protocol, and would search again
-        fix = 'put the call under `if __name__ == "__main__":`'
-        raise InputError(f"emulator.{command}", "it was called while its protocol was being imported", fix)
+    check_call(command, workers)
     if time_limit is not None and not time_limit > 0:
         raise InputError("--time-limit", f"{time_limit} is no length of time", "give seconds, more than 0")
-    if workers is not None and workers < 1:
-        raise InputError("--workers", f"{workers} is too few", "give 1 or more")
     observer = observer or Observer()
     with (
         open_executor(workers, scheduler, observer.note) as executor,
@@ -144,6 +140,15 @@ def open_search(
             raise
         finally:
             observer.end_progress()
+
+
+def check_call(command: str, workers: int | None) -> None:
+    """Raise `InputError` if a study that was called from Python must not start."""
+    if importing.get():  # a worker is loading the script that defines the protocol, and would study again
+        fix = 'put the call under `if __name__ == "__main__":`'
+        raise InputError(f"emulator.{command}", "it was called while its protocol was being imported", fix)
+    if workers is not None and workers < 1:
+        raise InputError("--workers", f"{workers} is too few", "give 1 or more")
 
 
 def default_folder(command: str, file: Path, scenario: Scenario, *options: object) -> Path:

@@ -2,12 +2,12 @@
 
 import contextlib
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from emulator.study.analysis.plots import remove_plots, write_plots
-from emulator.study.analysis.tables import Summary, write_tables
+from emulator.study.analysis.tables import Rows, Summary, write_tables
 from emulator.study.executors import Executor, open_executor
 from emulator.study.observer import Observer, RunNotes
 from emulator.study.points import Assignments, Study, load_study
@@ -40,20 +40,33 @@ def run_sweeps(
     """Sweep each file in turn. No run starts unless every file and folder has been checked."""
     folders = sweep_folders(files, out)
     with contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print as it is imported
-        studies = [
-            load_study(file, sets, observer.note, stored_edition(folder))
+        studies = {
+            folder: load_study(file, sets, observer.note, stored_edition(folder))
             for file, folder in zip(files, folders, strict=True)
-        ]
+        }
+    yield from run_studies(studies, workers, scheduler, plots=plots, observer=observer)
+
+
+def run_studies(
+    studies: Mapping[Path, Study],
+    workers: int | None,
+    scheduler: str | None,
+    *,
+    plots: bool,
+    observer: Observer,
+    rows: Rows | None = None,
+) -> Iterator[SweepResult]:
+    """Sweep each study into its folder. `rows` is given the rows of the tables as they are written."""
     with open_executor(workers, scheduler, observer.note) as executor, contextlib.ExitStack() as stack:
         # Those that exist are opened first, so that a refusal leaves nothing new behind.
-        pairs = sorted(zip(folders, studies, strict=True), key=lambda pair: not (pair[0] / STORE).exists())
+        pairs = sorted(studies.items(), key=lambda pair: not (pair[0] / STORE).exists())
         stores = {folder: stack.enter_context(open_sweep_folder(folder, study)) for folder, study in pairs}
         try:
-            for folder in folders:
+            for folder in studies:
                 recheck(stores[folder], executor, observer)
-            for folder in folders:
+            for folder in studies:
                 _run_missing(stores[folder], executor, observer)
-                yield _write_results(stores[folder], plots, observer)
+                yield _write_results(stores[folder], plots, observer, rows)
         except (KeyboardInterrupt, OSError):
             observer.note("The finished runs are stored. The same command resumes the sweep.")
             raise
@@ -88,10 +101,10 @@ def _run_missing(store: SweepFolder, executor: Executor, observer: Observer) -> 
         observer.note(f"note: {printable(text)}")
 
 
-def _write_results(store: SweepFolder, plots: bool, observer: Observer) -> SweepResult:
+def _write_results(store: SweepFolder, plots: bool, observer: Observer, rows: Rows | None) -> SweepResult:
     study = store.study
     remove_plots(store.folder)  # an old plot must never stand beside a new table
-    summaries = write_tables(store)
+    summaries = write_tables(store, rows)
     if plots and (reason := write_plots(store.folder, study, summaries)):
         observer.note(f"There are no plots, since {reason}. Draw the part that you need from summary.csv.")
     if old := store.lacking("messages"):

@@ -1,6 +1,7 @@
 """A sweep's plots, one for each metric."""
 
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,7 +11,7 @@ from emulator.study.analysis.drawing import fitted
 from emulator.study.analysis.tables import Summary, has_many
 from emulator.study.analysis.verdict import meets
 from emulator.study.analysis.wording import key_in_words
-from emulator.study.metrics import METRICS
+from emulator.study.metrics import METRICS, RECORDED, metric_of
 from emulator.study.points import Point, Study, is_scheme
 from emulator.text import counted, percent
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_PANELS, MOST_SERIES, MOST_CATEGORIES = 24, 28, 60
+MOST_RECORDED = 12  # names from `node.record` that get a plot
 LOG_SPAN = 12  # an axis is logarithmic if its values span more than this factor
 YARDSTICKS = {
     "transmissions": "greedy",
@@ -57,6 +59,9 @@ def remove_plots(folder: Path) -> None:
     for name, metric in METRICS.items():
         for suffix in drawing.FORMATS if metric.plotted else ():
             (folder / f"{name}.{suffix}").unlink(missing_ok=True)
+    for suffix in drawing.FORMATS:
+        for path in folder.glob(f"recorded-*.{suffix}"):
+            path.unlink()
 
 
 def write_plots(folder: Path, study: Study, summaries: Sequence[Summary]) -> str | None:
@@ -73,6 +78,14 @@ def write_plots(folder: Path, study: Study, summaries: Sequence[Summary]) -> str
             known = any(each.estimates[name].mean is not None for each in summaries)
             if metric.plotted and (known or not metric.physical) and (has_many(summaries) or not metric.many):
                 drawing.save(_figure(name, study, summaries, parts), folder / name)
+        recorded = [key for key in summaries[0].estimates if key.startswith(RECORDED)][:MOST_RECORDED]
+        stems: set[str] = set()
+        for key in recorded:
+            stem = re.sub(r"[^a-z0-9_]+", "-", key.lower())[:60]
+            while stem in stems:
+                stem += "_"
+            stems.add(stem)
+            drawing.save(_figure(key, study, summaries, parts), folder / stem)
     return None
 
 
@@ -96,7 +109,7 @@ def _figure(metric: str, study: Study, summaries: Sequence[Summary], parts: Layo
         _panel(axes, metric, study, panel, parts)
         axes.set_title(fitted(title, 44))
         if index % columns == 0:
-            axes.set_ylabel(METRICS[metric].title)
+            axes.set_ylabel(fitted(metric_of(metric).title, 50))
     assert first is not None
     shown = [each.estimates[name] for each in summaries for name in (metric, YARDSTICKS.get(metric, metric))]
     _scale_y(first, metric, [each.mean for each in shown if each.mean is not None])
@@ -112,14 +125,14 @@ def _scale_y(axes: "Axes", metric: str, means: Sequence[float]) -> None:
     low, high = axes.get_ylim()
     if metric == "coverage":
         axes.set_ylim(max(min(low, 0.9), -0.02), 1.005 if min(means, default=0) > 0.8 else 1.03)
-    elif METRICS[metric].share:
+    elif metric_of(metric).share:
         top = min(1.04 * high, 1.03) if any(means) else 1.03
         axes.set_ylim(-0.02 * top, top)
     elif means and 0 < LOG_SPAN * min(means) < max(means):
         drawing.logarithmic(axes)
-    else:
+    elif min(means, default=0) >= 0:  # a recorded value may be negative
         axes.set_ylim(0, 1.04 * high if any(means) else 1)
-    if METRICS[metric].share:
+    if metric_of(metric).share:
         drawing.as_percent(axes.yaxis)
 
 
@@ -136,7 +149,7 @@ def _panel(axes: "Axes", metric: str, study: Study, panel: dict[str, list[Summar
     place = {name: float(name) if parts.numeric else index for index, name in enumerate(ticks)}
     unjoined = {} if parts.numeric else {"linestyle": "none"}
     one_network = all(is_scheme(study.keys[index]) for index in parts.series)
-    compared, share = METRICS[metric].compared, METRICS[metric].share
+    compared, share = metric_of(metric).compared, metric_of(metric).share
     # The yardstick is the same under every scheme, but a failed run has none.
     fullest = [min(column, key=lambda each: each.failed) for column in zip(*panel.values(), strict=True)]
     if one_network and not compared:
@@ -174,7 +187,9 @@ def _draw_schemes_along_x(
     style: dict[str, Any] = {"marker": marker, "linestyle": "none"}
     for x, each in zip(xs, members, strict=True):
         colour = drawing.scheme_looks([each.point.scheme])[0]["color"]
-        drawing.draw(axes, [x], [each.estimates[metric]], share=METRICS[metric].share, color=colour, **style)
+        drawing.draw(
+            axes, [x], [each.estimates[metric]], share=metric_of(metric).share, color=colour, **style
+        )
     axes.plot([], [], color="0.3", label=fitted(series, 34), **style)
 
 
