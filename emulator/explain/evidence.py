@@ -1,9 +1,9 @@
 """All that explanations are made from: a run's log, its world and, if the log lacks detail, a second run."""
 
-import contextlib
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
+from contextlib import contextmanager, nullcontext
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 
@@ -18,7 +18,7 @@ from emulator.explain.history import History, read_histories
 from emulator.explain.misses import Miss, find_misses
 from emulator.explain.rerun import Rerun
 from emulator.explain.wording import Wording
-from emulator.runs.events import Event, Query, find, read
+from emulator.runs.events import Event, Query, find, narrowed, read
 from emulator.runs.folder import EVENTS
 from emulator.runs.stored import StoredRun
 from emulator.runtime.log import Level
@@ -27,6 +27,7 @@ from emulator.world.world import World
 MAX_RECORDS = 2_000_000  # nodes × broadcasts, in memory at once
 
 _RECORDS_AT_ONCE = 100_000  # nodes × broadcasts in a batch of `stream`; each batch replays any movement
+_LONG_LOG = 4_000_000  # bytes, from which the lines of a few broadcasts are first copied out of a log
 _DROPPED = Query(events=["dropped"])
 
 
@@ -40,7 +41,7 @@ class Evidence:
     def __init__(self, rerun: Rerun, log: Path, indices: Sequence[int], has_drops: bool) -> None:
         self.run, self.log, self.indices = rerun.run, log, indices
         self.faults, self.words = Faults(self.run, log), Wording(self.run)
-        self._rerun, self._has_drops = rerun, has_drops
+        self._rerun, self.has_drops = rerun, has_drops
         self._misses: dict[int, dict[int, Miss]] = {}
         self._unsettled = False  # whether any cause that was given needs a log of frames to confirm it
 
@@ -79,7 +80,7 @@ class Evidence:
             for history in batch:
                 frontier = frontiers.get(history.index)
                 misses = find_misses(frontier, self.world, self._finder) if frontier else {}
-                self._unsettled = self._unsettled or not (self._has_drops or _settled(misses.values()))
+                self._unsettled = self._unsettled or not (self.has_drops or _settled(misses.values()))
                 yield history, misses
 
     def explains_every_miss(self) -> bool:
@@ -98,7 +99,7 @@ class Evidence:
         """
         if _settled(self._misses_of(node)) and not (self.run.level == "frames" and self._declined(node)):
             return
-        upkeep = self._upkeep_drops() if self._has_drops else None
+        upkeep = self._upkeep_drops() if self.has_drops else None
         self._unsettled = upkeep is None
         if upkeep is not None:
             self._finder.upkeep = upkeep
@@ -108,7 +109,7 @@ class Evidence:
         """A note that some causes are uncertain, if any are, and how to make them certain."""
         if not self._unsettled:
             return []
-        dropped = "frames of upkeep, such as HELLOs," if self._has_drops else "frames"
+        dropped = "frames of upkeep, such as HELLOs," if self.has_drops else "frames"
         return [
             f"A run with --log frames would show which {dropped} were dropped, and so settle this. "
             f"This one was not repeated to find out: {self._rerun.failure}."
@@ -162,10 +163,10 @@ class Evidence:
 
     @cached_property
     def _finder(self) -> CauseFinder:
-        return CauseFinder(self.run, self.world, self.faults, self._has_drops)
+        return CauseFinder(self.run, self.world, self.faults, self.has_drops)
 
 
-@contextlib.contextmanager
+@contextmanager
 def open_evidence(
     run: StoredRun,
     indices: Sequence[int],
@@ -179,11 +180,12 @@ def open_evidence(
     The new log is kept in a temporary file until the block ends.
     """
     again = Rerun(run, rerun, announce)
-    if run.logs_drops or (
-        run.level != "off" and Evidence(again, run.events, indices, False).explains_every_miss()
-    ):
-        yield Evidence(again, run.events, indices, run.logs_drops)
-        return
+    is_long = run.events.stat().st_size > _LONG_LOG and 2 * len(indices) <= len(run.broadcasts(None))
+    with narrowed(run.events, run.ranks, set(indices)) if is_long else nullcontext(run.events) as log:
+        stored = partial(Evidence, again, log, indices, run.logs_drops)
+        if run.logs_drops or (run.level != "off" and stored().explains_every_miss()):
+            yield stored()
+            return
     with tempfile.TemporaryDirectory(prefix="tssemu-") as scratch:
         log = Path(scratch, EVENTS)
         with log.open("wb") as file:

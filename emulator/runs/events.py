@@ -4,9 +4,12 @@ The search may find too much, since a reason can look like a field. It never fin
 log is always written alike: no spaces, `slot` first, and lines in order of slot.
 """
 
+import contextlib
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
+import tempfile
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -69,8 +72,8 @@ class Query:
             search = b'"node":(?:%s)' % _any_of(self.nodes)
         elif self.events:
             search = b'"event":(?:%s)' % _any_of(self.events)
-        elif len(self.broadcasts) == 1:
-            search = b'"broadcast":(?:%d|null),"event":' % min(self.broadcasts)
+        elif self.broadcasts:
+            search = b'"broadcast":(?:null|%s),"event":' % _digit_tree(sorted(map(str, self.broadcasts)))
             search += b"(?!%s)" % _any_of(self.without) if self.without else b""
         elif self.without:
             search = b'"event":(?!%s)' % _any_of(self.without)
@@ -88,6 +91,15 @@ def _any_of(names: Collection[str]) -> bytes:
     return b"|".join(re.escape(orjson.dumps(name.encode(errors="replace").decode())) for name in names)
 
 
+def _digit_tree(numbers: Sequence[str]) -> bytes:
+    """A pattern for any of some sorted numbers, which tests each digit once however many they are."""
+    branches = (
+        first.encode() + _digit_tree([number[1:] for number in group]) if first else b""
+        for first, group in groupby(numbers, lambda number: number[:1])
+    )
+    return b"(?:%s)" % b"|".join(branches)
+
+
 def read(path: Path, ranks: Mapping[str, int], query: Query) -> Iterator[Event]:
     """The events that a query wants. One that lacks a field or names an unknown node is an `InputError`."""
     pattern, broadcasts = query.pattern(), {b"null", *(b"%d" % index for index in query.broadcasts)}
@@ -103,6 +115,27 @@ def read(path: Path, ranks: Mapping[str, int], query: Query) -> Iterator[Event]:
                     raise _damaged(path, lines + block.count(b"\n", 0, start))
                 if query.wants(event):
                     yield event
+
+
+@contextlib.contextmanager
+def narrowed(path: Path, ranks: Mapping[str, int], broadcasts: Collection[int]) -> Iterator[Path]:
+    """A temporary copy of a log that leaves out all but some broadcasts, and so is quick to read again."""
+    query = Query(broadcasts=broadcasts)
+    pattern = query.pattern()
+    with tempfile.TemporaryDirectory(prefix="tssemu-") as scratch:
+        copy = Path(scratch, path.name)
+        with copy.open("wb") as file:
+            for block, *_ in _blocks(path):
+                file.writelines(line for _, line in find(block, pattern))
+        try:
+            yield copy
+        except InputError as error:
+            if error.where.startswith(
+                str(copy)
+            ):  # find the damaged line again, to name it in the user's file
+                for _ in read(path, ranks, query):
+                    pass
+            raise
 
 
 def last_slots(path: Path) -> dict[int, int]:
