@@ -48,6 +48,7 @@ class _Story:
         if self._node in self._history.holds:
             yield from self._arrival()
             yield from self._actions()
+            yield from self._abandoned_wait()
             yield from self._why_no_transmission()
         else:
             yield from self._missed()
@@ -161,6 +162,14 @@ class _Story:
             actions["yielded"] += f" (to {listed(map(self._run.label, dict.fromkeys(rivals)))})"
         first, last = self._words.time(steps[0].at), self._words.time(steps[-1].at).removeprefix("slot ")
         return f"From {first} to {last} it {listed(actions.values())}."
+
+    def _abandoned_wait(self) -> Iterator[str]:
+        """An ending for a story whose protocol dropped its last wait without logging it."""
+        history, hold = self._history, self._history.holds[self._node][-1]
+        failed = any(drop.at >= hold.decided for drop in history.unsent.get(self._node, ()))
+        waiting = bool(self._events) and self._events[-1]["event"] in WAITING
+        if waiting and hold.due and not (history.cut_short or hold.lost or failed):
+            yield "No transmission followed that wait, and it logged no reason."
 
     def _why_no_transmission(self) -> Iterator[str]:
         """For a node that never transmitted: who covered its neighbours, and which of them were missed."""

@@ -1,7 +1,10 @@
 """Names, times, lists and numbers, for sentences."""
 
 import re
-from collections.abc import Iterable, Sequence
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+
+import attrs
 
 from emulator.runs.moments import Moment, seconds
 from emulator.runs.stored import StoredRun
@@ -73,11 +76,24 @@ def times(count: int) -> str:
     return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 
+def assignments(parameters: Mapping[str, object]) -> str:
+    """Parameters and their values, as in "u = 10, k = 2"."""
+    return printable(", ".join(f"{name} = {value}" for name, value in parameters.items()))
+
+
+def _chosen_parameters(run: StoredRun) -> dict[str, object]:
+    """The parameters that were not left at a fixed default. Of a user's protocol, those that were given."""
+    scheme = run.scenario.protocol
+    if scheme.cls is None:
+        return {name: value for name, value in run.parameters.items() if name in scheme.params}
+    defaults = {field.name: field.default for field in attrs.fields(scheme.cls.Params)}
+    return {name: value for name, value in run.parameters.items() if value != defaults.get(name)}
+
+
 def title(run: StoredRun) -> str:
-    """A run in one line: its scheme, size, radio and seed."""
-    scheme = run.summary["protocol"]
-    if run.parameters:
-        settings = f" ({', '.join(f'{name} = {value}' for name, value in run.parameters.items())})"
-        scheme += settings if len(settings) <= 60 else ""
+    """A run in one line: its scheme with any parameters that are not the default, size, radio and seed."""
+    scheme, settings = run.summary["protocol"], assignments(_chosen_parameters(run))
+    if settings:
+        scheme += f" ({textwrap.shorten(settings, 60, placeholder=' …')})"
     radio = f", radio {run.summary['radio']}" if run.physical else ""
     return printable(f"{scheme} on {counted(len(run.ids), 'node')}{radio}, seed {run.summary['seed']}")

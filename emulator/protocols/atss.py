@@ -278,8 +278,7 @@ class Atss(Protocol):
 
     def retire(self, message: Message, **reasons: object) -> None:
         """Decide not to send the message, or not again."""
-        if self.node.address not in self.candidates[message].senders:
-            self.node.log("retired", message, **reasons)
+        self.node.log("retired", message, **reasons)
         self.finish(message)
 
     def finish(self, message: Message) -> None:

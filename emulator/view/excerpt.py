@@ -10,7 +10,7 @@ from typing import Any
 
 from emulator.errors import InputError
 from emulator.explain.evidence import Evidence
-from emulator.explain.history import UNSTATED, History
+from emulator.explain.history import History
 from emulator.runs.events import FAULT_EVENTS, FRAME_EVENTS, Event, Query, read
 from emulator.runs.lines import describe
 from emulator.runs.moments import Moment
@@ -33,7 +33,7 @@ def page_time(run: StoredRun, moment: Moment) -> float:
 def last_moment(history: History) -> Moment:
     """The end of a broadcast's replay: its last event, or the crash of a node that was waiting to relay."""
     waiting = (holds[-1] for holds in history.holds.values() if not history.cut_short)
-    crashes = (hold.lost for hold in waiting if hold.lost and hold.due and hold.lost <= hold.due < UNSTATED)
+    crashes = (hold.lost for hold in waiting if hold.lost and hold.due and hold.lost.slot <= hold.due.slot)
     return max([history.end, *crashes])
 
 

@@ -19,6 +19,9 @@ _SCRIPTS = [
         "charts",
         "legend",
         "whole_run",
+        "search",
+        "address",
+        "story",
         "replay",
     )
 ]

@@ -12,7 +12,7 @@ from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
 from emulator.explain.story import tell
 from emulator.explain.totals import is_many
-from emulator.explain.wording import title
+from emulator.explain.wording import assignments, title
 from emulator.runs.events import FAULT_EVENTS, WAITING, Event
 from emulator.runs.stored import StoredRun
 from emulator.text import printable
@@ -69,9 +69,11 @@ def page_data(evidence: Evidence, order: Sequence[int], *, chosen: bool) -> dict
     if len(parts) < total:
         which = f"{'the worst ' if worst_first else ''}{len(parts):,} of the {total:,} broadcasts"
         notes.insert(0, f"This page has {which}; --broadcast N draws any one.")
+    parameters = assignments(run.parameters)
     stops = sorted({time for part in parts for time in part["stops"]})
     return {
         "title": title(run),
+        "parameters": f"All parameters: {parameters}." if parameters else "",
         **_nodes(run),
         "physical": run.physical,
         "slotSeconds": run.slot_seconds,
@@ -82,7 +84,7 @@ def page_data(evidence: Evidence, order: Sequence[int], *, chosen: bool) -> dict
         "collisions": _collisions_logged(evidence),
         "broadcasts": parts,
         "logs": logs[None],
-        "run": {**whole_run(evidence, excerpt.histories), "worstFirst": worst_first},
+        "run": {**whole_run(evidence, excerpt.histories), "worstFirst": worst_first, "chosen": chosen},
         "notes": notes + evidence.notes(),
         "runNotes": list(map(printable, [*run.scenario.network.warnings, *run.summary.get("notes", ())])),
     }
@@ -120,7 +122,7 @@ def _collisions_logged(evidence: Evidence) -> str | None:
         return None
     if run.level == "frames":
         return ""
-    return " at a node that lacked the message" if run.logs_drops or evidence.log != run.events else None
+    return " at a node that lacked the message" if evidence.has_drops else None
 
 
 def _stories(evidence: Evidence, excerpt: Excerpt) -> dict[int, list[list[str]]]:

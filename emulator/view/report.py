@@ -25,7 +25,8 @@ class Markup(str):
 def report(title: str, *parts: str, command: str) -> bytes:
     """A whole report, with `title` as its heading. `command` is the one that writes it, such as "plan"."""
     body = _element("main", _element("h1", title), *parts)
-    return document(title, body, command=command, styles=["report.css"])
+    scripts = ["copy.js"] if "<pre>" in body else []
+    return document(title, body, command=command, styles=["report.css"], scripts=scripts)
 
 
 def document(
@@ -86,8 +87,9 @@ def bullets(items: Iterable[str]) -> Markup:
 
 
 def code(text: str) -> Markup:
-    """Lines to paste elsewhere. One click selects them all."""
-    return _element("pre", Markup("\n".join(map(_escaped, text.rstrip("\n").split("\n")))))
+    """Lines to paste elsewhere, with a button that copies them."""
+    lines = Markup("\n".join(map(_escaped, text.rstrip("\n").split("\n"))))
+    return _element("div", _element("pre", lines), style="paste")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], faint: Collection[int] = ()) -> Markup:

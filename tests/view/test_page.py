@@ -11,15 +11,6 @@ from emulator.view import report
 from emulator.view.export import export
 
 
-@pytest.fixture
-def show(visit, tmp_path):
-    def show(scenario, broadcast=None):
-        emulator.run(emulator.load(scenario), log="decisions", out=tmp_path / "run", force=True)
-        return visit(export(open_run(tmp_path / "run"), broadcast=broadcast).path)
-
-    return show
-
-
 def states(page):
     pairs = page.eval_on_selector_all(
         "[data-state]", "all => all.map(e => [e.dataset.state, +e.lastChild.textContent])"
@@ -72,7 +63,7 @@ def test_step_scrub_click_and_play_the_worked_example(show, root):
     page.click("#map", position=spot(page, "a"))
     assert page.inner_text("#name") == "Node a: transmitting"
     assert "That covered e and k." in page.inner_text("#story")
-    page.click("#log li:first-child button")
+    page.click("#log li:first-child a")
     assert page.inner_text("#name") == "Node a: covered"
     page.keyboard.press("Escape")
     assert page.is_hidden("#node") and "Nobody was missed." in page.inner_text("#overview")
@@ -172,6 +163,7 @@ def test_many_broadcasts_open_on_the_whole_run_with_the_worst_first(show):
     page.click("#map", position=spot(page, "d"))
     assert "Broadcasts received\n87.5%" in page.inner_text("#load")
     page.click("#choices tr")
+    page.keyboard.press("Home")
     assert states(page) == {"transmitting": 1, "covered": 1, "down": 2}  # from faults before it began
     assert "never got the message" in page.inner_text("#story")
     page.click("#whole")

@@ -18,23 +18,55 @@ class AirTimeline {
     const nodes = [...new Set([...broadcast.sent, ...broadcast.frames].map((frame) => frame.node))];
     const rows = new Map(nodes.map((node) => [node, []]));
     for (const frame of broadcast.frames) rows.get(frame.node).push(frame);
-    Object.assign(this, { broadcast, nodes, rows, zoom: 1, from: broadcast.start, measuredFor: null });
+    Object.assign(this, { broadcast, order: nodes, nodes, rows, chosen: undefined, rivals: [], zoom: 1, from: broadcast.start, measuredFor: null });
     this.scroller.scrollTop = 0;
   }
 
-  show(moment, selected) {
+  // The chosen frame is the one that was picked, or else the chosen node's own, for as long as it is on air.
+  show(moment, selected, picked) {
+    const isChosen = (frame) => frame?.node === selected && frame.start <= moment.time && moment.time <= frame.end;
+    const chosen = [picked, ...moment.onAir].find(isChosen), isNew = chosen !== this.chosen;
     const followed = selected !== this.selected && this.rows.has(selected) ? selected : this.broadcast.sent.findLast(({ start }) => start <= moment.time)?.node;
     const changed = moment.time !== this.moment?.time || selected !== this.selected;
     Object.assign(this, { moment, selected });
     this.overflow.style.height = `${Math.max(this.nodes.length * ROW + HEAD - this.canvas.clientHeight, 0)}px`;
-    if (changed && followed !== undefined) this.reveal(this.nodes.indexOf(followed));
+    if (isNew) this.choose(chosen);
+    if (chosen && (isNew || changed)) this.reveal(this.nodes.indexOf(selected), new Set([chosen, ...this.rivals].map(({ node }) => node)).size);
+    else if (changed && followed !== undefined) this.reveal(this.nodes.indexOf(followed));
     if (moment.time < this.from || moment.time > this.from + this.span()) this.centre();
     this.draw();
   }
 
-  reveal(row) {
+  // The rows of the frames that it collided with move up or down to stand just below its own.
+  choose(frame) {
+    const rivals = frame ? this.broadcast.rivals(frame) : [], row = this.nodes.indexOf(frame?.node);
+    const moved = new Set(rivals.map(({ node }) => node).filter((node) => node !== frame.node));
+    const nodes = this.order.filter((node) => !moved.has(node)).flatMap((node) => (node === frame?.node ? [node, ...moved] : node));
+    if (frame) this.scroller.scrollTop += ROW * (nodes.indexOf(frame.node) - row);
+    Object.assign(this, { chosen: frame, rivals, nodes });
+  }
+
+  // Scrolls to `count` rows, or to the first of them if they do not all fit.
+  reveal(row, count = 1) {
     const { scroller } = this, room = this.canvas.clientHeight - HEAD, top = row * ROW - scroller.scrollTop;
-    if (top < 0 || top + ROW > room) scroller.scrollTop = ROW * Math.round(row - room / ROW / 3);
+    if (top < 0 || top + count * ROW > room) scroller.scrollTop = ROW * (row - Math.max(Math.floor((room / ROW - count) / 3), 0));
+  }
+
+  // Zooms and pans until the chosen frame and those that it collided with are whole, and wide enough to compare.
+  frameCollision() {
+    if (!this.rivals.length || !this.canvas.clientWidth) return;
+    const { start, last } = this.broadcast, frames = [this.chosen, ...this.rivals];
+    const from = Math.min(...frames.map((frame) => frame.start)), to = Math.max(...frames.map((frame) => frame.end)) + !data.physical;
+    if (this.bar(this.chosen)[1] < 16 || to - from > this.span()) this.zoom = Math.max((last - start) / (to - from) / 12, 1);
+    if (from < this.from || to > this.from + this.span()) this.from = clamp((from + to - this.span()) / 2, start, last - this.span());
+    this.draw();
+  }
+
+  // The next or the previous of the frames that pass a test, from the chosen one or else from the moment.
+  neighbour(direction, test = () => true) {
+    const frames = direction > 0 ? this.broadcast.frames : [...this.broadcast.frames].reverse(), { time } = this.moment;
+    const ahead = (frame) => (direction > 0 ? frame.end >= time : frame.start <= time);
+    return (this.chosen ? frames.slice(frames.indexOf(this.chosen) + 1) : frames.filter(ahead)).find(test);
   }
 
   span() {
@@ -76,6 +108,7 @@ class AirTimeline {
     paint(pen, { stroke: "edge" }, () => segment(pen, 0, HEAD - 0.5, width, HEAD - 0.5));
     write(pen, "all", this.left - 6, AXIS + ROW / 2, "right", "ink");
     this.clipped(pen, HEAD, () => shown.forEach((node, n) => this.drawRow(pen, this.rows.get(node), top(n), true)));
+    if (this.chosen) this.clipped(pen, HEAD, () => this.drawChosen(pen, (node) => top(nodes.indexOf(node) - first), width, height));
     this.clipped(pen, 0, () => this.drawRow(pen, this.broadcast.frames, AXIS, false));
     this.drawAxis(pen, width);
     const cursor = this.x(this.moment.time + (data.physical || this.moment.over ? 0 : 0.5));
@@ -107,6 +140,22 @@ class AirTimeline {
     });
   }
 
+  // An outline round the chosen frame, and a dashed one with a caption round each that it collided with.
+  drawChosen(pen, topOf, width, height) {
+    const [left, across] = this.bar(this.chosen);
+    if (this.rivals.length) paint(pen, { fill: "red", alpha: 0.1 }, () => pen.rect(left, HEAD, across, height));
+    for (const frame of [this.chosen, ...this.rivals]) {
+      const [x, length] = this.bar(frame), y = topOf(frame.node), isRival = frame !== this.chosen;
+      paint(pen, { stroke: "ink", width: 1.5, dash: isRival ? [3, 2] : [] }, () => pen.rect(x - 1, y + 1, length + 2, ROW - 2));
+      if (!isRival || frame !== this.rivals.findLast(({ node }) => node === frame.node)) continue;
+      const text = `in the way: ${frameContent(frame)}`, room = pen.measureText(text).width + 4;
+      const right = Math.max(x + length, left + across) + 12, at = right + room < width ? right : Math.min(x, left) - 4 - room;
+      if (at < this.left) continue;
+      paint(pen, { fill: "card", alpha: 0.9 }, () => pen.rect(at, y, room, ROW));
+      write(pen, text, at + 2, y + ROW / 2 + 0.5, "left", "ink");
+    }
+  }
+
   // Slots count from time 0, as in the stories; seconds from the start of the broadcast.
   drawAxis(pen, width) {
     const origin = data.physical ? this.broadcast.start : 0;
@@ -135,10 +184,14 @@ class AirTimeline {
   }
 }
 
-function describeFrame({ node, start, end, index, own, control, lostAt, peers }) {
-  const what = control || (own ? "the message" : `broadcast ${index}`);
+const frameContent = ({ index, own, control }) => control || (own ? "the message" : index < data.run.count ? `broadcast ${index}` : "unmeasured traffic");
+
+function describeFrame(frame, rivals) {
+  const { node, start, end, lostAt, peers } = frame, what = frameContent(frame);
   const when = data.physical ? `at ${instant(start)}, for ${duration(end - start)}` : `in slot ${number(start)}`;
-  const names = (nodes) => some(nodes.map((each) => shortened(each, 20)), 2);
+  const names = (nodes) => some(nodes.map((each) => shortened(each)), 4);
   const fate = lostAt.length ? ` It collided at ${names(lostAt)}${peers.length ? `, with frames from ${names(peers)}` : ""}.` : "";
-  return `${nodesNamed([node])} sent ${what} ${when}.${fate}`;
+  const undrawn = peers.filter((peer) => !rivals.some((rival) => rival.node === peer));
+  const why = data.physical ? "control frames have one only with --log frames" : "it sent no message in that slot";
+  return `${nodesNamed([node])} sent ${what} ${when}.${fate}${undrawn.length ? ` No bar for ${names(undrawn)}: ${why}.` : ""}`;
 }

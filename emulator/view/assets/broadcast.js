@@ -16,9 +16,16 @@ class Broadcast {
       .filter(([start, end]) => end >= this.start && start <= this.end)
       .map(([start, end, node, index, control, lostAt = [], peers = []]) => {
         const own = index === this.index, crash = outages.find(([time, struck]) => struck === node && start < time && time < end);
-        return { start, end: crash?.[0] ?? end, node, index, control, own, lostAt: own ? lostAt : [], peers };
+        return { start, end: crash?.[0] ?? end, node, index, control, own, lostAt: own ? lostAt : [], peers, covers: [] };
       });
     this.sent = this.frames.filter((frame) => frame.own && !frame.control);
+
+    // A node was covered by the last frame that its sender had begun. One frame may begin just as another ends.
+    const bySender = new Map(this.sent.map(({ node }) => [node, []]));
+    for (const frame of this.sent) bySender.get(frame.node).push(frame);
+    for (const [time, node, , by] of this.changes) {
+      bySender.get(by)?.findLast(({ start }) => (data.physical ? start < time : start <= time))?.covers.push(node);
+    }
 
     this.coverage = []; // [time, nodes covered so far]
     const seen = new Set();
@@ -37,22 +44,23 @@ class Broadcast {
 
   at(time) {
     const over = time >= this.last, states = data.ids.map(() => "uncovered");
-    const parents = new Map(), relayed = new Set(), reached = new Set(), arrivals = [];
+    const parents = new Map(), relayed = new Set(), reached = new Set();
     const onAir = this.sent.filter(({ start, end }) => start <= time && time <= end);
-    const senders = new Map(onAir.map((frame) => [frame.node, frame]));
+    const senders = new Set(onAir.map(({ node }) => node));
     for (const node of this.down) states[node] = "down";
     for (const [when, node, state, by] of this.changes) {
-      if (senders.get(by)?.end === when) arrivals.push([by, node]); // shown for as long as the frame lasts
-      if (when > time) continue;
+      if (when > time) break;
       if (state === "transmitted") relayed.add(node);
       const idle = ["retired", "unsent"].includes(state) || (state === "covered" && by === undefined);
       states[node] = idle && relayed.has(node) ? "transmitted" : state;
       if (state === "covered") reached.add(node);
       if (by !== undefined && !parents.has(node) && node !== this.source) parents.set(node, by);
     }
-    for (const node of senders.keys()) if (states[node] !== "down") states[node] = "transmitting";
+    for (const node of senders) if (states[node] !== "down") states[node] = "transmitting";
     states.forEach((state, node) => {
       if (over && state === "uncovered" && !reached.has(node)) states[node] = "missed";
+      // A protocol may drop a wait without logging it. Once the broadcast is over, nobody is waiting.
+      if (over && state === "scheduled" && !this.cutShort) states[node] = relayed.has(node) ? "transmitted" : "covered";
     });
     const cuts = new Map(this.cut.map((link) => [`${link}`, link]));
     for (const [when, kind, ...link] of this.faults) {
@@ -60,9 +68,10 @@ class Broadcast {
       if (when <= time && kind === "healed") cuts.delete(`${link}`);
     }
     return {
-      time, over, states, parents, onAir, arrivals,
+      time, over, states, parents, onAir,
       source: this.source,
-      senders: [...senders.keys()],
+      senders: [...senders],
+      arrivals: onAir.flatMap(({ node, covers }) => covers.map((each) => [node, each])),
       collided: [...new Set(onAir.flatMap((frame) => frame.lostAt))],
       cuts: [...cuts.values()],
       covered: reached.size,
@@ -70,13 +79,19 @@ class Broadcast {
     };
   }
 
+  // The frames that were on air with one that collided, from the senders that the log blames.
+  rivals(frame) {
+    const overlaps = ({ start, end }) => (data.physical ? start < frame.end && end > frame.start : start === frame.start);
+    return this.frames.filter((other) => other !== frame && frame.peers.includes(other.node) && overlaps(other));
+  }
+
   // What is happening in a moment that `at` gave, in a sentence or two.
-  describe({ time, over, onAir, arrivals }) {
+  describe({ time, over, onAir }) {
     if (over) return this.cutShort ? "The run was cut short here." : "The broadcast is over.";
     const parts = [], ended = onAir.filter(({ end }) => end === time), going = onAir.filter(({ end }) => end > time);
     if (ended.length) {
-      const senders = ended.map(({ node }) => node), lostAt = new Set(ended.flatMap((frame) => frame.lostAt));
-      const covered = arrivals.filter(([by]) => senders.includes(by)).length;
+      const senders = [...new Set(ended.map(({ node }) => node))], lostAt = new Set(ended.flatMap((frame) => frame.lostAt));
+      const covered = ended.flatMap(({ covers }) => covers).length;
       parts.push(`${nodesNamed(senders)} transmitted, covering ${counted(covered, "node")}.`);
       if (lostAt.size) parts.push(`There was a collision at ${counted(lostAt.size, "node")}.`);
     }

@@ -2,9 +2,11 @@
 
 const map = new NetworkMap($("map"), $("zoom"));
 const air = new AirTimeline($("rows"), pickOnAir, describeAir);
+const log = new NodeLog($("log"));
 let broadcast = null; // null while the whole run is shown
-let now = 0, selected = null, timer = null, chosenSpeed = null, logLines = [];
+let now = 0, selected = null, timer = null, chosenSpeed = null;
 
+const hasCollided = ({ lostAt }) => lostAt.length > 0;
 const roleOf = (node) => data.roles.find(([, nodes]) => nodes.includes(node))[0];
 
 const stateWords = (state) => (state === "unsent" ? MARKS.unsent.label : state);
@@ -15,7 +17,8 @@ function clockText({ time, over }) {
   return instant(time) + (broadcast.start ? ` (+${duration(time - broadcast.start)})` : "");
 }
 
-function render() {
+// `picked` is a frame to mark on the timeline.
+function render(picked = air.chosen) {
   if (!broadcast) {
     map.show({ time: data.map.times[0], fills: colourNodes() }, selected);
     drawHistogram($("histogram"), data.run.histogram);
@@ -25,22 +28,41 @@ function render() {
   const moment = broadcast.at(now);
   countStates(moment);
   map.show(moment, selected);
-  air.show(moment, selected);
+  air.show(moment, selected, picked);
+  describeAir();
   drawCoverage($("coverage"), broadcast, now);
   if (data.u) $("place").textContent = drawTriangle($("triangle"), data.u, broadcast, Math.min(now, broadcast.end));
   $("scrub").value = broadcast.stopAt(now);
   $("scrub").setAttribute("aria-valuetext", ($("slot").textContent = clockText(moment)));
   $("status").title = $("happening").textContent = broadcast.describe(moment);
   $("share").textContent = `${number(moment.covered)} of ${number(data.ids.length)}, ${counted(moment.transmissions, "transmission")}`;
-  if (selected !== null) $("name").textContent = `Node ${nameOf(selected)}: ${stateWords(moment.states[selected])}`;
-  for (const [time, line] of logLines) line.className = time === now ? "now" : time > now ? "later" : "";
+  if (selected === null) return;
+  $("name").textContent = `Node ${nameOf(selected)}: ${stateWords(moment.states[selected])}`;
+  log.show(now);
+}
+
+// The address
+
+// Another broadcast or node is a new entry in the browser's history, and another moment is not.
+function remember(isNew = false) {
+  writeAddress({ index: broadcast?.index ?? null, node: selected, time: now >= broadcast?.last ? Infinity : now }, isNew);
+}
+
+function followAddress() {
+  const { part, node, time, lacking } = readAddress(), namesPart = node !== null || !Number.isNaN(time);
+  const usual = data.run.worstFirst && !(namesPart && !lacking.length) ? null : data.broadcasts[0];
+  selected = node;
+  open(part === undefined ? usual : part, data.run.chosen, lacking.length && part === undefined ? NaN : time);
+  if (broadcast) air.frameCollision();
+  $("unknown").textContent = lacking.join(" ");
 }
 
 // Playing and stepping
 
 function go(time) {
-  now = time;
+  now = clamp(time, broadcast.start, broadcast.last);
   render();
+  remember();
 }
 
 const timeOf = (stop) => broadcast.stops[clamp(stop, 0, broadcast.stops.length - 1)];
@@ -80,98 +102,98 @@ function fittingSpeed({ stops, start, end, sent }) {
 
 // Choosing a broadcast, and a node
 
-function choose(part) {
+// Shows a broadcast, or with null the whole run. One that is opened for its misses opens at its end, where they show.
+function open(part, forMisses, time = NaN) {
   pause();
   broadcast = part && new Broadcast(part);
   document.body.classList.toggle("whole", !part);
   $("broadcast").selectedIndex = part ? data.broadcasts.indexOf(part) : data.broadcasts.length;
   buildLegend(broadcast);
   if (part) {
-    now = part.start;
+    const usual = forMisses && part.covered < data.ids.length ? broadcast.last : part.start;
+    now = clamp(Number.isNaN(time) ? usual : time, part.start, broadcast.last);
     $("speed").value = chosenSpeed ?? fittingSpeed(broadcast);
     air.open(broadcast);
-    describeAir();
+    $("collision").hidden = !broadcast.sent.some(hasCollided);
     $("scrub").max = broadcast.stops.length - 1;
-    $("overview").replaceChildren(...paragraphs(part.overview));
+    $("overview").replaceChildren(...storyParagraphs(part.overview, broadcast, null));
     showFigures($("cost"), part.figures);
   }
-  select(selected);
+  showNode(selected);
 }
 
-function select(node) {
+function choose(part, forMisses) {
+  open(part, forMisses);
+  remember(true);
+  scrollTo(0, 0);
+}
+
+function select(node, picked) {
+  const isNew = node !== selected;
+  showNode(node, picked);
+  remember(isNew);
+}
+
+function showNode(node, picked) {
   selected = node;
-  $("node").hidden = $("journal").hidden = node === null;
+  $("node").hidden = node === null;
   $("run").hidden = node !== null;
   $("unknown").textContent = "";
-  logLines = [];
   if (node !== null) {
     const load = broadcast && data.run.count === 1 ? nodeFigures(node).map(([label, value]) => `${label.toLowerCase()} ${value}`) : [];
     $("about").textContent = [data.names[node] && `id ${data.ids[node]}`, roleOf(node), ...load].filter(Boolean).join(" · ");
-    $("story").replaceChildren(...paragraphs(broadcast?.stories[node] ?? []));
+    $("story").replaceChildren(...(broadcast ? storyParagraphs(broadcast.stories[node], broadcast, node) : []));
     showFigures($("load"), nodeFigures(node));
-    if (broadcast) showLog(node);
-    document.querySelector("aside").scrollTop = 0;
+    if (broadcast) log.open(broadcast, node);
+    for (const scrolls of [document.querySelector("aside"), $("node"), $("account")]) scrolls.scrollTop = 0;
   }
-  render();
+  render(picked);
 }
 
-function showLog(node) {
-  const { logs, start, end } = broadcast;
-  const general = (data.logs[node] ?? []).filter(([time, , fleeting]) => !fleeting || (time >= start && time <= end));
-  logLines = [...general, ...(logs[node] ?? [])].sort((a, b) => a[0] - b[0]).map(([time, text]) => {
-    const line = element("li"), link = element("button", instant(time));
-    link.addEventListener("click", () => jump(broadcast.stopAt(time)));
-    line.append(link, element("span", text));
-    return [time, line];
-  });
-  $("log").replaceChildren(logLines.length ? "" : element("li", "It logged nothing."));
-  for (const [, line] of logLines) $("log").append(line);
+// On a phone the node's panel covers the bottom of the screen. This scrolls a stretch of the page to above it.
+function keepInView(top, bottom) {
+  if ($("node").hidden || getComputedStyle($("node")).position !== "fixed") return;
+  const below = bottom - $("node").getBoundingClientRect().top;
+  scrollBy(0, Math.min(Math.max(below, 0), top));
+}
+
+function pickOnMap(node) {
+  select(node);
+  const y = $("map").getBoundingClientRect().top + map.y[node];
+  keepInView(y - 40, y + 40);
 }
 
 function pickOnAir({ node, time, frame }) {
-  if (frame) jump(broadcast.stopAt(frame.own ? frame.end : frame.start));
+  if (frame) pickFrame(frame);
   else if (time !== undefined) jump(broadcast.stopAt(time));
-  if (frame ?? node !== undefined) select(frame?.node ?? node);
-  describeAir(frame);
+  else if (node !== undefined) select(node);
 }
 
-function describeAir(frame) {
-  const { frames } = broadcast, collided = broadcast.sent.filter(({ lostAt }) => lostAt.length).length;
+// Goes to the end of a frame, when what it covered and where it collided are known.
+function pickFrame(frame) {
+  if (!frame) return;
+  pause();
+  now = Math.min(frame.end, broadcast.end);
+  select(frame.node, frame);
+  air.frameCollision();
+  const { top, bottom } = $("onair").getBoundingClientRect();
+  keepInView(top, bottom);
+}
+
+function describeAir(frame = air.chosen) {
+  const { frames } = broadcast, collided = broadcast.sent.filter(hasCollided).length;
   const key = [
     counted(broadcast.sent.length, "transmission"),
     data.collisions !== null && `${collided ? `${number(collided)} (×)` : "none"} collided${data.collisions}`,
     frames.some(({ own, control }) => !own && !control) && "grey: other broadcasts",
     frames.some(({ control }) => control) && "thin: control frames",
   ];
-  $("airnote").title = $("airnote").textContent = frame ? describeFrame(frame) : key.filter(Boolean).join(" · ");
+  $("airnote").textContent = frame ? describeFrame(frame, broadcast.rivals(frame)) : key.filter(Boolean).join(" · ");
 }
 
 function hover(node) {
   const state = broadcast && stateWords(map.moment.states[node]);
   $("tip").textContent = node === null ? "" : [nameOf(node), roleOf(node), state].filter(Boolean).join(" · ");
-}
-
-// Searching
-
-function search(event) {
-  event.preventDefault();
-  const typed = $("query").value, found = findNodes(typed);
-  if (found.length === 1) {
-    map.centreOn(found[0]);
-    select(found[0]);
-    $("query").blur();
-    $("node").scrollIntoView({ block: "nearest" });
-  } else if (typed) {
-    const both = (node) => (data.names[node] ? `${shortened(node)} (${data.ids[node]})` : shortened(node));
-    $("unknown").textContent = found.length ? `${counted(found.length, "node")} match: ${some(found.map(both), 3)}` : "No such node";
-  }
-}
-
-function suggest() {
-  const typed = fold($("query").value), holds = (word) => fold(word).includes(typed);
-  const found = typed ? [...data.ids.keys()].filter((node) => holds(data.ids[node]) || holds(nameOf(node))).slice(0, 12) : [];
-  $("names").replaceChildren(...found.map((node) => new Option(nameOf(node), data.ids[node])));
-  $("unknown").textContent = "";
 }
 
 // Wiring
@@ -195,6 +217,7 @@ const ACTIONS = {
   close: () => select(null),
   whole: () => choose(null),
   fold: toggleAir,
+  collision: () => broadcast && pickFrame(air.neighbour(1, hasCollided) ?? broadcast.sent.find(hasCollided)),
 };
 const KEYS = {
   " ": ACTIONS.play,
@@ -206,6 +229,10 @@ const KEYS = {
   "=": ACTIONS.closer,
   "-": ACTIONS.farther,
   0: ACTIONS.fit,
+  "[": () => broadcast && pickFrame(air.neighbour(-1)),
+  "]": () => broadcast && pickFrame(air.neighbour(1)),
+  c: ACTIONS.collision,
+  C: ACTIONS.collision,
   Escape: ACTIONS.close,
   "/": () => $("query").select(),
 };
@@ -217,26 +244,40 @@ for (const [id, action] of Object.entries(ACTIONS)) {
   });
 }
 document.addEventListener("keydown", (event) => {
-  const own = event.target.matches("#query, select") || (event.key === " " && event.target.matches("button"));
-  if (own || event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(KEYS, event.key)) return;
+  // A menu keeps only the up and down keys and Enter, so that a step never changes it. Many keyboards type [ with AltGr.
+  const own = event.target.matches("#query") || (event.key === " " && event.target.matches("button"));
+  const modified = event.metaKey || ((event.ctrlKey || event.altKey) && !event.getModifierState("AltGraph"));
+  const key = (event.target === $("air") && { ArrowUp: "[", ArrowDown: "]" }[event.key]) || event.key;
+  if (own || modified || !Object.hasOwn(KEYS, key)) return;
   event.preventDefault();
-  KEYS[event.key]();
+  KEYS[key]();
+});
+document.addEventListener("click", (event) => {
+  const { time } = event.target.dataset;
+  if (time === undefined || event.ctrlKey || event.metaKey || event.shiftKey) return; // those open the link elsewhere
+  event.preventDefault();
+  pause();
+  go(+time);
+  air.frameCollision();
 });
 for (const name of ["pointerdown", "pointermove"]) {
   $("coverage").addEventListener(name, (event) => {
     if (event.buttons) jump(broadcast.stopAt(timeUnder($("coverage"), broadcast, event.offsetX)));
   });
 }
-listenToMap(map, select, hover);
+listenToMap(map, pickOnMap, hover);
+listenToSearch((node) => {
+  map.centreOn(node);
+  pickOnMap(node);
+});
+listenToAddress(followAddress);
 $("scrub").addEventListener("input", () => jump(+$("scrub").value));
 $("speed").addEventListener("change", () => {
   chosenSpeed = $("speed").value;
   if (timer) play();
 });
-$("measure").addEventListener("change", render);
-$("broadcast").addEventListener("change", () => choose(data.broadcasts[$("broadcast").selectedIndex]));
-$("search").addEventListener("submit", search);
-$("query").addEventListener("input", (event) => (event.inputType === "insertReplacementText" || !event.inputType ? search(event) : suggest()));
+$("measure").addEventListener("change", () => render());
+$("broadcast").addEventListener("change", () => choose(data.broadcasts[$("broadcast").selectedIndex], data.run.worstFirst));
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
   palette.clear();
   buildLegend(broadcast);
@@ -253,7 +294,7 @@ $("sequence").hidden = !data.u;
 for (const [speed, text] of data.physical ? [[0.01, "100× slower"], [0.1, "10× slower"], [1, "real time"], [10, "10× faster"]] : []) {
   $("speed").add(new Option(text, `x${speed}`));
 }
-$("notes").prepend(...paragraphs([...data.notes, ...data.runNotes]));
-buildWholeRun(choose);
-choose(data.run.worstFirst ? null : data.broadcasts[0]);
-new ResizeObserver(render).observe($("field"));
+$("notes").prepend(...paragraphs([...data.notes, ...data.runNotes, data.parameters].filter(Boolean)));
+buildWholeRun((part) => choose(part, true));
+followAddress();
+new ResizeObserver(() => render()).observe($("field"));

@@ -53,25 +53,3 @@ function showFigures(list, figures) {
 
 // A line that starts with a space is a detail of the one before.
 const paragraphs = (lines) => lines.map((line) => element("p", line.trim(), line.startsWith(" ") ? "detail" : ""));
-
-const fold = (text) => text.normalize("NFC").trim().toLowerCase();
-
-// The nodes that some typed text may mean: by the first of these tests that any node passes, as on the command line.
-function findNodes(typed) {
-  const loose = fold(typed);
-  const others = (node) => [data.names[node] ?? [], data.aliases[node] ?? []].flat();
-  const tests = [
-    (node) => data.ids[node] === typed,
-    (node) => data.ids[node] === typed.trim(),
-    (node) => others(node).includes(typed.trim()),
-    (node) => fold(data.ids[node]) === loose,
-    (node) => others(node).some((word) => fold(word) === loose),
-    (node) => loose && fold(data.ids[node]).includes(loose),
-    (node) => loose && others(node).some((word) => fold(word).includes(loose)),
-  ];
-  for (const test of tests) {
-    const found = [...data.ids.keys()].filter(test);
-    if (found.length) return found;
-  }
-  return [];
-}
