@@ -10,6 +10,8 @@ YAML_VALUES = 1_000_000  # counted with every alias expanded
 ID_LENGTH = 256
 METRES = 1e9
 SECONDS = 1e8
+PAIRED_NODES = 3000  # with observed links or terrain, which keep a figure for every pair
+TERRAIN_SAMPLES = 2_500_000_000  # of the ground, along all paths
 
 
 @attrs.frozen(kw_only=True)

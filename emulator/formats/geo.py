@@ -4,6 +4,9 @@ import math
 import statistics
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from emulator.formats.reading import Place, Reading
 
 REACH = 500_000.0  # metres from the centre; there, distances on the plane are short by at most 0.31 %
@@ -86,7 +89,7 @@ def project(
             fix = "check their order, which topology.columns can give; for metres, it can name x and y"
             raise reading.error(place, cause, fix)
     spots = [_cartesian(point[0], point[1]) for point in points]
-    x, y, z = centre = [math.fsum(axis) / len(spots) for axis in zip(*spots, strict=True)]
+    centre = [math.fsum(axis) / len(spots) for axis in zip(*spots, strict=True)]
     distance, farthest = max((math.dist(spot, centre), i) for i, spot in enumerate(spots))
     if distance > REACH:
         cause = (
@@ -94,18 +97,51 @@ def project(
             f"from the centre, past the limit of {REACH / 1000:g} km for a flat map"
         )
         raise reading.error(places[farthest], cause, "correct or remove it, or cut the file to one region")
-    lat, lon = math.atan2(z, (1 - _ECCENTRICITY_SQUARED) * math.hypot(x, y)), math.atan2(y, x)
+    lat, lon = _angles(centre)
     reading.note(
         f"degrees projected to metres east and north of {math.degrees(lat):.6f}, {math.degrees(lon):.6f}"
     )
+    reading.centre = centre
+    return to_metres(centre, points)
+
+
+def to_metres(centre: Sequence[float], points: Sequence[Sequence[float]]) -> list[list[float]]:
+    """Each (lat, lon, ...) as (east, north, ...) of a network's `centre`."""
+    (x, y, z), (lat, lon) = centre, _angles(centre)
     sin_lat, cos_lat, sin_lon, cos_lon = math.sin(lat), math.cos(lat), math.sin(lon), math.cos(lon)
     flat = []
-    for (a, b, c), point in zip(spots, points, strict=True):
+    for point in points:
+        a, b, c = _cartesian(point[0], point[1])
         east = cos_lon * (b - y) - sin_lon * (a - x)
         north = cos_lat * (c - z) - sin_lat * (cos_lon * (a - x) + sin_lon * (b - y))
         # To the micrometre, so that the last bit of a platform's sine does not reach the output.
         flat.append([round(east, 6) + 0.0, round(north, 6) + 0.0, *point[2:]])
     return flat
+
+
+def to_degrees(centre: Sequence[float], positions: ArrayLike) -> NDArray[np.float64]:
+    """The latitude and longitude of each position, which is in metres east and north of `centre`."""
+    lat, lon = _angles(centre)
+    east = np.array([-math.sin(lon), math.cos(lon), 0])
+    up = np.array([math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat)])
+    on_plane = np.asarray(positions, dtype=float)[:, :2] @ [east, np.cross(up, east)] + centre
+    # Follow `up` from the plane to the ellipsoid. Stretched along its axis, that is a sphere.
+    stretch = np.array([1, 1, 1 / (1 - _ECCENTRICITY_SQUARED)])
+    a, b, c = up**2 @ stretch, on_plane @ (up * stretch), on_plane**2 @ stretch - _RADIUS**2
+    x, y, z = (on_plane + np.outer((np.sqrt(np.maximum(b * b - a * c, 0)) - b) / a, up)).T
+    lats, lons = np.arctan2(z * stretch[2], np.hypot(x, y)), np.arctan2(y, x)
+    return np.column_stack([np.degrees(lats), np.degrees(lons)])
+
+
+def near(centre: Sequence[float], point: Sequence[float]) -> bool:
+    """Whether a (lat, lon) is near enough to a network's `centre` to share its flat map."""
+    return math.dist(_cartesian(point[0], point[1]), centre) <= REACH
+
+
+def _angles(centre: Sequence[float]) -> tuple[float, float]:
+    """The latitude and longitude at which the plane touches, in radians."""
+    x, y, z = centre
+    return math.atan2(z, (1 - _ECCENTRICITY_SQUARED) * math.hypot(x, y)), math.atan2(y, x)
 
 
 def _cartesian(latitude: float, longitude: float) -> tuple[float, float, float]:

@@ -26,9 +26,7 @@ class NodeFinder:
         An exact id always wins. Next comes a name or another address. With `parts`, as on a command line,
         these may be in any letter case, and after them comes a part of one id, and last a part of one name.
         """
-        if text in self._ids:
-            return text
-        found = list(self._others.get(unicodedata.normalize("NFC", text), ()))
+        found = self.exactly(text)
         if not found and parts and text:
             found = self._holding(_fold(text))
         if len(found) == 1:
@@ -37,6 +35,10 @@ class NodeFinder:
             some = ", ".join(map(self._label, found[:_SHOWN])) + (", ..." if len(found) > _SHOWN else "")
             raise InputError(where, f"{text!r} could be any of {len(found):,} nodes: {some}", "give its id")
         raise InputError(where, f"there is no node {text!r}", self._advice(text))
+
+    def exactly(self, text: str) -> list[str]:
+        """The node with this id; or else all those with this name or address."""
+        return [text] if text in self._ids else list(self._others.get(unicodedata.normalize("NFC", text), ()))
 
     @functools.cached_property
     def _others(self) -> dict[str, dict[str, None]]:

@@ -35,6 +35,9 @@ class Network:
     # The ids of the nodes that reported whom they hear, if the file is such reports. A node that reports
     # hearing nobody is among them.
     reporters: Sequence[str] | None = None
+    # If the file gave degrees: the point from which positions are metres east and north. It is in metres from
+    # the Earth's centre; `geo.to_degrees` takes it.
+    centre: Sequence[float] | None = None
     format: str = "inline"
     notes: Sequence[str] = ()  # how the file was understood: columns, units, what was skipped
     warnings: Sequence[str] = ()  # those of the notes that change what the network is

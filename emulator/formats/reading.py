@@ -44,6 +44,7 @@ class Reading:
         self.radios: dict[str, dict[str, float]] = {}
         self.entries: dict[str, float] = {}
         self.edition_1 = options.edition == 1  # see formats/edition_1.py
+        self.centre: Sequence[float] | None = None  # as in `Network`
         self.guessed = False  # whether the encoding is a guess
         self._pairs = 0
         self._roles: dict[str, str] = {}
@@ -224,6 +225,7 @@ class Reading:
             snrs={pair: snr for pair, snr in self.snrs.items() if pair in links},
             radios=self.radios,
             entries=self.entries,
+            centre=self.centre,
             format=format,
             notes=tuple(self._notes),
             warnings=tuple(note for note in self._notes if note in self._warnings),

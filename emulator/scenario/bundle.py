@@ -11,6 +11,7 @@ import yaml
 from emulator.formats import FileOptions
 from emulator.formats.text import decode
 from emulator.formats.tree import Item, parse
+from emulator.scenario import terrain_file
 from emulator.scenario.load import from_origin
 from emulator.scenario.model import Kept, Origin, Scenario, Settings
 from emulator.scenario.overrides import override
@@ -39,6 +40,12 @@ def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
     name = scheme.name
     if scheme.file:
         name = f"{copy(scheme.file, f'{INPUTS}/protocol')}:{name.rpartition(':')[2]}"
+    for key in "observed", "sites":
+        if path := topology[key]:
+            topology[key] = copy(path, INPUTS if path == topology["file"] else f"{INPUTS}/{key}")
+    if path := topology["terrain"]:  # what was worked out from the raster, which is not needed again
+        topology["terrain"] = f"{INPUTS}/{terrain_file.NAME}"
+        files[topology["terrain"]] = scenario.origin.files[path]
     if topology["file"]:
         topology["file"] = copy(topology["file"], INPUTS)
     if topology["count"] is None:

@@ -77,6 +77,8 @@ def _geometry_problems(scenario: Scenario) -> Problems:
         for key, value in ("mobility", scenario.mobility), ("radio.path_loss", radio.path_loss):
             if value is not None:
                 yield key, "it needs links that come from positions, and these are listed", f"remove {key}"
+    if scenario.observed is not None and scenario.mobility is not None:
+        yield "mobility", "topology.observed has the links of nodes that stand still", "remove one of the two"
     if network.tracks is not None and scenario.mobility is not None:
         yield "mobility", "topology.file is a movement trace already", "keep the trace or the model"
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import attrs
+import numpy as np
 
 from emulator.formats import Network
 from emulator.scenario.build import build_world
@@ -91,9 +92,9 @@ def joining_range(scenario: Scenario) -> tuple[float, int]:
 def with_largest_component(scenario: Scenario) -> Scenario:
     """The scenario with only the nodes of its largest component, if `topology.component` asks for that.
 
-    Links are taken at time 0, before any fault and without shadowing, so every seed keeps the same nodes.
+    It goes by the links that are more likely than not, so every seed keeps the same nodes.
     """
-    topology, radio, network = scenario.topology, scenario.radio, scenario.network
+    topology, network = scenario.topology, scenario.network
     if topology.component is None or (topology.count is not None and topology.connected):
         return scenario
     if topology.count is not None:
@@ -101,12 +102,12 @@ def with_largest_component(scenario: Scenario) -> Scenario:
         raise scenario.origin.error(
             "topology.component", cause, "remove it, or set topology.connected to true"
         )
-    median = attrs.evolve(radio, path_loss=radio.path_loss and attrs.evolve(radio.path_loss, shadowing=0))
-    hearers = build_world(attrs.evolve(scenario, radio=median, mobility=None)).links(0).hearers
-    groups = components(both_ways([hearers[node] for node in range(len(network.ids))]))
+    own = len(network.ids) - len(topology.add or ())  # sites that are added are always kept, and join nothing
+    groups = components(both_ways([[b for b in row if b < own] for row in _likely_hearers(scenario)[:own]]))
     if len(groups) == 1:
         return scenario
-    network = _subnetwork(network, sorted(groups[0]), len(groups))
+    ranks = [*sorted(groups[0]), *range(own, len(network.ids))]
+    network = _subnetwork(network, ranks, len(groups))
     kept = set(network.ids)
     for key, node in _named_nodes(scenario):
         if node is not None and node not in kept:
@@ -115,11 +116,25 @@ def with_largest_component(scenario: Scenario) -> Scenario:
     return attrs.evolve(
         scenario,
         network=network,
+        observed=scenario.observed and scenario.observed.among(ranks),
+        terrain=scenario.terrain and scenario.terrain.among(ranks),
         topology=attrs.evolve(topology, roles=topology.roles and _restrict(kept, topology.roles)),
         clock=attrs.evolve(
             scenario.clock, nodes=scenario.clock.nodes and _restrict(kept, scenario.clock.nodes)
         ),
     )
+
+
+def _likely_hearers(scenario: Scenario) -> list[list[int]]:
+    """For each node, those that are more likely than not to hear it, at time 0 and before any fault."""
+    path_loss, nodes = scenario.radio.path_loss, np.arange(len(scenario.network.ids))
+    median = attrs.evolve(
+        scenario.radio, path_loss=path_loss and attrs.evolve(path_loss, shadowing=0, sites=0)
+    )
+    signals = build_world(attrs.evolve(scenario, radio=median, mobility=None)).signals
+    if scenario.observed is None:
+        return [signals.links(0).hearers[node] for node in nodes.tolist()]
+    return [nodes[signals.chances(np.full_like(nodes, node), nodes) > 0.5].tolist() for node in nodes]
 
 
 def _named_nodes(scenario: Scenario) -> Iterator[tuple[str, str | None]]:

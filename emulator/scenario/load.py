@@ -17,11 +17,14 @@ from emulator.scenario.components import joining_range, with_largest_component
 from emulator.scenario.inputs import Inputs, read_bytes
 from emulator.scenario.model import NodeId, Origin, Scenario, Scheme, Settings
 from emulator.scenario.node_ids import with_ids
+from emulator.scenario.observed import read_observed
 from emulator.scenario.overrides import override, with_dotted_keys
-from emulator.scenario.radio import with_slot
+from emulator.scenario.radio import needs_range, with_slot
 from emulator.scenario.radio_keys import read_radio
 from emulator.scenario.schemes import read_scheme
+from emulator.scenario.sites import read_sites
 from emulator.scenario.structure import structure, unstructure
+from emulator.scenario.terrain import with_terrain
 from emulator.scenario.topology import read_network
 from emulator.text import counted
 from emulator.world.radio import RadioSettings
@@ -117,7 +120,12 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
     entries.setdefault("protocol", Item("tss", tree.where))
     hooks = {Scheme: lambda item: read_scheme(item, inputs), RadioSettings: read_radio}
     settings: Settings = structure(Item(entries, tree.where), Settings, "", hooks)
-    network = read_network(settings.topology, settings.limits, inputs)
+    topology, observed, sites = settings.topology, None, None
+    network = read_network(topology, settings.limits, inputs)
+    if topology.observed is not None:
+        network, observed = read_observed(topology, network, settings.limits, inputs)
+    if topology.sites is not None:
+        network, sites = read_sites(topology, network, settings.limits, inputs)
     if settings.traffic is not None and "broadcasts" in entries:
         fix = "keep one of them; `--set broadcasts=` removes that key"
         raise origin.error("traffic", "`broadcasts` is given too", fix)
@@ -128,16 +136,18 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
     scenario = Scenario(
         **attrs.asdict(settings, recurse=False),
         network=network,
+        observed=observed,
+        sites=sites,
         origin=attrs.evolve(origin, files=inputs.used, kept=inputs.kept),
     )
     clock = entries["clock"].value if "clock" in entries else None
     scenario = with_slot(
         scenario, settings.clock.slot if isinstance(clock, dict) and "slot" in clock else None
     )
-    if origin.data_file and network.links is None and settings.radio.range is settings.radio.power is None:
+    if origin.data_file and needs_range(scenario):
         raise _missing_range(scenario)
     check(scenario)
-    return _with_defaults(with_largest_component(scenario))
+    return _with_defaults(with_largest_component(with_terrain(scenario, inputs)))
 
 
 def _missing_range(scenario: Scenario) -> InputError:

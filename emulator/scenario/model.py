@@ -19,6 +19,8 @@ from emulator.world.clocks import ClockSettings
 from emulator.world.faults import Churn
 from emulator.world.mobility import Mobility
 from emulator.world.radio import RadioSettings
+from emulator.world.signal.observed import Observed
+from emulator.world.signal.terrain import Terrain
 
 NodeId = NewType("NodeId", str)
 Kept = Network | NDArray[Any]  # what a run folder can keep of a file that was read
@@ -48,6 +50,11 @@ class Topology(FileOptions):
     )
     nodes: tuple[NodeId, ...] | None = param(None, "With `links`: the node order, and nodes with no link")
     file: str | None = param(None, "A file of positions, links or movement")
+    observed: str | None = param(None, "A file of links that were seen; the others are predicted from them")
+    observed_options: FileOptions | None = param(None, "How to read `observed`, where that is not detected")
+    terrain: str | None = param(None, "A GeoTIFF or .hgt file of elevations, or a folder of them")
+    sites: str | None = param(None, "A file of places where new nodes could be built")
+    add: tuple[NodeId, ...] | None = param(None, "Those of `sites` that are nodes of the network")
     component: Literal["largest"] | None = param(None, "Keep only the nodes of the largest component")
     roles: dict[NodeId, str] | None = param(None, "Roles that a protocol may read, such as router or mute")
 
@@ -167,6 +174,9 @@ class Scenario(Settings):
 
     network: Network = attrs.field(repr=False)
     origin: Origin = attrs.field(repr=False, eq=False)
+    observed: Observed | None = attrs.field(default=None, repr=False)
+    terrain: Terrain | None = attrs.field(default=None, repr=False, eq=False)
+    sites: Network | None = attrs.field(default=None, repr=False)  # all of them, in the network's metres
     given_slot: float | None = attrs.field(default=None, repr=False)  # `clock.slot`, if the user set it
 
     def __attrs_post_init__(self) -> None:

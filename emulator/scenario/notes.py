@@ -7,6 +7,7 @@ import attrs
 from emulator.formats.text import GUESSED
 from emulator.protocols.hello import TYPICAL_SIZE, HelloParams, usual_interval
 from emulator.radio.models import radio_info
+from emulator.scenario.link_notes import link_notes
 from emulator.scenario.model import Scenario
 from emulator.scenario.protocol_checks import HOOKS, uncalled_hooks
 from emulator.scenario.radio import radio_notes
@@ -22,6 +23,7 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
     if scenario.origin.encoding == GUESSED:
         yield f"the scenario is not UTF-8, and was read as {GUESSED}. If names look wrong, save it as UTF-8."
     yield from network.warnings
+    yield from link_notes(scenario)
     yield from radio_notes(scenario)
     if network.links is not None:
         if radio.range is not None:

@@ -15,8 +15,8 @@ from emulator.world.radio import PathLoss, RadioSettings
 Problems = Iterator[tuple[str, str, str]]
 
 _BUDGET = "sensitivity", "gain", "height", "frequency", "nodes"
+_TERRAIN = "height", "frequency", "nodes"
 _MINISLOT = HEADER + ADDRESS  # bytes, as in a coverage reply
-_TALL = 10.0  # metres; the suburban formula was fitted to receivers lower than this
 
 
 def largest_frame(scenario: Scenario) -> int:
@@ -64,7 +64,8 @@ def longest_run(scenario: Scenario, slot: int) -> int:
 def radio_problems(scenario: Scenario) -> Problems:
     """The keys that do not go with the radio or with each other, each with the cause and the fix."""
     radio, path_loss = scenario.radio, scenario.radio.path_loss or PathLoss()
-    for name in () if radio.physical else _given(radio, "power", *_BUDGET):
+    budget_keys = _budget_keys(scenario)
+    for name in () if radio.physical else [*_given(radio, "power"), *budget_keys]:
         cause = f"it means nothing for the {radio.model} radio"
         yield f"radio.{name}", cause, f"remove it, or set radio.model to {physical_models()}"
     if radio.physical and path_loss.floor != PathLoss().floor:
@@ -74,12 +75,15 @@ def radio_problems(scenario: Scenario) -> Problems:
         yield "radio.power", "radio.range is given too", fix
     if radio.power is None:
         for name in [
-            *_given(radio, *_BUDGET),
+            *budget_keys,
             *(["path_loss.model"] if path_loss.model == "suburban" else []),
         ]:
             fix = "remove it, or on a physical radio give radio.power instead of radio.range"
-            yield f"radio.{name}", "it serves only in a link budget", fix
-        if radio.range is None and scenario.network.links is None:
+            also = (
+                ", or with topology.terrain" if name in _TERRAIN and scenario.topology.terrain is None else ""
+            )
+            yield f"radio.{name}", f"it serves only in a link budget{also}", fix
+        if needs_range(scenario):
             fix = "add `radio: {range: 25}`, in metres" + (
                 ", or radio.power in dBm" if radio.physical else ""
             )
@@ -89,6 +93,21 @@ def radio_problems(scenario: Scenario) -> Problems:
     yield from radio.problems()
     if radio.physical:
         yield from _frame_problems(scenario)
+
+
+def needs_range(scenario: Scenario) -> bool:
+    """Whether links come from positions, and nothing says how far a signal goes."""
+    radio = scenario.radio
+    return all(each is None for each in (radio.range, radio.power, scenario.network.links, scenario.observed))
+
+
+def _budget_keys(scenario: Scenario) -> list[str]:
+    """The keys given that only a link budget can use. Terrain uses the heights and the frequency too."""
+    radio = scenario.radio
+    if scenario.topology.terrain is None:
+        return _given(radio, *_BUDGET)
+    powers = any(each.power is not None or each.gain is not None for each in (radio.nodes or {}).values())
+    return [name for name in _given(radio, *_BUDGET) if name not in _TERRAIN or (name == "nodes" and powers)]
 
 
 def _given(radio: RadioSettings, *names: str) -> list[str]:
@@ -111,11 +130,7 @@ def _frame_problems(scenario: Scenario) -> Problems:
 
 def radio_notes(scenario: Scenario) -> Iterator[str]:
     """What is legal, but does not have the effect that it may seem to."""
-    radio, network, given, slot = scenario.radio, scenario.network, scenario.given_slot, scenario.clock.slot
-    if network.radios and radio.power is None:
-        yield "the file's powers, gains and heights are unused: they need radio.power and a physical radio."
-    if radio.power is not None:
-        yield from _budget_notes(scenario)
+    radio, given, slot = scenario.radio, scenario.given_slot, scenario.clock.slot
     if given is not None and nanoseconds(slot) > nanoseconds(given):
         yield (
             f"clock.slot is lengthened from {given:g} s to {slot:.4g} s, which is what "
@@ -126,20 +141,4 @@ def radio_notes(scenario: Scenario) -> Iterator[str]:
         yield (
             f"waits count in slots of {given:g} s, as on the slotted radio, but a frame lasts {frame:.3g} s. "
             "Remove clock.slot to count them in frames."
-        )
-
-
-def _budget_notes(scenario: Scenario) -> Iterator[str]:
-    radio, network = scenario.radio, scenario.network
-    if network.links is not None:
-        yield "the topology was read as a list of links, so radio.power plays no part."
-        return
-    stated = [radio.height, *(each.height for each in (radio.nodes or {}).values())]
-    heights = [each for each in (*stated, *(own.get("height") for own in network.radios.values())) if each]
-    if heights and (radio.path_loss is None or radio.path_loss.model != "suburban"):
-        yield "antenna heights play no part in log-distance loss, only in radio.path_loss.model: suburban."
-    elif heights and max(heights) > _TALL:
-        yield (
-            f"the suburban formula is meant for low receivers. At {max(heights):g} m it credits a node with "
-            "hearing far more than a real one would, so check its links against measurements."
         )

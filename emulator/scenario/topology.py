@@ -7,6 +7,7 @@ from emulator.formats import FileOptions, Network
 from emulator.limits import Limits
 from emulator.scenario.inputs import Inputs
 from emulator.scenario.model import Origin, Topology
+from emulator.scenario.observed import link_keys, node_options
 
 KINDS = ("count", "positions", "links", "file")
 
@@ -21,7 +22,7 @@ def read_network(topology: Topology, limits: Limits, inputs: Inputs) -> Network:
     if topology.file is not None:
         data = inputs.read(topology.file, "topology.file", limits.file_mb * 10**6, "raise limits.file_mb")
         name = str(inputs.path(topology.file))
-        return inputs.keep("file", lambda: formats.read(name, data, topology, limits))
+        return inputs.keep("file", lambda: formats.read(name, data, node_options(topology), limits))
     network = (
         _from_links(topology, origin) if topology.positions is None else _from_positions(topology, origin)
     )
@@ -45,8 +46,15 @@ def _check_keys(topology: Topology, origin: Origin) -> None:
         raise origin.error(
             "topology.nodes", "it serves only with topology.links", "for a number, use topology.count"
         )
+    for key, needed in ("observed_options", "observed"), ("add", "sites"):
+        if getattr(topology, key) is not None and getattr(topology, needed) is None:
+            raise origin.error(f"topology.{key}", f"it serves only with topology.{needed}", "remove it")
     for option in attrs.fields_dict(FileOptions):
-        if topology.file is None and getattr(topology, option) is not None:
+        if (
+            topology.file is None
+            and getattr(topology, option) is not None
+            and option not in link_keys(topology)
+        ):
             raise origin.error(f"topology.{option}", "it serves only with topology.file", "remove it")
 
 

@@ -19,6 +19,8 @@ class PathLoss:
     )
     exponent: float = param(3.0, "Path-loss exponent", low=1, high=10)
     shadowing: float = param(4.0, "Deviation of each pair's shadowing, in dB", low=0, high=30)
+    sites: float = param(0.0, "Deviation of each node's own offset, in dB", low=0, high=30)
+    terrain_weight: float = param(1.0, "The factor on the loss over topology.terrain", low=0, high=10)
     floor: float = param(
         -20.0, "On the slotted radio, the SNR above which a frame is heard, in dB", low=-200, high=200
     )
@@ -47,7 +49,7 @@ def _height(doc: str) -> float | None:
 
 @attrs.frozen(kw_only=True)
 class NodeRadio:
-    """What differs at one node in a link budget."""
+    """What differs at one node, for a link budget or terrain."""
 
     power: float | None = _power("Transmit power, in dBm")
     gain: float | None = _gain("Antenna gain, in dBi")

@@ -6,11 +6,11 @@ import attrs
 import numpy as np
 
 from emulator.world.radio import PathLoss
+from emulator.world.signal.diffraction import LIGHT
 from emulator.world.signal.offsets import Offsets
 from emulator.world.signal.propagation import Propagation
 from emulator.world.streams import Floats, Ints
 
-_LIGHT = 299_792_458.0  # m/s
 _NEAREST = 1.0  # metres; within it, the signal grows no more
 _FARTHEST = 10  # the logarithm of a distance in metres that no two positions exceed
 
@@ -75,7 +75,7 @@ def _terms(
         loss = 45.5 + (35.46 - 1.1 * height) * megahertz - 13.82 * np.log10(height) + 0.7 * height
     else:  # free space for the first metre
         slopes = np.full(len(height), 10.0 * model.exponent)
-        loss = 20 * math.log10(4 * math.pi * frequency / _LIGHT) + 3 * slopes
+        loss = 20 * math.log10(4 * math.pi * frequency / LIGHT) + 3 * slopes
     return slopes, antennas.power + antennas.gain, sensitivity + loss - antennas.gain
 
 

@@ -12,8 +12,21 @@ from emulator.world.streams import Floats, Ints
 LISTED_MARGIN = 10.0
 """How far above the floor a listed link is, in dB, unless its file gives an SNR."""
 
+TOLERANCE = 3.0
+"""The dB by which a reported SNR may lie below the floor, and still be taken for a link."""
+
+_LIFTED = 0.1  # dB above the floor
+
 ByPair = Mapping[tuple[int, int], float]
 """A number for each sender and receiver."""
+
+
+def lift_weak(snrs: ByPair, floor: float) -> ByPair:
+    """Put the SNRs that are within `TOLERANCE` below the floor just above it.
+
+    A report shows that a frame arrived, and chips misread the SNR near their floor by a few dB.
+    """
+    return {pair: floor + _LIFTED if floor - TOLERANCE <= snr <= floor else snr for pair, snr in snrs.items()}
 
 
 class ListedSignals(Signals):

@@ -70,6 +70,12 @@ class PlacedSignals(Signals):
         kept = (snrs >= self._weakest) & (nodes != sender)
         return nodes[kept], snrs[kept]
 
+    def chances(self, a: Ints, b: Ints) -> Floats:
+        offsets = self._propagation.offsets
+        if not offsets.deviation:
+            return super().chances(a, b)
+        return offsets.chances(a, b, np.maximum(self.margins(a, b, 0), self.margins(b, a, 0)))
+
     def slotted_snr(self, sender: int, receiver: int, links: Links) -> float | None:
         assert links.positions is not None
         return self._propagation.slotted_snr(links.positions, sender, receiver)
