@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -39,3 +40,15 @@ def quantity(value: float, unit: str) -> str:
     """A value to three figures or to a whole number, with its unit and no exponent."""
     places = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
     return f"{value:,.{places}f} {unit}".rstrip()
+
+
+def assignments(parameters: Mapping[str, object]) -> str:
+    """A protocol's parameters, as in "hop_limit = 3, role = client". Those of single nodes are counted."""
+    return printable(
+        ", ".join(
+            f"others at {counted(len(value), 'node')}"
+            if name == "nodes" and isinstance(value, Mapping)
+            else f"{name} = {value}"
+            for name, value in parameters.items()
+        )
+    )

@@ -64,7 +64,7 @@ def logs(
         cause = f"{min(absent)!r} is logged only with --log frames, and this run has {run.level}"
         raise InputError("--event", cause, _again(run, "frames"))
     nodes = [run.ids[run.rank(each, "--node")] for each in node or ()]
-    only = () if broadcast is None else run.broadcasts(broadcast)
+    only = () if broadcast is None else run.broadcasts(broadcast, background=True)
     query = Query(nodes=set(nodes), events=set(event or ()), first=first, last=last, broadcasts=only)
     if times:
         query = query.during(run, *times)

@@ -7,7 +7,7 @@ from emulator.formats import Network
 from emulator.runs.overall import overall
 from emulator.runtime.result import BroadcastResult, Result
 from emulator.scenario.model import Scenario
-from emulator.text import counted, percent, printable, quantity
+from emulator.text import assignments, counted, percent, printable, quantity
 
 MOST_ROWS = 20  # of broadcasts
 
@@ -17,13 +17,20 @@ Rows = Iterator[tuple[str, str]]
 def say_result(scenario: Scenario, result: Result) -> None:
     """Print one message's figures or those over many, then what the run cost, then its notes."""
     network, messages = scenario.network, len(result.broadcasts)
-    settings = ", ".join(f"{name} = {value}" for name, value in result.parameters.items())
+    settings = assignments(result.parameters)
     title = result.protocol + (f" ({settings})" if settings else "")
     radio = "" if result.radio == "slotted" else f", radio {result.radio}"
     say(printable(f"{title} on {counted(result.nodes, 'node')}{radio}, seed {result.seed}"))
-    if scenario.traffic is None and 1 < messages <= MOST_ROWS:
+    if not scenario.measured_streams and 1 < messages <= MOST_ROWS:
         _say_each(network, result)
-    say_table([*(_one if messages == 1 else _many)(network, result), *_costs(result), *_recorded(result)])
+    say_table(
+        [
+            *(_one if messages == 1 else _many)(network, result),
+            *_load(network, result),
+            *_costs(result),
+            *_recorded(result),
+        ]
+    )
     if cut := sum(each.ended == "limit" for each in result.broadcasts):
         under_way = f", with {counted(cut, 'message')} under way" if messages > 1 else ""
         say(f"\nThe run was cut short at limits.slots, before it was quiet{under_way}.")
@@ -57,27 +64,52 @@ def _one(network: Network, result: Result) -> Rows:
 
 
 def _many(network: Network, result: Result) -> Rows:
-    figures, busiest = overall(result.summary()), result.busiest
+    figures = overall(result.summary())
+    in_time = " in time" if any(each.late for each in result.broadcasts) else ""
     yield "messages", f"{figures.messages:,}, in a run of {quantity(result.duration, 's')}"
     yield "mean coverage", percent(figures.coverage)
     yield "reached every node", f"{percent(figures.reached_all)} of messages"
     if figures.delay_median is None or figures.delay_p95 is None:
-        yield "delay", "none: nobody received any"
+        yield "delay", f"none: nobody received any{in_time}"
     else:
         median, p95 = quantity(figures.delay_median, "s"), quantity(figures.delay_p95, "s")
         delays = f"median {median}, 95th percentile {p95}"
         unheard = sum(each.delay is None for each in result.broadcasts)
-        yield "delay", delays + (f"; without the {unheard:,} that nobody received" if unheard else "")
+        yield (
+            "delay",
+            delays + (f"; without the {unheard:,} that nobody received{in_time}" if unheard else ""),
+        )
     yield "transmissions", f"{quantity(figures.transmissions, '')} for a message"
     yield "airtime", f"{quantity(figures.airtime, 's')} for a message, control included"
+
+
+def _load(network: Network, result: Result) -> Rows:
+    """How the channel bore the messages, if there were several."""
+    busiest = result.busiest
+    if late := sum(each.late for each in result.broadcasts):
+        yield "too late", f"{late:,} of the deliveries came after the deadline, and count in no figure above"
+    if len(result.broadcasts) + result.background_messages < 2:
+        return
+    if result.background_messages:
+        yield "background", f"{counted(result.background_messages, 'more message')}, not measured"
     if busiest.frames:
-        use = f"{counted(busiest.frames, 'frame')}, on air for {percent(busiest.share)} of the run"
+        use = (
+            f"{counted(busiest.frames, 'frame')}, on air for {percent(busiest.share)} of the time under load"
+        )
         yield "busiest node", f"{_label(network, busiest.node)}: {use}"
+    if result.channel_use:
+        mean, worst = percent(result.channel_use["mean"]), result.channel_use["worst"]
+        yield (
+            "channel use",
+            f"mean {mean}; worst {percent(worst['share'])}, at {_label(network, worst['node'])}",
+        )
+    if not result.kept_up:
+        yield "kept up", "no; see the note"
 
 
 def _costs(result: Result) -> Rows:
     """The rows for the whole run's bytes, airtime, energy and unsent frames."""
-    in_all = ", in all" if len(result.broadcasts) > 1 else ""
+    in_all = ", in all" if len(result.broadcasts) + result.background_messages > 1 else ""
     control = f"{counted(result.control_frames, 'frame')}, {result.control_bytes:,} bytes"
     yield f"data{in_all}", f"{result.data_bytes:,} bytes, {quantity(result.data_airtime, 's')} on air"
     yield f"control{in_all}", f"{control}, {quantity(result.control_airtime, 's')} on air"
@@ -106,7 +138,7 @@ def _covered(broadcast: BroadcastResult, result: Result) -> str:
 
 def _delay(broadcast: BroadcastResult, result: Result) -> str:
     if broadcast.delay is None or broadcast.delay_slots is None:
-        return "none: nobody received it"
+        return "none: nobody received it" + (" in time" if broadcast.late else "")
     if result.radio != "slotted":
         return quantity(broadcast.delay, "s")
     return f"{counted(broadcast.delay_slots, 'slot')} ({broadcast.delay_slots * result.slot_seconds:g} s)"

@@ -73,7 +73,7 @@ def _last_transmission(broadcast: "BroadcastResult", result: "Result") -> float:
 
 def _progress(bar: ProgressBar, scenario: "Scenario") -> "Progress":
     """Counts the nodes that one message has covered, or the messages that have started."""
-    nodes, messages = len(scenario.network.ids), len(scenario.broadcasts)
+    nodes, messages = len(scenario.network.ids), len(scenario.messages)
 
     def report(slot: int, started: Collection["BroadcastRecord"]) -> None:
         if not bar.due:

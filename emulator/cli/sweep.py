@@ -89,6 +89,8 @@ def _say_means(study: "Study", summaries: Sequence["Summary"]) -> None:
     columns = (
         _TRAFFIC_COLUMNS if many else {name: each for name, each in _COLUMNS.items() if name != unwanted}
     )
+    if many and known("channel_use_worst"):
+        columns = {**columns, "channel_use_worst": "worst channel use"}
     recorded = [key for key in summaries[0].estimates if key.startswith(RECORDED)][:MOST_RECORDED]
     columns = columns | {key: key.removeprefix(RECORDED) for key in recorded}
     intervals = " with 95% intervals" if study.runs > 1 else ", too few for an interval or a winner"
@@ -99,13 +101,21 @@ def _say_means(study: "Study", summaries: Sequence["Summary"]) -> None:
         counts = {
             "failed": each.failed,
             "cut short at limits.slots": each.cut_short,
-            "with no delay": each.estimates["delay_slots"].missing - each.failed,
+            "with no message": each.empty,
+            "with no delay": each.estimates["delay_slots"].missing - each.failed - each.empty,
+            "did not keep up": _fell_behind(each, study.runs),
         }
         cells = [with_interval(each.estimates[name], share=metric_of(name).share) for name in columns]
         rows.append([*each.point.values, *cells, ", ".join(f"{n} {what}" for what, n in counts.items() if n)])
     say_table(rows, header=True)
     if len(summaries) > MOST_ROWS:
         say(f"  and {len(summaries) - MOST_ROWS:,} more, in summary.csv")
+
+
+def _fell_behind(summary: "Summary", runs: int) -> int:
+    """How many of a point's runs did not keep up with the traffic."""
+    mean, _, missing = summary.estimates["kept_up"]
+    return 0 if mean is None else round((1 - mean) * (runs - missing))
 
 
 def _say_winners(study: "Study", summaries: Sequence["Summary"]) -> None:

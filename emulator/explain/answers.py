@@ -29,7 +29,7 @@ def about_node(evidence: Evidence, node: int) -> Document:
     for event in read(evidence.log, run.ranks, Query(nodes=[run.ids[node]], without=FRAME_EVENTS)):
         events[event["broadcast"]].append(event)
     for history in evidence.histories:
-        covered = node in history.holds
+        covered = history.got_in_time(node)
         parts.append(
             {
                 **_heading(run, history.index),
@@ -48,7 +48,7 @@ def about_run(evidence: Evidence, *, details: bool = True) -> Document:
     run, parts = evidence.run, []
     evidence.settle()
     for history in evidence.histories:
-        part = {**_heading(run, history.index), "covered": len(history.holds)}
+        part = {**_heading(run, history.index), "covered": history.covered}
         if details:
             part["missed"] = [_miss(run, node, miss) for node, miss in evidence.misses(history).items()]
             part["redundant"] = [_node_and_time(run, node, at) for at, node in history.redundant()]
@@ -59,7 +59,7 @@ def about_run(evidence: Evidence, *, details: bool = True) -> Document:
 def _answer(evidence: Evidence, node: int | None, parts: list[Document]) -> Document:
     run, totals = evidence.run, Totals(node)
     for history in evidence.histories:
-        totals.add(history, {} if node in history.holds else evidence.misses(history))
+        totals.add(history, {} if history.got_in_time(node) else evidence.misses(history))
     name, causes = None if node is None else run.ids[node], as_document(run, totals)
     return {"format": FORMAT, "node": name, "causes": causes, "broadcasts": parts, "notes": notes(evidence)}
 

@@ -32,7 +32,8 @@ CAUSES = {
     "unrecorded": "a data frame was dropped, and the log does not say why",
     "busy": "a neighbour found the channel busy, and gave up",
     "queue": "a neighbour's queue was full",
-    "duty": "a neighbour's frame was too long for its duty cycle",
+    "duty": "a neighbour's duty cycle left no room for its frame",
+    "table": "a node's table of recent broadcasts was full",
     "poll": "a neighbour's poll failed",
     "crash": "a crash",
     "cut": "a cut link",
@@ -42,6 +43,7 @@ CAUSES = {
     "hop_limit": "the hop limit ran out",
     "declined": "a neighbour chose not to relay",
     "silent": "a neighbour did not relay, and logged no reason",
+    "deadline": "it came after the deadline",
 }
 """The kinds of cause for a miss. Of several that a node has, the one that is first here is given."""
 
@@ -57,7 +59,7 @@ _OF_ANY_DROP = {
 }
 _OF_DATA_DROP = {
     **_OF_ANY_DROP,
-    **{cause: cause for cause in ("collision", "locked", "sending", "weak", "queue", "duty")},
+    **{cause: cause for cause in ("collision", "locked", "sending", "weak", "queue", "duty", "table")},
     "access": "busy",
 }
 
@@ -209,6 +211,10 @@ class CauseFinder:
             return None
         name, parameters = last.exhausted, self._run.parameters
         known = isinstance(name, str) and name in parameters
+        if known and isinstance(by_node := parameters.get("nodes"), dict):
+            # Whose value ran out, the source's or the relay's, is for the protocol to know.
+            own = (by_node.get(self._run.ids[node]) for node in (gap.history.source, gap.holder))
+            known = not any(isinstance(each, dict) and name in each for each in own)
         setting = printable(f"protocol.{name} = {shown(parameters[str(name)])}") if known else None
         hops = counted(len(gap.history.route(gap.holder)) - 1, "hop")
         holder = self._name(gap.holder)

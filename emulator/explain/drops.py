@@ -84,6 +84,8 @@ class DropWords:
                 ratios = self._world.links(max(drop.at.time, 0)).ratios.get(drop.sender, {})
                 ratio = ratios.get(drop.receiver, 1)
                 return f"{receiver} lost the {frame} to the link's delivery ratio of {ratio:g}"
+            case "table":
+                return f"{receiver} dropped the {frame}, as its table of recent broadcasts was full"
             case "loss":
                 return f"{receiver} lost the {frame} to random loss"
             case "burst":

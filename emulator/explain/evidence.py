@@ -15,7 +15,7 @@ from emulator.explain.drops import Drop, DropWords
 from emulator.explain.faults import Faults
 from emulator.explain.frontier import Frontier, find_frontiers
 from emulator.explain.history import History, read_histories
-from emulator.explain.misses import Miss, find_misses
+from emulator.explain.misses import Miss, find_misses, with_late
 from emulator.explain.rerun import Rerun
 from emulator.explain.wording import Wording
 from emulator.runs.events import Event, Query, find, narrowed, read
@@ -64,11 +64,10 @@ class Evidence:
     def misses(self, history: History) -> dict[int, Miss]:
         """For each node that one of the `histories` missed, the reason."""
         if history.index not in self._frontiers:
-            return {}
+            return with_late(history, {}, self.run, self.words)
         if history.index not in self._misses:
-            self._misses[history.index] = find_misses(
-                self._frontiers[history.index], self.world, self._finder
-            )
+            never = find_misses(self._frontiers[history.index], self.world, self._finder)
+            self._misses[history.index] = with_late(history, never, self.run, self.words)
         return self._misses[history.index]
 
     def stream(self, node: int | None = None) -> Iterator[tuple[History, dict[int, Miss]]]:
@@ -81,7 +80,7 @@ class Evidence:
                 frontier = frontiers.get(history.index)
                 misses = find_misses(frontier, self.world, self._finder) if frontier else {}
                 self._unsettled = self._unsettled or not (self.has_drops or _settled(misses.values()))
-                yield history, misses
+                yield history, with_late(history, misses, self.run, self.words)
 
     def explains_every_miss(self) -> bool:
         """Whether the log gives a definite cause for every miss. It reads all of it, to find any damage."""

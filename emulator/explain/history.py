@@ -4,6 +4,7 @@ import heapq
 import math
 import sys
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -70,6 +71,16 @@ class History:
     # By missed node and then holder: the frames dropped between the two, in either direction.
     drops: dict[int, dict[int, list[Drop]]] = attrs.field(factory=dict)
     unsent: dict[int, list[Drop]] = attrs.field(factory=dict)  # by sender
+    late: set[int] = attrs.field(factory=set)  # the holders that first got it after its deadline
+
+    @property
+    def covered(self) -> int:
+        """How many nodes got the message by its deadline."""
+        return len(self.holds) - len(self.late)
+
+    def got_in_time(self, node: int | None) -> bool:
+        """Whether a node got the message, and by its deadline if it has one."""
+        return node in self.holds and node not in self.late
 
     def route(self, node: int) -> list[tuple[int, Moment]]:
         """Each node from the source on, and when it got the copy that it passed on."""
@@ -130,8 +141,9 @@ def _checked(run: StoredRun, history: History) -> History:
     result = run.summary["broadcasts"][history.index]
     stated = [(history.start.slot + each["slot"], run.ranks[each["node"]]) for each in result["transmitters"]]
     logged = [(at.slot, node) for at, node in history.transmissions()]
-    if len(history.holds) != result["covered"] or sorted(logged) != sorted(stated):
+    if len(history.holds) != result["covered"] + result.get("late", 0) or sorted(logged) != sorted(stated):
         raise run.inconsistency(f"{EVENTS} and {SUMMARY} disagree on broadcast {history.index}")
+    history.late = set(islice(history.holds, result["covered"], None))
     return history
 
 

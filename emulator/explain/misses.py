@@ -13,6 +13,9 @@ import attrs
 from emulator.explain.causes import CAUSES, Cause, CauseFinder
 from emulator.explain.frontier import Frontier
 from emulator.explain.history import History
+from emulator.explain.wording import Wording
+from emulator.runs.stored import StoredRun
+from emulator.text import quantity
 from emulator.world.world import World
 
 _ORDER = {kind: rank for rank, kind in enumerate(CAUSES)}
@@ -42,6 +45,19 @@ def find_misses(frontier: Frontier, world: World, finder: CauseFinder) -> dict[i
         return dict.fromkeys(missed, Miss(Cause("source_down", text, history.source, history.start), None))
     found = _inherit_causes(frontier, _own_causes(frontier, finder), finder)
     return {node: found.get(node) or _miss_without_path(history, node, world, finder) for node in missed}
+
+
+def with_late(history: History, misses: dict[int, Miss], run: StoredRun, words: Wording) -> dict[int, Miss]:
+    """A broadcast's misses together with the nodes that got it after its deadline, in node order."""
+    if not history.late:
+        return misses
+    deadline, misses = run.scenario.broadcasts[history.index].deadline, dict(misses)
+    for node in history.late:
+        hold = history.holds[node][0]
+        took = quantity(hold.at.time - history.start.time + (0 if run.physical else run.slot_seconds), "s")
+        text = f"{words.name(node)} got the message only after {took}, past its deadline of {deadline:g} s."
+        misses[node] = Miss(Cause("deadline", text, hold.by, hold.at), node)
+    return dict(sorted(misses.items()))
 
 
 def _own_causes(frontier: Frontier, finder: CauseFinder) -> _OwnCauses:

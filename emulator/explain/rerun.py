@@ -17,6 +17,9 @@ from emulator.runtime.log import Level
 from emulator.scenario.build import build_world
 from emulator.world.world import World
 
+# Earlier releases worked these out otherwise, from the very same frames.
+_REDEFINED = "busiest", "notes", "unsent"
+
 
 @attrs.define(slots=False)
 class Rerun:
@@ -46,7 +49,8 @@ class Rerun:
                 result = blocking(
                     partial(emulate, tuned(scenario, self.world), self.world, level, write, None)
                 )
-                if agrees(orjson.loads(to_json(result.summary())), self.run.summary):
+                stored = {key: each for key, each in self.run.summary.items() if key not in _REDEFINED}
+                if agrees(orjson.loads(to_json(result.summary())), stored):
                     self.failure = ""
         return not self.failure
 

@@ -47,6 +47,8 @@ class _Story:
     def sentences(self) -> Iterator[str]:
         if self._node in self._history.holds:
             yield from self._arrival()
+            if self._node in self._history.late:
+                yield self._evidence.misses(self._history)[self._node].cause.text
             yield from self._actions()
             yield from self._abandoned_wait()
             yield from self._why_no_transmission()

@@ -20,12 +20,12 @@ MOST_LISTED = 3  # nodes or messages in a list, and examples
 
 def is_many(run: StoredRun) -> bool:
     """Whether a run's messages are summed up, and not told one by one."""
-    return len(run.broadcasts(None)) > (1 if run.scenario.traffic else MOST_TOLD)
+    return len(run.broadcasts(None)) > (1 if run.scenario.measured_streams else MOST_TOLD)
 
 
 @attrs.define
 class CauseTotal:
-    """The misses that share a cause. A miss is one node that never got one message."""
+    """The misses that share a cause. A miss is one node that did not get one message in time."""
 
     kind: str
     heading: str
@@ -66,13 +66,13 @@ class Totals:
             if not misses and (by := history.holds[node][0].by) is not None:
                 self.senders[by] += 1
         self.messages += 1
-        self.covered += len(history.holds)
+        self.covered += history.covered
         self.complete += not misses
         self.transmissions += len(sent)
         self.redundant += len(redundant)
         self.missed.update(misses.keys())
         if misses:
-            self.worst = heapq.nsmallest(MOST_LISTED, [*self.worst, (len(history.holds), history.index)])
+            self.worst = heapq.nsmallest(MOST_LISTED, [*self.worst, (history.covered, history.index)])
         groups: dict[tuple[str, int | None], list[Miss]] = {}
         for miss in misses.values():
             groups.setdefault((miss.cause.heading, miss.stopped_at), []).append(miss)

@@ -2,13 +2,13 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import attrs
 
 from emulator.runs.moments import Moment, seconds
 from emulator.runs.stored import StoredRun
-from emulator.text import counted, printable
+from emulator.text import assignments, counted, printable
 
 MOST_NAMED = 8
 
@@ -74,11 +74,6 @@ def listed(items: Iterable[object], most: int = MOST_NAMED) -> str:
 def times(count: int) -> str:
     """How often, in words: "once" or "3 times"."""
     return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
-
-
-def assignments(parameters: Mapping[str, object]) -> str:
-    """Parameters and their values, as in "u = 10, k = 2"."""
-    return printable(", ".join(f"{name} = {value}" for name, value in parameters.items()))
 
 
 def _chosen_parameters(run: StoredRun) -> dict[str, object]:

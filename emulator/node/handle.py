@@ -8,6 +8,7 @@ An unslotted protocol on a physical radio has no steps. It runs when a frame end
 frames go to the MAC at once, and a slot is only the unit of its waits.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from random import Random
@@ -120,6 +121,22 @@ class Node(ABC):
     def channel_use(self) -> float:
         """The share of the last minute in which this node was sending or a frame was audible, at most 1."""
         raise NotImplementedError
+
+    def airtime_left(self) -> float:
+        """The seconds that the node may send now, before `radio.duty_cycle` would hold a frame back."""
+        return math.inf
+
+    def discard(self, frame: Frame, cause: str) -> None:  # noqa: B027 - a fake node need not count
+        """Report a frame that the protocol drops instead of sending, so that it counts in `unsent`.
+
+        The cause is `queue`, `duty` or `table`. `explain` names it.
+        """
+
+    def limit_new_messages(self, count: int | None) -> None:  # noqa: B027 - a fake node need not refuse
+        """Take only this many more messages that the node lacks, or with None any number.
+
+        Further ones are dropped with the cause `table`, and do not cover the node.
+        """
 
     @abstractmethod
     def after(self, slots: int, call: Callable[[Message], None], message: Message, step: int = 0) -> object:

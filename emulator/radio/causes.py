@@ -13,6 +13,7 @@ AT_RECEIVER = {
     "loss": "random loss (radio.loss or radio.control_loss)",
     "link": "the link's own delivery ratio",
     "burst": "the link was in a bad spell (radio.burst)",
+    "table": "the node's table of recent broadcasts was full",
 }
 """Why a frame did not reach a node."""
 
@@ -20,11 +21,15 @@ AT_SENDER = {
     "access": "the channel was busy at each of five assessments",
     "queue": "the sender's queue was full",
     "late": "it could not end within its step of the preamble",
-    "duty": "it is longer than radio.duty_cycle allows in an hour",
+    "duty": "it would have taken the sender past radio.duty_cycle",
+    "table": "the node's table of recent broadcasts was full",
     "withdrawn": "its protocol took it back",
     "crashed": "its sender crashed",
     "ended": "the run ended",
 }
 """Why a frame never left its sender."""
+
+BY_PROTOCOL = "queue", "duty", "table"
+"""The causes that a protocol may give to `Node.discard`."""
 
 CAUSES = AT_RECEIVER | AT_SENDER

@@ -8,6 +8,7 @@ At each tick at which something happens, the clock calls `arrive`, lets the woke
 `depart`. Nodes run in any order, so what they call may change only their own part of the radio.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol
@@ -93,6 +94,10 @@ class Radio(ABC):
     def depart(self) -> None:
         """Put on the air what is due at this tick."""
 
+    @abstractmethod
+    def begin_load(self, tick: int) -> None:
+        """The first message starts. Shares of time count from here."""
+
     def switch_off(self, node: int) -> None:  # noqa: B027 - the slotted radio holds nothing between slots
         """A node crashes or reboots, and loses the frames that it was sending or receiving."""
 
@@ -137,7 +142,11 @@ class Radio(ABC):
         """The share of the last minute taken by a node's own frames and those that it could hear."""
         return 0.0
 
-    def _drop_unsent(self, frame: Frame, data: bool, cause: str) -> None:
+    def airtime_left(self, node: int) -> float:
+        """The seconds that a node may send now, before its duty cycle would hold a frame back."""
+        return math.inf
+
+    def drop_unsent(self, frame: Frame, data: bool, cause: str) -> None:
         """Count and record a frame that never left its sender."""
         self.usage.unsent[cause] += 1
         if self._log.frames or (self._log.on and frame.message is not None):

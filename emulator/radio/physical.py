@@ -15,6 +15,7 @@ from emulator.radio import log_fields
 from emulator.radio.interface import Mail, Radio, Reasons, Recorder, UpperLayer, Watcher
 from emulator.radio.mac.base import Outgoing
 from emulator.radio.mac.duty import ChannelUse
+from emulator.radio.occupancy import Occupancy
 from emulator.radio.outcomes import Outcomes
 from emulator.radio.phy.air import Signal, Transmission
 from emulator.radio.phy.base import Phy
@@ -56,6 +57,7 @@ class PhysicalRadio(Radio):
         self._air = phy.air(phy, nodes, world.seed, log.on)
         self._mac = phy.mac(world, self._air, phy.turnaround, preamble, self._dropped)
         self._use = ChannelUse(nodes)
+        self._occupancy: Occupancy | None = None  # from the start of the first message
         self._signals, self._outcomes = SenderSignals(world, outages), Outcomes(world, outages, log, upper)
         self._now = 0
         self._on_air: dict[int, tuple[Outgoing, Transmission, set[int] | None]] = {}  # by sender
@@ -122,6 +124,9 @@ class PhysicalRadio(Radio):
     def channel_use(self, node: int) -> float:
         return self._use.share(node, self._now)
 
+    def airtime_left(self, node: int) -> float:
+        return self._mac.airtime_left(node, self._now) / SECOND
+
     # For the clock.
 
     def arrive(self, tick: int) -> Mail:
@@ -142,6 +147,9 @@ class PhysicalRadio(Radio):
     def depart(self) -> None:
         if starting := self._mac.advance(self._now):
             self._air.start([self._start(each) for each in starting], self._now)
+
+    def begin_load(self, tick: int) -> None:
+        self._occupancy = Occupancy(len(self._sending), tick)
 
     def switch_off(self, node: int) -> None:
         if node in self._on_air:
@@ -174,12 +182,16 @@ class PhysicalRadio(Radio):
         usage.sending, usage.receiving, usage.down = (
             [each / SECOND for each in times] for times in (self._sending, self._air.receiving(), self._down)
         )
+        occupancy = self._occupancy or Occupancy(len(self._sending), end)
+        occupancy.count()
+        usage.sending_under_load = (occupancy.sending / SECOND).tolist()
+        usage.occupied = (occupancy.occupied / SECOND).tolist()
 
     # What happens to one frame.
 
     def _dropped(self, outgoing: Outgoing, cause: str) -> None:
         self._unfinished -= outgoing.frame.message is not None
-        self._drop_unsent(outgoing.frame, outgoing.data, cause)
+        self.drop_unsent(outgoing.frame, outgoing.data, cause)
         if cause not in ("withdrawn", "crashed", "ended"):
             for watcher in outgoing.watchers:  # a frame of a step is known to be lost once that is over
                 watcher(
@@ -241,6 +253,10 @@ class PhysicalRadio(Radio):
         self._mac.ended(sender, now)
         self._unfinished -= frame.message is not None
         self._sending[sender] += lasted
+        if self._occupancy and self._occupancy.add(
+            transmission.start, now, sender, transmission.signal.linked
+        ):
+            self._occupancy.count(each[1].start for each in self._on_air.values())
         if outgoing.data:
             self._data_time += lasted
             self._upper.data_ended(frame, lasted / SECOND)

@@ -47,6 +47,7 @@ class SlottedRadio(Radio):
         self._data: dict[tuple[int, object], tuple[Frame, Reasons]] = {}  # by sender and message
         self._watchers: list[tuple[Frame, bool, Watcher]] = []  # the flag is true for data
         self._bytes = [0] * len(world.ids)
+        self._bytes_before_load = self._bytes
         self._mail: Mail = {}
         self._heard = False  # whether a frame about a message reached anyone in this step
 
@@ -79,7 +80,7 @@ class SlottedRadio(Radio):
         else:
             return False
         self._watchers = [each for each in self._watchers if each[0] != frame]
-        self._drop_unsent(frame, data, "withdrawn")
+        self.drop_unsent(frame, data, "withdrawn")
         return True
 
     def watch(self, frame: Frame, watcher: Watcher) -> bool:
@@ -124,11 +125,16 @@ class SlottedRadio(Radio):
                     watcher(True, self._tick + 1)
             self._watchers = [each for each in self._watchers if each[1] != data]
 
+    def begin_load(self, tick: int) -> None:
+        self._bytes_before_load = self._bytes.copy()
+
     def close(self, end: int) -> None:
         bitrate = self._bitrate
         for totals in self.usage.control, self.usage.data:
             totals.airtime = 8 * totals.bytes / bitrate
         self.usage.sending = [8 * each / bitrate for each in self._bytes]
+        pairs = zip(self._bytes, self._bytes_before_load, strict=True)
+        self.usage.sending_under_load = [8 * (total - before) / bitrate for total, before in pairs]
 
     def _count(self, frames: list[Frame], totals: Totals, slot: int) -> None:
         counts, sums, total, largest = self.usage.frames, self._bytes, 0, totals.largest

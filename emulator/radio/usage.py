@@ -24,7 +24,9 @@ class Usage:
         self.overdue = 0  # data frames that ended too long after their field to be handed over in time
         self.frames = [0] * nodes
         self.sending: list[float] = []
-        self.receiving: list[float] = []  # like the next, only on a physical radio
+        self.sending_under_load: list[float] = []  # since the first message started
+        self.receiving: list[float] = []  # like the next two, only on a physical radio
+        self.occupied: list[float] = []  # under load: the node was sending, or a frame was audible there
         self.down: list[float] = []
         self.setup: tuple[int, int] | None = None  # from the first frame before time 0 to the last, in ticks
         self.longest_pause: int | None = None  # a longer silence is no part of that span

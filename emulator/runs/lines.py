@@ -124,7 +124,7 @@ class Columns:
 
     def __init__(self, run: StoredRun, longest_label: int) -> None:
         self._run, self._width = run, min(max(longest_label, 4), _WIDEST_NODE)
-        self._several = len(run.summary["broadcasts"]) > 1
+        self._several = len(run.scenario.messages) > 1
 
     def header(self) -> str:
         """The names of the columns."""

@@ -1,4 +1,4 @@
-"""The figures of a whole run, over all its messages."""
+"""The figures of a whole run, over all its measured messages."""
 
 import math
 from collections.abc import Mapping
@@ -34,6 +34,13 @@ def overall(summary: Mapping[str, Any]) -> Overall:
     count = len(broadcasts)
     delays = [each["delay"] for each in broadcasts if each.get("delay") is not None]
     median, p95 = np.percentile(delays, [50, 95]).tolist() if delays else (None, None)
+    # Control frames are shared among all messages, measured or not, and energy goes by airtime.
+    control = summary["control_airtime"] / (count + summary.get("background_messages", 0))
+    whole = summary["data_airtime"] + summary["control_airtime"]
+    airtime = whole / count
+    if summary.get("background_messages"):
+        airtime = math.fsum(each["airtime"] for each in broadcasts) / count + control
+        energy = energy and energy * count * airtime / whole
     return Overall(
         messages=count,
         coverage=sum(each["covered"] for each in broadcasts) / (count * summary["nodes"]),
@@ -42,8 +49,8 @@ def overall(summary: Mapping[str, Any]) -> Overall:
         delay_median=median,
         delay_p95=p95,
         transmissions=sum(each["transmissions"] for each in broadcasts) / count,
-        airtime=(summary["data_airtime"] + summary["control_airtime"]) / count,
-        control_airtime=summary["control_airtime"] / count,
+        airtime=airtime,
+        control_airtime=control,
         energy=None if energy is None else energy / count,
         busiest=summary.get("busiest"),
     )

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -128,6 +129,9 @@ class StoredRun:
     def limit(self) -> Moment:
         """The last moment that `limits.slots` allowed."""
         start = max(map(self.start, self.broadcasts(None)))
+        if (last := self.scenario.last_start) > start.time and self.scenario.background:
+            slot = last / self.slot_seconds
+            start = Moment(int(slot), last) if self.physical else self.slot_start(math.ceil(round(slot, 6)))
         slots = longest_run(self.scenario, nanoseconds(self.slot_seconds))
         if self.physical:
             return Moment(start.slot + slots, start.time + slots * self.slot_seconds)
@@ -153,9 +157,14 @@ class StoredRun:
         """The rank of the node that the user named: by its id, its name, or a unique part of either."""
         return self.ranks[NodeFinder(self.scenario.network).find(node, where)]
 
-    def broadcasts(self, index: int | None) -> range:
-        """The broadcast that the user named, or all."""
-        count = len(self.summary["broadcasts"])
+    def broadcasts(self, index: int | None, *, background: bool = False) -> range:
+        """The measured broadcast that the user named, or all. With `background`, the others count too."""
+        count, total = len(self.summary["broadcasts"]), len(self.scenario.messages)
+        if background:
+            count = total
+        elif index is not None and count <= index < total:
+            cause = f"broadcast {index} belongs to a stream that is not measured"
+            raise InputError("--broadcast", cause, f"choose one below {count}, or see it with `tssemu logs`")
         if index is None:
             return range(count)
         if not 0 <= index < count:

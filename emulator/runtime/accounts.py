@@ -1,7 +1,7 @@
 """Builds a run's `Result` from the ledger and the radio's counts, once the run has ended."""
 
 import math
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from emulator.radio.models import bitrate_of, phy_of, physical_models
 from emulator.radio.phy.base import Draw, PhysicalSettings
 from emulator.runtime.context import Context
 from emulator.runtime.ledger import BroadcastRecord
+from emulator.runtime.load import backlog_note, channel_use, channel_use_note
 from emulator.runtime.result import BroadcastResult, Busiest, Result, TimedTransmitter, Transmitter
 from emulator.scenario.model import Scenario
 from emulator.scenario.structure import unstructure
@@ -27,17 +28,27 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
     slot_bytes = grid.field * radio.minislots * control.largest + data.largest
     needed = None if radio.physical else 8 * slot_bytes / bitrate_of(radio)
     duration = _duration(context)
-    per_node = _per_node(context, duration)
+    records = sorted(context.ledger.records.items())
+    background = range(len(scenario.broadcasts), len(scenario.messages))
+    measured = {index: record for index, record in records if index not in background}
+    under_load = _load_duration(context)
+    per_node = _per_node(context, measured.values(), under_load)
+    backlog = crowded = None
+    # A few listed messages fill the channel for as long as they spread, which says nothing of its load.
+    if context.info.slow and (scenario.traffic or (under_load >= 60 and len(records) > 1)):
+        crowded = channel_use_note(per_node["channel_use"])
+    if streams := scenario.measured_streams:
+        backlog = backlog_note(list(measured.values()), grid, max(each.end for each in streams))
     send = receive = idle = energy = None
     if radio.physical:
         sending, receiving, listening = _joules(context, duration)
         per_node |= {"energy": (sending + receiving).tolist(), "idle_energy": listening.tolist()}
         send, receive, idle = math.fsum(sending), math.fsum(receiving), math.fsum(listening)
         energy = send + receive
-    busiest = int(np.argmax(usage.sending))
+    busiest = int(np.argmax(usage.sending_under_load))
     return Result(
         protocol=scenario.protocol.name,
-        parameters=unstructure(scenario.protocol.params),
+        parameters=unstructure(scenario.protocol.settings()),
         seed=scenario.seed,
         nodes=context.nodes,
         radio=radio.model,
@@ -57,15 +68,17 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
         idle_energy=idle,
         unsent=dict(sorted(usage.unsent.items())),
         busiest=Busiest(**{name: per_node[name][busiest] for name in ("node", "frames", "airtime", "share")}),
+        load_duration=under_load,
+        channel_use=channel_use(context.world.ids, per_node["channel_use"]) if radio.physical else None,
+        kept_up=backlog is None,
+        background_messages=len(records) - len(measured),
         metrics=context.recorded.means(),
         notes=[
             *context.kinds.notes(),
-            *(_slot_notes(context, needed) if needed else _physical_notes(context, duration)),
+            *(_slot_notes(context, needed) if needed else _physical_notes(context, per_node)),
+            *filter(None, [crowded, backlog]),
         ],
-        broadcasts=[
-            _broadcast(record, context, index in cut_short)
-            for index, record in sorted(context.ledger.records.items())
-        ],
+        broadcasts=[_broadcast(record, context, index in cut_short) for index, record in measured.items()],
         per_node=per_node,
     )
 
@@ -74,6 +87,13 @@ def _duration(context: Context) -> float:
     """The run's seconds. Of the time before 0, only that from set-up's first frame to its last counts."""
     grid, (first, last) = context.agenda.grid, context.radio.usage.setup or (0, 0)
     return grid.seconds(context.agenda.tick + last - first or grid.slot_ticks)
+
+
+def _load_duration(context: Context) -> float:
+    """The seconds from the start of the first message to the end of the run."""
+    grid = context.agenda.grid
+    first = min((record.start for record in context.ledger.records.values()), default=0)
+    return grid.seconds(context.agenda.tick - first) or grid.seconds(grid.slot_ticks)
 
 
 def _joules(context: Context, duration: float) -> tuple[Floats, Floats, Floats]:
@@ -88,19 +108,24 @@ def _joules(context: Context, duration: float) -> tuple[Floats, Floats, Floats]:
     return send * sending, receive * receiving, receive * idle
 
 
-def _per_node(context: Context, duration: float) -> dict[str, list[Any]]:
+def _per_node(
+    context: Context, measured: Iterable[BroadcastRecord], under_load: float
+) -> dict[str, list[Any]]:
     usage, messages = context.radio.usage, np.zeros(context.nodes, dtype=int)
-    for record in context.ledger.records.values():
+    for record in measured:
         messages += np.frombuffer(record.possession, dtype=np.uint8) > 0
         messages[record.message.source] -= record.possession[record.message.source] > 0
+        if record.late:
+            messages[record.late] -= 1
     return {
         "node": list(context.world.ids),
         "frames": usage.frames,
         "airtime": usage.sending,
-        "share": (np.array(usage.sending) / duration).tolist(),
+        "share": (np.array(usage.sending_under_load) / under_load).tolist(),
         "energy": [None] * context.nodes,
         "idle_energy": [None] * context.nodes,
         "messages": messages.tolist(),
+        "channel_use": [each / under_load for each in usage.occupied] or [None] * context.nodes,
     }
 
 
@@ -118,23 +143,25 @@ def _slot_notes(context: Context, needed: float) -> Iterator[str]:
     yield f"{cause}: clock.slot is {slot:g} s, so the delay in seconds is impossible. {_USE_A_REAL_RADIO}"
 
 
-def _physical_notes(context: Context, duration: float) -> Iterator[str]:
+def _physical_notes(context: Context, per_node: Mapping[str, list[Any]]) -> Iterator[str]:
     usage, allowed = context.radio.usage, context.world.radio.duty_cycle
     if usage.overdue:
         yield (
             f"{counted(usage.overdue, 'data frame')} ran far past the broadcast field, and so came after the "
             "timers that should follow them. Lengthen clock.slot to make room."
         )
-    if allowed and (share := max(usage.sending) / duration) > allowed and len(context.ledger.records) > 1:
+    share = max(per_node["share"])
+    if allowed and round(share, 3) > allowed and len(context.ledger.records) > 1:
         yield (
-            f"a node was on the air for {share:.1%} of the run, more than radio.duty_cycle, since each "
-            "starts with an hour's allowance. To see what the mesh can keep up, run for several hours."
+            f"a node was on the air for {share:.1%} of the time under load, more than radio.duty_cycle, "
+            "since each starts with an hour's allowance. To see what the mesh can keep up, run for several "
+            "hours."
         )
 
 
 def _broadcast(record: BroadcastRecord, context: Context, cut_short: bool) -> BroadcastResult:
     grid, ids = context.agenda.grid, context.world.ids
-    start_slot, end = grid.locate(record.start)[0], max(record.newly_covered, default=None)
+    start_slot, end = grid.locate(record.start)[0], max(record.in_time(), default=None)
     return BroadcastResult(
         source=ids[record.message.source],
         start_slot=start_slot,
@@ -150,6 +177,7 @@ def _broadcast(record: BroadcastRecord, context: Context, cut_short: bool) -> Br
         ],
         airtime=record.airtime,
         covered=record.covered,
+        late=len(record.late),
         reachable=record.reachable,
         coverage=record.covered / len(ids),
         delay_slots=None
@@ -169,7 +197,7 @@ def _transmissions_to(percent: int, record: BroadcastRecord, nodes: int) -> int 
     It counts all that began before the frame that reached the percentage ended, such as those of its slot.
     """
     covered = 0
-    for end, gain in [(record.start, int(record.reachable > 0)), *record.newly_covered.items()]:
+    for end, gain in [(record.start, int(record.reachable > 0)), *record.in_time().items()]:
         covered += gain
         if 100 * covered >= percent * nodes:
             return sum(start < end for start, _ in record.transmitters)

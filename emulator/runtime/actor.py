@@ -7,6 +7,7 @@ from random import Random
 from typing import Any
 
 from emulator.node import Addressed, Data, Frame, Message, Node, Protocol, RadioInfo
+from emulator.radio.causes import BY_PROTOCOL
 from emulator.runtime.agenda import SPENT, Timer
 from emulator.runtime.context import Context
 from emulator.runtime.ledger import ARRIVED, HELD
@@ -85,7 +86,7 @@ class Actor(Node):
         if protocol is None:
             if self.address in context.outages.down:
                 return
-            protocol = self._protocol = context.scheme(self, context.params)
+            protocol = self._protocol = context.scheme(self, context.params[self.address])
             protocol.on_start()
         if self.mail:
             if context.agenda.step:
@@ -205,6 +206,17 @@ class Actor(Node):
 
     def channel_use(self) -> float:
         return self._context.radio.channel_use(self.address)
+
+    def airtime_left(self) -> float:
+        return self._context.radio.airtime_left(self.address)
+
+    def discard(self, frame: Frame, cause: str) -> None:
+        if not isinstance(frame, Frame) or frame.sender != self.address or cause not in BY_PROTOCOL:
+            raise ValueError(f"discard needs a frame of this node, and one of {', '.join(BY_PROTOCOL)}")
+        self._context.radio.drop_unsent(frame, isinstance(frame, Data), cause)
+
+    def limit_new_messages(self, count: int | None) -> None:
+        self._context.ledger.limit_new_messages(self.address, None if count is None else max(index(count), 0))
 
     def send(self, frame: Frame, /, **reasons: object) -> None:
         self._send(frame, True, reasons)

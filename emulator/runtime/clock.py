@@ -57,8 +57,8 @@ class Clock:
         kind = Actor if context.slotted else UnslottedActor
         self._by_place = [kind(address, context) for address in context.world.by_place()]
         self._actors = sorted(self._by_place, key=attrgetter("address"))
-        self._broadcasts = scenario.broadcasts
-        starts = [(self._tick_at(nanoseconds(each.at)), n) for n, each in enumerate(scenario.broadcasts)]
+        self._broadcasts = scenario.messages
+        starts = [(self._tick_at(nanoseconds(each.at)), n) for n, each in enumerate(self._broadcasts)]
         self._unstarted = sorted(starts, reverse=True)
         self._limit = self._unstarted[0][0] + grid.tick(longest_run(scenario, grid.slot_nanoseconds))
         self._next_fault: int | None = None
@@ -221,7 +221,14 @@ class Clock:
         message = Message(index, source, time + context.world.clocks.error(source, time), broadcast.size)
         up = source not in self._outages.down
         reachable, depth = self._reach_from(source) if up else (0, 0)
-        context.ledger.start(message, context.agenda.tick, reachable, depth)
+        if not context.ledger.records:
+            context.radio.begin_load(context.agenda.tick)
+        deadline = None
+        if broadcast.deadline is not None:
+            deadline = self._grid.last_tick(
+                self._grid.nanoseconds(context.agenda.tick) + nanoseconds(broadcast.deadline)
+            )
+        context.ledger.start(message, context.agenda.tick, reachable, depth, deadline)
         if context.log.on:
             context.log.record(source, "started", message, {} if up else {"down": True})
         if up:

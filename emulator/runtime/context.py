@@ -32,7 +32,7 @@ class Context:
     outages: Outages
     log: Log
     scheme: type[Protocol]
-    params: Any
+    params: list[Any]  # of each node
     nodes: int
     max_frames: int  # the most control frames that one node may send in one step
     kinds: FrameKinds = attrs.field(factory=FrameKinds)

@@ -18,6 +18,7 @@ from emulator.runtime.context import Context
 from emulator.runtime.ledger import Ledger
 from emulator.runtime.log import Level, Log
 from emulator.runtime.result import Result
+from emulator.scenario.checks import no_message
 from emulator.scenario.model import Scenario
 from emulator.scenario.radio import keeps_slots, preamble_grid
 from emulator.scenario.schemes import own_traceback
@@ -32,6 +33,8 @@ _GC_THRESHOLD = 500_000
 def tuned(scenario: Scenario, world: World) -> Scenario:
     """The scenario, with the parameters that default from the mean degree filled in."""
     scheme = scenario.protocol
+    if not scenario.broadcasts:
+        raise scenario.origin.error(*no_message(scenario))
     if scheme.cls is None:
         raise scenario.origin.error("protocol", f"{scheme.name} is a user's code, and was not imported")
     try:
@@ -122,9 +125,9 @@ def _assemble(scenario: Scenario, world: World, level: Level, write: Callable[[b
         outages=outages,
         log=log,
         scheme=scheme,
-        params=scenario.protocol.params,
+        params=[scenario.protocol.params_of(node) for node in world.ids],
         nodes=nodes,
-        max_frames=max(1000, 10 * nodes) * len(scenario.broadcasts),
+        max_frames=max(1000, 10 * nodes) * len(scenario.messages),
     )
     if preamble and scheme.slotted == "setup":
         # Such a scheme may time its phases for the largest network, and idle between them.

@@ -40,7 +40,8 @@ class BroadcastResult:
     transmissions: int
     transmitters: list[Transmitter] = attrs.field(repr=False)
     airtime: float  # of its data frames
-    covered: int
+    covered: int  # by its deadline, if it has one; the coverage and delays go by these nodes alone
+    late: int = 0  # further nodes, which got it after the deadline
     reachable: int
     coverage: float
     delay_slots: int | None
@@ -53,12 +54,12 @@ class BroadcastResult:
 
 @attrs.frozen(kw_only=True)
 class Busiest:
-    """The node that was on the air for longest."""
+    """The node that was on the air for longest under load. Its frames and airtime are the whole run's."""
 
     node: str
     frames: int
     airtime: float
-    share: float  # of the run's duration
+    share: float  # of the time under load
 
 
 @attrs.frozen(kw_only=True)
@@ -87,6 +88,11 @@ class Result:
     idle_energy: float | None
     unsent: Mapping[str, int]  # frames that never left their sender, by cause
     busiest: Busiest
+    load_duration: float = 0.0  # the time under load: from the first message to the end
+    # {"mean": share, "worst": {"node": id, "share": share}}; only on a physical radio
+    channel_use: Mapping[str, Any] | None = None
+    kept_up: bool = True  # whether the network sustained its `traffic`
+    background_messages: int = 0  # those that are not measured; they are in the totals, not in `broadcasts`
     metrics: Mapping[str, float] = attrs.field(factory=dict)  # the mean of each name given to `node.record`
     notes: Sequence[str]
     broadcasts: list[BroadcastResult]

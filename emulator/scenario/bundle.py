@@ -26,7 +26,9 @@ def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
 
     With `brief`, it is for a user to edit, and leaves out the defaults that the scenario did not give.
     """
-    left_out = ("sweep", "broadcasts" if scenario.traffic else "traffic")
+    left_out = {"sweep"} if scenario.traffic else {"sweep", "traffic"}
+    if scenario.measured_streams:
+        left_out.add("broadcasts")
     stored = [name for name in attrs.fields_dict(Settings) if name not in left_out]
     keys = {name: unstructure(getattr(scenario, name)) for name in stored if name != "protocol"}
     files: dict[str, bytes] = {}
@@ -52,9 +54,11 @@ def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
         del topology["connected"]
     order = sorted(topology, key=lambda key: key in attrs.fields_dict(FileOptions))
     keys["topology"] = _without_nulls({key: topology[key] for key in order})
-    keys["protocol"] = {"name": name, **unstructure(scheme.params)}
+    keys["protocol"] = {"name": name, **unstructure(scheme.settings())}
     if scenario.radio.physical:  # a derived slot is not stored, so that it is derived again after --set
         keys["clock"] = _without_nulls({**keys["clock"], "slot": scenario.given_slot})
+    if "broadcasts" in keys:
+        keys["broadcasts"] = [_without_nulls(each) for each in keys["broadcasts"]]
     keys["faults"] = [_without_nulls(fault) for fault in keys["faults"]]
     for link in topology["links"] or ():  # [a, b, ratio, reverse], without trailing defaults
         if link[2:] == [1, None]:
@@ -90,7 +94,13 @@ def unbundle(
     name = str(folder / SCENARIO)
     tree = in_edition(parse(decode(name, files[SCENARIO]), name), edition)
     origin = Origin(
-        tree=tree, folder=folder, files=files, sealed=True, trusted=trusted, protocol_class=protocol_class
+        tree=tree,
+        folder=folder,
+        files=files,
+        sealed=True,
+        trusted=trusted,
+        protocol_class=protocol_class,
+        may_be_empty=True,
     )
     return from_origin(origin if kept is None else attrs.evolve(origin, kept=kept, reuse_kept=True))
 

@@ -25,25 +25,41 @@ def check(scenario: Scenario) -> None:
             raise scenario.origin.error(key, cause, fix)
 
 
-def check_traffic(settings: Settings, nodes: int, origin: Origin) -> None:
-    """Raise `InputError` for invalid `traffic`. It runs before messages are drawn, so no seed affects it."""
-    if (traffic := settings.traffic) is None:
+def check_traffic(settings: Settings, nodes: int, origin: Origin, *, listed: bool) -> None:
+    """Refuse faulty `traffic`, before any message is drawn. `listed` is whether `broadcasts` is given."""
+    if settings.traffic is None:
         return
-    if traffic.sources is not None and not 0 < len(set(traffic.sources)) == len(traffic.sources):
-        cause = "it lists a node twice" if traffic.sources else "the list is empty"
-        raise origin.error(
-            "traffic.sources", cause, "list each source once, or remove the key for every node"
-        )
-    if traffic.start + traffic.duration > SECONDS:
-        cause = f"it ends past the limit of {SECONDS:,.0f} s"
-        raise origin.error("traffic.duration", cause, "shorten it, or start sooner")
-    expected, fewer = traffic.expected(nodes), "raise traffic.interval, or lower traffic.duration"
+    if not settings.streams:
+        raise origin.error("traffic", "the list is empty", "list a stream, or remove the key")
+    if listed and settings.measured_streams:
+        fix = "keep one of them (`--set broadcasts=` removes that key), or give `traffic` measured: false"
+        raise origin.error("traffic", "`broadcasts` is given too", fix)
+    if not listed and not settings.measured_streams:
+        fix = "add a stream without `measured: false`, or list the messages to measure in `broadcasts`"
+        raise origin.error("traffic", "no stream is measured, so there would be nothing to report", fix)
+    for key, stream in settings.keyed_streams():
+        if stream.sources is not None and not 0 < len(set(stream.sources)) == len(stream.sources):
+            cause = "it lists a node twice" if stream.sources else "the list is empty"
+            fix = "list each source once, or remove the key for every node"
+            raise origin.error(f"{key}.sources", cause, fix)
+        if stream.end > SECONDS:
+            cause = f"it ends past the limit of {SECONDS:,.0f} s"
+            raise origin.error(f"{key}.duration", cause, "shorten it, or start sooner")
+    expected = sum(each.expected(nodes) for each in settings.streams)
+    fewer = "raise traffic.interval, or lower traffic.duration"
     if expected > settings.limits.messages:
         about = f"{expected:,.0f}" if expected < 1e15 else f"{expected:.2g}"
         cause = f"about {about} messages are past the limit of {settings.limits.messages:,}"
         raise origin.error("traffic", cause, f"{fewer}; with the memory for them, raise limits.messages")
     if expected * nodes > MAX_DELIVERIES:
         raise origin.error("traffic", f"messages × nodes is past the limit of {MAX_DELIVERIES:,}", fewer)
+
+
+def no_message(scenario: Scenario) -> tuple[str, str, str]:
+    """The key, cause and fix for a seed with which `traffic` draws nothing to measure."""
+    expected = sum(each.expected(len(scenario.network.ids)) for each in scenario.measured_streams)
+    cause = f"no message starts with seed {scenario.seed}; on average {expected:.2g} do"
+    return "traffic", cause, "raise traffic.duration, or lower traffic.interval"
 
 
 def _timing_problems(scenario: Scenario) -> Problems:
@@ -53,16 +69,18 @@ def _timing_problems(scenario: Scenario) -> Problems:
             f"{clock.guard:g} s is not under half of clock.slot, {clock.slot:g} s, so slots could be confused"
         )
         yield "clock.guard", cause, f"set clock.guard to {clock.slot / 10:g}"
-    if not scenario.broadcasts:
+    if not scenario.broadcasts and not scenario.measured_streams:
         yield "broadcasts", "the list is empty", "list one, or remove the key for one from the first node"
-    if scenario.traffic is None and len(scenario.broadcasts) * count > MAX_DELIVERIES:
+    if not scenario.broadcasts and not scenario.origin.may_be_empty:
+        yield no_message(scenario)
+    if not scenario.measured_streams and len(scenario.broadcasts) * count > MAX_DELIVERIES:
         yield (
             "broadcasts",
             f"broadcasts × nodes is past the limit of {MAX_DELIVERIES:,}",
             "split them over runs",
         )
     if churn := scenario.churn:
-        span = max(each.at for each in scenario.broadcasts) + 100 * clock.slot
+        span = scenario.last_start + 100 * clock.slot
         if churn.rate * count * min(span, span if churn.until is None else churn.until) > MAX_CHURN:
             yield (
                 "churn.rate",

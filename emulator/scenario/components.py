@@ -119,6 +119,9 @@ def with_largest_component(scenario: Scenario) -> Scenario:
         observed=scenario.observed and scenario.observed.among(ranks),
         terrain=scenario.terrain and scenario.terrain.among(ranks),
         topology=attrs.evolve(topology, roles=topology.roles and _restrict(kept, topology.roles)),
+        protocol=attrs.evolve(
+            scenario.protocol, nodes=_restrict(kept, scenario.protocol.nodes or {}) or None
+        ),
         clock=attrs.evolve(
             scenario.clock, nodes=scenario.clock.nodes and _restrict(kept, scenario.clock.nodes)
         ),
@@ -139,10 +142,10 @@ def _likely_hearers(scenario: Scenario) -> list[list[int]]:
 
 def _named_nodes(scenario: Scenario) -> Iterator[tuple[str, str | None]]:
     """Yield the key and the node for each source and each fault."""
-    if scenario.traffic is None:
+    if not scenario.measured_streams:
         yield from ((f"broadcasts.{i}.source", each.source) for i, each in enumerate(scenario.broadcasts))
-    else:
-        yield from (("traffic.sources", node) for node in scenario.traffic.sources or ())
+    for key, stream in scenario.keyed_streams():
+        yield from ((f"{key}.sources", node) for node in stream.sources or ())
     for index, fault in enumerate(scenario.faults):
         for node in fault.crash, fault.restart, *(fault.cut or fault.heal or ()):
             yield f"faults.{index}", node

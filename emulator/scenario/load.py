@@ -64,11 +64,11 @@ def require_scenario(value: object) -> None:
 def current_origin(scenario: Scenario) -> Origin:
     """The origin from which a scenario loads again, with any sections that `attrs.evolve` has replaced."""
     origin, loaded = scenario.origin, from_origin(scenario.origin)
-    drawn = {"broadcasts"} if scenario.traffic else set()
+    drawn = {"broadcasts"} if scenario.measured_streams else set()
     for key in attrs.fields_dict(Settings).keys() - drawn:
         if (value := getattr(scenario, key)) != getattr(loaded, key):
             if isinstance(value, Scheme):
-                value = {"name": value.cls, **unstructure(value.params)}
+                value = {"name": value.cls, **unstructure(value.settings())}
             tree = override(origin.tree, key, from_python(unstructure(value), f"scenario.{key}"))
             origin = attrs.evolve(origin, tree=tree)
     return origin
@@ -126,13 +126,10 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
         network, observed = read_observed(topology, network, settings.limits, inputs)
     if topology.sites is not None:
         network, sites = read_sites(topology, network, settings.limits, inputs)
-    if settings.traffic is not None and "broadcasts" in entries:
-        fix = "keep one of them; `--set broadcasts=` removes that key"
-        raise origin.error("traffic", "`broadcasts` is given too", fix)
     if network.range and settings.radio.range is None and settings.radio.power is None:
         settings = attrs.evolve(settings, radio=attrs.evolve(settings.radio, range=network.range))
     settings = with_ids(settings, network, origin)
-    check_traffic(settings, len(network.ids), origin)
+    check_traffic(settings, len(network.ids), origin, listed="broadcasts" in entries)
     scenario = Scenario(
         **attrs.asdict(settings, recurse=False),
         network=network,

@@ -23,6 +23,7 @@ from emulator.world.signal.observed import Observed
 from emulator.world.signal.terrain import Terrain
 
 NodeId = NewType("NodeId", str)
+_DEADLINE = "Seconds from a message's start, after which a delivery does not count"
 Kept = Network | NDArray[Any]  # what a run folder can keep of a file that was read
 
 
@@ -66,11 +67,12 @@ class Broadcast:
     source: NodeId | None = param(None, "The node that sends it; the first node unless set")
     at: float = param(0.0, "When, in seconds", low=0, high=SECONDS)
     size: int = param(100, "Payload, in bytes", low=0, high=10**9)
+    deadline: float | None = param(None, _DEADLINE, above=0, high=SECONDS)
 
 
 @attrs.frozen(kw_only=True)
 class Traffic:
-    """Steady traffic: each source starts messages at exponential gaps."""
+    """One stream of steady traffic: each source starts messages at exponential gaps."""
 
     interval: float = attrs.field(
         metadata={"doc": "Mean seconds between the messages of one source", "above": 0, "high": SECONDS}
@@ -81,6 +83,13 @@ class Traffic:
     start: float = param(0.0, "The earliest start of a message, in seconds", low=0, high=SECONDS)
     size: int = param(100, "Payload of each, in bytes", low=0, high=10**9)
     sources: tuple[NodeId, ...] | None = param(None, "The nodes that send; every node unless set")
+    deadline: float | None = param(None, _DEADLINE, above=0, high=SECONDS)
+    measured: bool = param(True, "If false, it loads the channel, but counts in no figure for a message")
+
+    @property
+    def end(self) -> float:
+        """The time after which it starts no message, in seconds."""
+        return self.start + self.duration
 
     def expected(self, nodes: int) -> float:
         """The mean number of messages in a network of that many nodes."""
@@ -117,6 +126,21 @@ class Scheme:
     params: Any
     file: str | None = None  # the path of a user's own protocol, as the scenario gives it
     label: str | None = None  # what a sweep's plots and verdict call it
+    nodes: Mapping[str, Mapping[str, Any]] | None = None  # the parameters that differ at the nodes named
+
+    def settings(self) -> dict[str, Any]:
+        """The parameters as a scenario gives them, with `nodes` if there are any."""
+        params = self.params if self.cls is None else attrs.asdict(self.params, recurse=False)
+        return {**params, **({"nodes": self.nodes} if self.nodes else {})}
+
+    def params_of(self, node: str) -> Any:
+        """The parameters at one node."""
+        if self.cls is None or not self.nodes or node not in self.nodes:
+            return self.params
+        fields = attrs.fields_dict(type(self.params))
+        return attrs.evolve(
+            self.params, **{fields[key].alias: each for key, each in self.nodes[node].items()}
+        )
 
     @property
     def is_local(self) -> bool:
@@ -137,6 +161,7 @@ class Origin:
     data_file: bool = False  # whether a data file stands in for the scenario
     sealed: bool = False  # whether reading from disk is forbidden, so that only `files` is used
     trusted: bool = True  # whether a user's protocol may be imported
+    may_be_empty: bool = False  # whether `traffic` may draw no message, as for one seed of a sweep
     kept: Mapping[str, Kept] = attrs.field(factory=dict)  # what the files were read as; see `Inputs.keep`
     reuse_kept: bool = False  # whether `kept` stands in for reading them again, as when a run is opened
 
@@ -158,11 +183,29 @@ class Settings:
     mobility: Mobility | None = param(None, "A model of movement")
     protocol: Scheme = param(Scheme("tss", None, {}), "The scheme, by name or with its parameters")
     broadcasts: tuple[Broadcast, ...] = param((Broadcast(),), "The messages")
-    traffic: Traffic | None = param(None, "Messages at random times, instead of `broadcasts`")
+    traffic: Traffic | tuple[Traffic, ...] | None = param(
+        None, "Messages at random times, instead of `broadcasts`: one stream, or a list of them"
+    )
     faults: tuple[Fault, ...] = param((), "Crashes, restarts, cuts and heals")
     churn: Churn | None = param(None, "Random crashes and restarts")
     sweep: Sweep | None = param(None, "A study over this scenario")
     limits: Limits = param(Limits(), "Size limits, which catch a mistyped number")
+
+    @property
+    def streams(self) -> tuple[Traffic, ...]:
+        """The streams of `traffic`, whether it gives none, one or a list."""
+        return (self.traffic,) if isinstance(self.traffic, Traffic) else self.traffic or ()
+
+    @property
+    def measured_streams(self) -> tuple[Traffic, ...]:
+        """The streams whose messages count. If there are any, they take the place of `broadcasts`."""
+        return tuple(each for each in self.streams if each.measured)
+
+    def keyed_streams(self) -> list[tuple[str, Traffic]]:
+        """Each stream with its dotted key, for messages: `traffic`, or `traffic.0` and so on."""
+        if isinstance(self.traffic, Traffic):
+            return [("traffic", self.traffic)]
+        return [(f"traffic.{number}", each) for number, each in enumerate(self.streams)]
 
 
 @attrs.frozen(kw_only=True)
@@ -179,22 +222,37 @@ class Scenario(Settings):
     sites: Network | None = attrs.field(default=None, repr=False)  # all of them, in the network's metres
     given_slot: float | None = attrs.field(default=None, repr=False)  # `clock.slot`, if the user set it
 
-    def __attrs_post_init__(self) -> None:
-        if self.traffic is not None:
-            object.__setattr__(self, "broadcasts", self._draw(self.traffic))
+    # The messages of the streams that are not measured. They are numbered after `broadcasts`.
+    background: tuple[Broadcast, ...] = attrs.field(default=(), init=False, repr=False)
 
-    def _draw(self, traffic: Traffic) -> tuple[Broadcast, ...]:
-        ids, chosen = self.network.ids, set(traffic.sources or self.network.ids)
-        sources = [rank for rank, node in enumerate(ids) if node in chosen]
-        starts = draw_starts(self.seed, sources, traffic.interval, traffic.duration)
-        if not starts:
-            cause = f"no message starts with seed {self.seed}; on average {traffic.expected(len(ids)):.2g} do"
-            raise self.origin.error("traffic", cause, "raise traffic.duration, or lower traffic.interval")
-        # Whole microseconds hide the last bit of a logarithm, in which platforms differ.
-        return tuple(
-            Broadcast(source=NodeId(ids[rank]), at=round(traffic.start + time, 6), size=traffic.size)
-            for time, rank in starts
-        )
+    def __attrs_post_init__(self) -> None:
+        if self.measured_streams:
+            object.__setattr__(self, "broadcasts", self._draw(measured=True))
+        object.__setattr__(self, "background", self._draw(measured=False))
+
+    def _draw(self, *, measured: bool) -> tuple[Broadcast, ...]:
+        """The messages of the measured streams, or of the others, the earliest first."""
+        ids, messages = self.network.ids, list[Broadcast]()
+        for number, stream in enumerate(self.streams):
+            if stream.measured != measured:
+                continue
+            chosen = set(stream.sources or ids)
+            sources = [rank for rank, node in enumerate(ids) if node in chosen]
+            for time, rank in draw_starts(self.seed, sources, stream.interval, stream.duration, number):
+                # Whole microseconds hide the last bit of a logarithm, in which platforms differ.
+                at, source = round(stream.start + time, 6), NodeId(ids[rank])
+                messages.append(Broadcast(source=source, at=at, size=stream.size, deadline=stream.deadline))
+        return tuple(sorted(messages, key=lambda each: each.at))
+
+    @property
+    def messages(self) -> tuple[Broadcast, ...]:
+        """All the messages, measured or not, in the order of their numbers in the log."""
+        return self.broadcasts + self.background
+
+    @property
+    def last_start(self) -> float:
+        """When the last message starts, in seconds."""
+        return max((each.at for each in self.messages), default=0.0)
 
     @property
     def roles(self) -> dict[str, str]:

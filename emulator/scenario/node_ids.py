@@ -16,6 +16,7 @@ _NODE_FIELDS = {
     "faults": ("crash", "restart", "cut", "heal"),
     "clock": ("nodes",),
     "radio": ("nodes",),
+    "protocol": ("nodes",),
     "topology": ("roles",),
 }
 

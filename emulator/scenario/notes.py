@@ -58,8 +58,8 @@ def _hello_notes(scenario: Scenario, params: HelloParams) -> Iterator[str]:
     lossy = radio.loss_of(data=False) or lossy_links or radio.burst
     # On a physical radio, set-up is long enough to allow for loss.
     unsettled = (lossy and not radio.physical) or scenario.mobility or network.tracks
-    if unsettled and min(each.at for each in scenario.broadcasts) < hold:
-        start = f"traffic.start: {hold:g}" if scenario.traffic else f"broadcasts: [{{at: {hold:g}}}]"
+    if unsettled and any(each.at < hold for each in scenario.broadcasts):
+        start = f"traffic.start: {hold:g}" if scenario.measured_streams else f"broadcasts: [{{at: {hold:g}}}]"
         yield (
             f"under loss or movement, neighbour tables are not yet typical before {hold:g} s. "
             f"For a fair comparison of schemes with HELLOs, start then: {start}."

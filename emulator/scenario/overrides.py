@@ -2,8 +2,10 @@
 
 from emulator.errors import InputError
 from emulator.formats.tree import Item, parse
+from emulator.scenario.structure import structure
 
 _SHORTHAND = {"protocol": "name", "mobility": "model"}  # `protocol: tss` is short for `{name: tss}`
+_OF_ALL_STREAMS = "start", "duration"  # so that the background lasts as long as what is measured
 
 
 def parse_assignment(text: str) -> tuple[str, Item]:
@@ -22,7 +24,32 @@ def override(tree: Item, key: str, value: Item) -> Item:
         old = tree.value.get("protocol", value)
         if isinstance(old.value, dict) and old.value.get("name", Item("tss", "")).value == value.value:
             key = "protocol.name"
-    return _replace(tree, key.split("."), 0, value)
+    parts = key.split(".")
+    traffic = tree.value.get("traffic") if isinstance(tree.value, dict) else None
+    if traffic is not None and isinstance(traffic.value, list):
+        if parts[0] == "traffic" and len(parts) > 1 and not parts[1].isdecimal():
+            return _replace(tree, ["traffic"], 0, _set_in_streams(traffic, parts, value))
+        if parts[0] == "broadcasts" and value.value is not None:  # they replace the measured streams
+            background = [each for each in traffic.value if not _is_measured(each)]
+            tree = _replace(tree, ["traffic"], 0, Item(background or None, traffic.where))
+    return _replace(tree, parts, 0, value)
+
+
+def _set_in_streams(traffic: Item, parts: list[str], value: Item) -> Item:
+    """Set a key such as `traffic.interval` in a list of streams: in the measured ones, or in them all."""
+    assert isinstance(traffic.value, list)
+    chosen = [parts[1] in _OF_ALL_STREAMS or _is_measured(each) for each in traffic.value]
+    if not any(chosen):
+        raise InputError(value.where, "no stream is measured", f"name one, as in traffic.0.{parts[1]}")
+    pairs = zip(traffic.value, chosen, strict=True)
+    return Item(
+        [_replace(each, parts, 1, value) if wanted else each for each, wanted in pairs], traffic.where
+    )
+
+
+def _is_measured(stream: Item) -> bool:
+    item = stream.value.get("measured") if isinstance(stream.value, dict) else None
+    return item is None or bool(structure(item, bool, "traffic.measured", {}))
 
 
 def with_dotted_keys(tree: Item) -> Item:

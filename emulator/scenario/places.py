@@ -46,7 +46,7 @@ def _start_movement(scenario: Scenario, positions: Floats) -> Movement:
     elif len(area) != positions.shape[1] or (positions < 0).any() or (positions > area).any():
         fix = "give a side for each coordinate, from 0 to past the farthest node, or remove the key"
         raise InputError("topology.area", "it does not hold all the nodes", fix)
-    seconds = max(each.at for each in scenario.broadcasts) + 100 * scenario.clock.slot
+    seconds = scenario.last_start + 100 * scenario.clock.slot
     try:
         if model.cost(len(positions), seconds, area) > MAX_MOVES:
             cause = f"moving the nodes until the last broadcast is past the limit of {MAX_MOVES:,.0f} steps"

@@ -21,7 +21,14 @@ _MINISLOT = HEADER + ADDRESS  # bytes, as in a coverage reply
 
 def largest_frame(scenario: Scenario) -> int:
     """The size of a plain data frame with the scenario's largest message."""
-    return Data(0, Message(0, 0, 0, max((each.size for each in scenario.broadcasts), default=0))).size
+    return Data(0, Message(0, 0, 0, max(_payloads(scenario).values(), default=0))).size
+
+
+def _payloads(scenario: Scenario) -> dict[str, int]:
+    """The size of each stream and listed message, by its key. It does not depend on what a seed draws."""
+    listed = () if scenario.measured_streams else scenario.broadcasts
+    sizes = {f"broadcasts.{index}.size": each.size for index, each in enumerate(listed)}
+    return sizes | {f"{key}.size": stream.size for key, stream in scenario.keyed_streams()}
 
 
 def preamble_grid(scenario: Scenario, slot: int = 0) -> Grid:
@@ -118,11 +125,10 @@ def _given(radio: RadioSettings, *names: str) -> list[str]:
 
 def _frame_problems(scenario: Scenario) -> Problems:
     radio, phy, size = scenario.radio, phy_of(scenario.radio), largest_frame(scenario)
-    payloads = [each.size for each in scenario.broadcasts] or [0]
     if phy.largest is not None and size > phy.largest:
-        key = "traffic.size" if scenario.traffic else f"broadcasts.{payloads.index(max(payloads))}.size"
+        key, payload = max(_payloads(scenario).items(), key=lambda each: each[1])
         cause = f"with its header it makes {size:,} bytes, and a {radio.model} frame holds {phy.largest}"
-        yield key, cause, f"use at most {phy.largest - size + max(payloads)}"
+        yield key, cause, f"use at most {phy.largest - size + payload}"
     if radio.duty_cycle is not None and phy.airtime(size) > radio.duty_cycle * HOUR:
         cause = f"it allows less in an hour than one frame of {phy.airtime(size) / SECOND:.3g} s"
         yield "radio.duty_cycle", cause, "write a fraction: 10% is 0.1"

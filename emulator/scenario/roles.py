@@ -24,7 +24,9 @@ def played_roles(scenario: Scenario) -> dict[str, str | None]:
     if scheme.cls is None or not scheme.cls.roles:
         return dict.fromkeys(ids)
     words, seen = role_words(scenario), seen_roles(scenario)
-    return {node: scheme.cls.role_for(words.get(node), seen.get(node), scheme.params) for node in ids}
+    return {
+        node: scheme.cls.role_for(words.get(node), seen.get(node), scheme.params_of(node)) for node in ids
+    }
 
 
 def seen_roles(scenario: Scenario) -> dict[str, str]:

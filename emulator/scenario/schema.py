@@ -97,6 +97,10 @@ def _protocol_schema() -> Schema:
     for name in BUILT_IN:
         cls = find_protocol(name)
         section = _class_schema(cls.Params)
+        by_node = {"type": "object", "additionalProperties": _class_schema(cls.Params)}
+        section["properties"].setdefault(
+            "nodes", {"description": "Parameters for the nodes named", **by_node}
+        )
         section["properties"]["name"] = {
             "const": name,
             "description": (inspect.getdoc(cls) or "").split("\n")[0],

@@ -18,7 +18,7 @@ from emulator.limits import SCENARIO_BYTES
 from emulator.node import Protocol
 from emulator.protocols import BUILT_IN
 from emulator.scenario.inputs import Inputs
-from emulator.scenario.model import Origin, Scheme
+from emulator.scenario.model import NodeId, Origin, Scheme
 from emulator.scenario.protocol_checks import class_problem, is_protocol
 from emulator.scenario.roles import own_role
 from emulator.scenario.structure import structure, suggest
@@ -73,12 +73,25 @@ def read_scheme(item: Item, inputs: Inputs) -> Scheme:
         cls = inputs.origin.protocol_class or _import(name, source if file else None, inputs)
     if problem := class_problem(cls):
         raise error("protocol", f"{short} {problem[0]}", problem[1])
-    if (role := entries.get("role")) and isinstance(role.value, str):
-        entries["role"] = attrs.evolve(role, value=own_role(cls, role.value))
-    label = None
-    if "label" in entries and "label" not in attrs.fields_dict(cls.Params):
+    label, by_node, fields = None, None, attrs.fields_dict(cls.Params)
+    if "label" in entries and "label" not in fields:
         label = structure(entries.pop("label"), str, "protocol.label", {})
-    return Scheme(short, cls, structure(Item(entries, item.where), cls.Params, "protocol", {}), file, label)
+    if "nodes" in entries and "nodes" not in fields:
+        by_node = structure(entries.pop("nodes"), dict[NodeId, Item] | None, "protocol.nodes", {})
+    params, nodes = _read_params(cls, entries, item.where, "protocol"), {}
+    for node, given in (by_node or {}).items():
+        key = f"protocol.nodes.{node}"
+        own = structure(given, dict[str, Item] | None, key, {}) or {}
+        own = {name: each for name, each in own.items() if each.value is not None or name not in fields}
+        merged = _read_params(cls, {**entries, **own}, given.where, key)
+        nodes[node] = {name: getattr(merged, name) for name in own}
+    return Scheme(short, cls, params, file, label, nodes or None)
+
+
+def _read_params(cls: type[Protocol], entries: dict[str, Item], where: str, key: str) -> Any:
+    if (role := entries.get("role")) and isinstance(role.value, str):
+        entries = {**entries, "role": attrs.evolve(role, value=own_role(cls, role.value))}
+    return structure(Item(entries, where), cls.Params, key, {})
 
 
 def _name_of(cls: type) -> str:

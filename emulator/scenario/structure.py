@@ -93,6 +93,8 @@ def _union(item: Item, options: tuple[Any, ...], key: str, hooks: Hooks, bounds:
     if item.value is None and type(None) in options and not (NodeId in options and item.given):
         return None
     *others, last = (option for option in options if option is not type(None))
+    if len(others) == 1 and get_args(last) == (others[0], ...) and attrs.has(others[0]):  # one, or a list
+        return structure(item, last if isinstance(item.value, list) else others[0], key, hooks, bounds)
     if others and attrs.has(last):  # `model` selects the class, and may be given as a bare word
         models = {attrs.fields(option).model.default: option for option in (*others, last)}
         if isinstance(item.value, str):

@@ -8,14 +8,14 @@ from emulator.world.streams import key, uniform_at
 
 
 def draw_starts(
-    seed: int, sources: Sequence[int], interval: float, duration: float
+    seed: int, sources: Sequence[int], interval: float, duration: float, stream: int = 0
 ) -> list[tuple[float, int]]:
     """When each message starts, from 0 to `duration`, and its source's rank. The earliest comes first.
 
     A node's k-th gap is a function of the seed, the node and k. So another source, or a longer duration,
     leaves the other messages as they were, and another interval only stretches them.
     """
-    base, ranks = key(seed, "traffic"), np.array(sources)
+    base, ranks = key(seed, f"traffic {stream}" if stream else "traffic"), np.array(sources)
     reached = np.zeros(len(ranks))  # the time of each source's last message so far
     starts: list[tuple[float, int]] = []
     drawn, width = 0, int(duration / interval) + 2

@@ -75,6 +75,8 @@ def _with_fresh_protocol(scenario: Scenario) -> Scenario:
 
 def measure(scenario: Scenario, job: Job) -> Outcome:
     """Run a scenario for its metrics. Traffic is the whole run's; the rest are means over its broadcasts."""
+    if not scenario.broadcasts:  # this seed's traffic drew none
+        return Outcome({**dict.fromkeys(METRICS), "messages": 0})
     world = build_world(scenario)
     run = functools.partial(emulate, tuned(scenario, world), world, "off", len, None, job.most_frames)
     result = blocking(run)
@@ -120,6 +122,9 @@ def _of_run(result: Result, scenario: Scenario) -> Values:
         "airtime_per_message": whole.airtime,
         "energy_per_message": whole.energy,
         "busiest_share": result.busiest.share,
+        "channel_use": result.channel_use["mean"] if result.channel_use else None,
+        "channel_use_worst": result.channel_use["worst"]["share"] if result.channel_use else None,
+        "kept_up": int(result.kept_up),
         "unsent_frames": sum(result.unsent.values()),
         "slot_needed": result.slot_needed,
     }

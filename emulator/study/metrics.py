@@ -47,7 +47,19 @@ METRICS = {
     "busiest_share": Metric("Busiest node's time on air (share)", share=True, many=True),
     "unsent_frames": Metric("Frames never sent", plotted=False),
     "slot_needed": Metric("Airtime that a slot needs (s)", plotted=False),
+    "channel_use": Metric("Mean channel use (share of time)", share=True, many=True, physical=True),
+    "channel_use_worst": Metric(
+        "Worst node's channel use (share of time)", share=True, many=True, physical=True
+    ),
+    "kept_up": Metric("Runs that kept up with the traffic (share)", plotted=False, share=True),
 }
+
+_MOSTLY = 0.75  # a short run can fall behind by chance, when its few messages come just before the end
+
+
+def keeps_up(share_of_runs: float | None) -> bool:
+    """Whether a scheme sustains the load, given the mean of `kept_up`. If not, it may lead no verdict."""
+    return share_of_runs is None or share_of_runs >= _MOSTLY
 
 
 RECORDED = "recorded:"

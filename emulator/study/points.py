@@ -117,7 +117,9 @@ def study_of(
         values = tuple(map(as_typed, items))
         try:
             scenario = _load_point(
-                attrs.evolve(origin, files=files), dict(zip(keys, items, strict=True)), edition
+                attrs.evolve(origin, files=files, may_be_empty=True),
+                dict(zip(keys, items, strict=True)),
+                edition,
             )
             if _setting(keys, values) not in built:
                 build_world(scenario)

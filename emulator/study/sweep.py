@@ -112,4 +112,6 @@ def _write_results(store: SweepFolder, plots: bool, observer: Observer, rows: Ro
             f"note: {counted(old, 'run')} came from a version that lacked the columns from `energy` to "
             "`slot_needed`. They are empty there, and count as missing in the means."
         )
+    if old := store.lacking("kept_up"):
+        observer.note(f"note: {counted(old, 'run')} came from a version without `channel_use` and `kept_up`.")
     return SweepResult(study, store.folder, store.scenario(study.points[0]), summaries)

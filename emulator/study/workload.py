@@ -7,9 +7,8 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from emulator.errors import InputError
 from emulator.radio.models import radio_info
-from emulator.scenario.model import Scenario
+from emulator.scenario.model import Scenario, Traffic
 from emulator.scenario.radio import largest_frame
 from emulator.text import counted
 from emulator.world.streams import key, uniform_at
@@ -34,8 +33,8 @@ class Workload:
         draws = uniform_at(key(scenario.seed, "sources"), np.arange(len(scenario.network.ids)), np.array(0))
         self._sources = [scenario.network.ids[rank] for rank in np.argsort(draws, kind="stable")]
         nodes, most = len(self._sources), scenario.limits.search
-        if nodes * self.messages > most:
-            size = f"{counted(nodes, 'node')} × {self.messages:,.0f} messages in a run"
+        if nodes * (messages := self.messages + self.background) > most:
+            size = f"{counted(nodes, 'node')} × {messages:,.0f} messages in a run"
             fix = (
                 "shorten traffic.duration or take part of the network; or raise limits.search, and wait long"
             )
@@ -43,11 +42,17 @@ class Workload:
 
     @property
     def messages(self) -> float:
-        """How many a run has, on average."""
+        """How many measured messages a run has, on average."""
         scenario = self._scenario
-        if scenario.traffic:
-            return scenario.traffic.expected(len(scenario.network.ids))
+        if scenario.measured_streams:
+            return sum(each.expected(len(scenario.network.ids)) for each in scenario.measured_streams)
         return len(scenario.broadcasts) if self.own else self._count
+
+    @property
+    def background(self) -> float:
+        """How many messages that are not measured a run has, on average."""
+        nodes = len(self._scenario.network.ids)
+        return sum(each.expected(nodes) for each in self._scenario.streams if not each.measured)
 
     def seeds(self, offset: int, count: int) -> list[int]:
         """`count` seeds, from the scenario's seed plus `offset` on. Any that draws no message is skipped."""
@@ -55,10 +60,7 @@ class Workload:
         return list(itertools.islice(filter(self._has_messages, seeds), count))
 
     def _has_messages(self, seed: int) -> bool:
-        try:
-            return bool(attrs.evolve(self._scenario, seed=seed).broadcasts)
-        except InputError:
-            return False
+        return bool(attrs.evolve(self._scenario, seed=seed).broadcasts)
 
     def overrides(self, seed: int, most: int | None = None) -> Mapping[str, object]:
         """The keys to set for a run with that seed. With `most`, it has only the first so many messages."""
@@ -69,30 +71,50 @@ class Workload:
             return {"broadcasts": [{"source": node, "at": n * self.gap} for n, node in enumerate(sources, 1)]}
         if most >= self.messages:
             return {}
-        drawn = attrs.evolve(scenario, seed=seed).broadcasts
-        earliest = sorted(drawn, key=lambda each: each.at)[:most]
-        return {"traffic": None, "broadcasts": [attrs.asdict(each) for each in earliest]}
+        drawn = sorted(attrs.evolve(scenario, seed=seed).broadcasts, key=lambda each: each.at)
+        if not scenario.measured_streams:
+            return {"broadcasts": [attrs.asdict(each) for each in drawn[:most]]}
+        return self.until((drawn[most - 1].at + drawn[most].at) / 2) if most < len(drawn) else {}
+
+    def until(self, end: float) -> Mapping[str, object]:
+        """The keys that stop every stream of traffic at a time, and leave the earlier messages unchanged."""
+        # A stream that has not begun keeps its place in the list, on which the others' draws depend.
+        streams = [
+            attrs.evolve(each, duration=min(each.duration, max(end - each.start, 1e-9)))
+            for each in self._scenario.streams
+        ]
+        return {"traffic": [attrs.asdict(each) for each in streams]}
 
     def describe(self) -> str:
         """A sentence for the report."""
         scenario = self._scenario
-        if traffic := scenario.traffic:
-            sources = counted(len(traffic.sources or scenario.network.ids), "node")
-            return (
-                f"The messages are the scenario's traffic: {traffic.size:,} bytes from each of {sources} "
-                f"every {traffic.interval:g} s on average, for {traffic.duration:g} s."
-            )
+        if scenario.measured_streams:
+            streams = "; ".join(map(self._describe_stream, scenario.measured_streams))
+            return f"The messages are the scenario's traffic: {streams}.{self._describe_background()}"
         if self.own:
             sources = counted(len({each.source for each in scenario.broadcasts}), "source")
             return (
                 f"The messages are the scenario's {counted(len(scenario.broadcasts), 'broadcast')}, from "
                 f"{sources}, and they bear all control traffic. Without that key, they come from many nodes."
+                f"{self._describe_background()}"
             )
         return (
             f"The scenario gives no traffic, so the network carries one message of "
             f"{scenario.broadcasts[0].size} bytes every {self.gap:,} s, each from another node. Each bears "
             f"that long of any HELLOs, and set-up is shared among the {self._count} of a run."
         )
+
+    def _describe_stream(self, stream: Traffic) -> str:
+        sources = counted(len(stream.sources or self._scenario.network.ids), "node")
+        deadline = f", with a deadline of {stream.deadline:g} s" if stream.deadline else ""
+        return (
+            f"{stream.size:,} bytes from each of {sources} every {stream.interval:g} s on average, "
+            f"for {stream.duration:g} s{deadline}"
+        )
+
+    def _describe_background(self) -> str:
+        count = self.background
+        return f" About {count:,.0f} more load the channel, and are not measured." if count else ""
 
 
 def _gap(scenario: Scenario) -> int:

@@ -227,7 +227,7 @@ def _with_protocol_path(scenario: Scenario, keys: Keys, folder: Path) -> Keys:
     name = scheme.name
     if scheme.file:
         name = f"{os.path.relpath(Path(scheme.file).resolve(), folder.resolve())}:{name.rpartition(':')[2]}"
-    return {**keys, "protocol": {"name": name, **unstructure(scheme.params)}}
+    return {**keys, "protocol": {"name": name, **unstructure(scheme.settings())}}
 
 
 def _save(scenario: Scenario, keys: Keys, name: str, found: str, folder: Path) -> Path:

@@ -114,7 +114,7 @@ def _total_problems(scenario: Scenario, result: Result, events: dict[str, list[E
     }
     for index, broadcast in enumerate(result.broadcasts):
         pairs[f"transmissions of broadcast {index}"] = broadcast.transmissions, transmissions[index]
-        pairs[f"covered by broadcast {index}"] = broadcast.covered, len(holders[index])
+        pairs[f"covered by broadcast {index}"] = broadcast.covered + broadcast.late, len(holders[index])
     for name, (stated, logged) in pairs.items():
         if stated != logged:
             yield f"the result has {stated} for {name}, but the log has {logged}"
@@ -146,9 +146,8 @@ def _outcome_problems(scenario: Scenario, events: dict[str, list[Event]]) -> Ite
         elif not (physical and world.moves):  # there, only the radio knows when it last placed the nodes
             hearers = world.links(max(each["time"], 0)).hearers[world.ranks[each["node"]]]
             expected.update((frame, world.ids[node]) for node in hearers)
-    logged = Counter(
-        (identity(each, "by", "start"), each["node"]) for each in events["received"] + events["dropped"]
-    )
+    lost = [each for each in events["dropped"] if each["cause"] != "table"]  # the radio did receive those
+    logged = Counter((identity(each, "by", "start"), each["node"]) for each in events["received"] + lost)
     for frame, node in {**expected, **logged}:
         if not expected[frame, node] <= logged[frame, node] <= sent[frame]:
             sender, kind, _, when = frame

@@ -50,6 +50,12 @@ class Grid:
             return tick
         return tick // self.slot_ticks * self.slot_nanoseconds
 
+    def last_tick(self, time: int) -> int:
+        """The last tick whose true time is no later than `time`, in nanoseconds."""
+        if self.slot_ticks == self.slot_nanoseconds:
+            return time
+        return self.tick(time // self.slot_nanoseconds + 1) - 1
+
     def seconds(self, tick: int) -> float:
         """`nanoseconds`, in seconds."""
         return self.nanoseconds(tick) / SECOND

@@ -32,7 +32,8 @@ def test_seconds_and_joules(air, model):
     assert (result.broadcasts[0].delay, result.data_airtime, result.duration) == (frame, frame, 1 + frame)
     assert result.per_node["energy"] == pytest.approx([2 * frame, frame / 2, 0])
     assert result.per_node["idle_energy"] == pytest.approx([0.5, 0.5, (1 + frame) / 2])
-    assert result.per_node["share"] == pytest.approx([frame / (1 + frame), 0, 0])
+    assert result.per_node["share"] == [1, 0, 0]  # of the time under load
+    assert result.per_node["channel_use"] == [1, 1, 0]
     assert (result.energy, result.busiest.node) == (pytest.approx(2.5 * frame), "a")
 
 

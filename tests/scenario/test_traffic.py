@@ -67,3 +67,43 @@ def test_the_stored_form_keeps_the_key_and_runs_alike():
 def test_faulty_traffic_is_refused(keys, words):
     with pytest.raises(emulator.InputError, match=words):
         emulator.load(BASE, keys)
+
+
+TEXTS, CHATTER = BASE["traffic"], {"interval": 2, "duration": 20, "size": 90, "measured": False}
+
+
+def test_a_list_of_one_stream_is_that_stream_and_a_second_has_its_own_times():
+    assert messages(traffic=[TEXTS]) == messages() == messages(traffic=[TEXTS, CHATTER])
+    both = messages(traffic=[TEXTS, TEXTS])
+    assert set(messages()) < set(both) and len(set(both)) == len(both)
+    assert [at for _, at in both] == sorted(at for _, at in both)
+
+
+def test_a_key_of_a_list_goes_to_the_measured_streams_or_for_its_span_to_all():
+    sets = {"traffic.interval": 9, "traffic.deadline": 3, "traffic.duration": 50, "traffic.1.size": 7}
+    streams = emulator.load({**BASE, "traffic": [TEXTS, CHATTER]}, sets).streams
+    found = [(each.interval, each.deadline, each.duration, each.size) for each in streams]
+    assert found == [(9, 3, 50, 40), (2, None, 50, 7)]
+
+
+def test_listed_broadcasts_can_be_measured_against_background():
+    scenario = emulator.load({**BASE, "traffic": [TEXTS, CHATTER]}, {"broadcasts": [{"source": 3, "at": 9}]})
+    assert [each.source for each in scenario.broadcasts] == ["3"] and len(scenario.background) > 50
+    assert unbundle(bundle(scenario), trusted=True).messages == scenario.messages
+
+
+@pytest.mark.parametrize(
+    ("traffic", "words"),
+    [
+        ([], "the list is empty"),
+        ([CHATTER], "no stream is measured"),
+        ([TEXTS, {"interval": 1}], "traffic.1.duration: this key is missing"),
+        ([TEXTS, {**CHATTER, "sources": ["x"]}], "traffic.1.sources: .*no node 'x'"),
+        ([TEXTS, {**CHATTER, "interval": 1e-3}], "limits.messages"),
+        ([TEXTS, {**CHATTER, "size": 250}], "traffic.1.size: with its header"),
+        ({**TEXTS, "deadline": 0}, "traffic.deadline: 0 is too small"),
+    ],
+)
+def test_faulty_streams_are_refused(traffic, words):
+    with pytest.raises(emulator.InputError, match=words):
+        emulator.load(BASE, {"traffic": traffic, "radio.model": "lora"})

@@ -5,6 +5,7 @@ Only the first frame of a queue contends for the channel. None of this wakes a n
 
 import heapq
 import itertools
+import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable
@@ -115,6 +116,10 @@ class Mac(ABC):
         if latest is not None and (latest.frame is frame or latest.frame == frame):
             return None if latest.awaits == _NOTHING else latest
         return next((each for each in reversed(self.waiting(frame.sender)) if each.frame == frame), None)
+
+    def airtime_left(self, node: int, now: int) -> float:
+        """How long a node may send from now, before its duty cycle would hold a frame back."""
+        return math.inf if self._allowance is None else self._duty[node].left(now)
 
     def senders(self) -> list[int]:
         """The nodes that may have frames waiting."""

@@ -20,15 +20,22 @@ class DutyCycle:
 
         It is enough to check the hour that ends with the frame, since no other holds more airtime.
         """
-        frames = self._frames
-        while frames and sum(frames[0]) <= now - HOUR:
-            self._used -= frames.popleft()[1]
+        self._forget_old(now)
         excess = self._used + airtime - self._allowance
-        for start, length in frames if excess > 0 else ():
+        for start, length in self._frames if excess > 0 else ():
             if excess <= length:
                 return max(now, start + excess + HOUR - airtime)
             excess -= length
         return now
+
+    def left(self, now: int) -> int:
+        """The allowance, less the airtime of every frame that ended within the last hour."""
+        self._forget_old(now)
+        return self._allowance - self._used
+
+    def _forget_old(self, now: int) -> None:
+        while self._frames and sum(self._frames[0]) <= now - HOUR:
+            self._used -= self._frames.popleft()[1]
 
     def spend(self, now: int, airtime: int) -> None:
         """Count a frame that starts now."""

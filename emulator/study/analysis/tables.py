@@ -31,6 +31,7 @@ class Summary:
     estimates: Mapping[str, Estimate]
     failed: int
     cut_short: int
+    empty: int = 0  # runs whose seed drew no message
 
 
 @attrs.frozen
@@ -56,7 +57,7 @@ def write_tables(store: SweepFolder, rows: Rows | None = None) -> list[Summary]:
     with table(store.folder / RUNS, run_header) as write:
         for point in study.points:
             means = {key: Mean() for key in columns}
-            failed = cut_short = 0
+            failed = cut_short = empty = 0
             for seed, outcome in enumerate(store.outcomes(point), study.seed):
                 row = _run_cells(point, seed, outcome, columns)
                 write([*point.values, *row])
@@ -66,8 +67,9 @@ def write_tables(store: SweepFolder, rows: Rows | None = None) -> list[Summary]:
                     mean.add(outcome.values.get(key))
                 failed += bool(outcome.error)
                 cut_short += outcome.cut_short
+                empty += outcome.values.get("messages") == 0
             estimates = {key: mean.estimate() for key, mean in means.items()}
-            summaries.append(Summary(point, estimates, failed, cut_short))
+            summaries.append(Summary(point, estimates, failed, cut_short, empty))
     header = [*study.keys, "runs", *headings(columns.values()), "cut_short", "failed", "point"]
     with table(store.folder / SUMMARY, header) as write:
         for each in summaries:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from emulator.radio.models import physical_models
 from emulator.study.analysis.tables import Summary
 from emulator.study.analysis.wording import listed
-from emulator.study.metrics import METRICS
+from emulator.study.metrics import METRICS, keeps_up
 from emulator.text import percent, quantity
 
 CONTESTED = {
@@ -35,7 +35,10 @@ def verdict(entrants: Mapping[str, Summary], target: float) -> Iterator[tuple[st
         if leaders := _leaders(sound, _for_a_message(metric, sound)):
             yield title, leaders[0] if len(leaders) == 1 else f"tie between {listed(leaders)}"
     if not sound:
-        yield "no winner", f"no scheme reaches {percent(target)} coverage with every run finished"
+        yield (
+            "no winner",
+            f"no scheme reaches {percent(target)} coverage, keeps up and has every run finished",
+        )
     if ruled_out:
         yield "ruled out", ", ".join(f"{name} ({why})" for name, why in ruled_out.items())
 
@@ -60,7 +63,7 @@ def slot_note(contests: Sequence[Mapping[str, Summary]]) -> str | None:
 def _for_a_message(metric: str, entrants: Mapping[str, Summary]) -> str:
     """The metric's per-message form where runs have many messages, since their number varies."""
     each = f"{metric}_per_message"
-    known = each in METRICS and not any(summary.estimates[each].missing for summary in entrants.values())
+    known = each in METRICS and all(one.estimates[each].missing <= one.empty for one in entrants.values())
     return each if known else metric
 
 
@@ -81,6 +84,7 @@ def _why_ruled_out(summary: Summary, target: float) -> str:
     coverage = summary.estimates["coverage"].mean
     reasons = {
         f"covers {percent(coverage or 0)}": coverage is not None and not meets(coverage, target),
+        "does not keep up": not keeps_up(summary.estimates["kept_up"].mean),
         f"{summary.failed} failed": summary.failed,
         f"{summary.cut_short} cut short": summary.cut_short,
         "no messages": coverage is None and not summary.failed,

@@ -55,7 +55,9 @@ def _rewritten(text: str, job: Job, edition: int | None) -> str | None:
     """
     try:
         tree = in_edition(parse(text, SCENARIO), edition)
-        stored = Origin(tree=tree, folder=Path(), files=job.files, sealed=True, trusted=False)
+        stored = Origin(
+            tree=tree, folder=Path(), files=job.files, sealed=True, trusted=False, may_be_empty=True
+        )
         theirs, ours = from_origin(stored).protocol, unbundle(job.files, trusted=False).protocol
         if (theirs.name, theirs.file) != (ours.name, ours.file):
             return None

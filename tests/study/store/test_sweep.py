@@ -157,7 +157,11 @@ def test_format_2_is_continued(lab, root):
     )
     Path("out").mkdir()
     alter((root / "tests" / "samples" / "sweep-2.sql").read_text())
+    opened = lab.sweep("--set", "sweep.runs=2")
+    assert "hold it as it was stored" in opened.stderr
+    stored = {row["busiest_share"] for row in lab.rows("runs.csv")}
     assert "2 stored already" in lab.sweep().stderr
+    assert stored.isdisjoint(row["busiest_share"] for row in lab.rows("runs.csv"))
     assert lab.tables() == lab.undisturbed() and float(lab.rows("summary.csv")[0]["energy_mean"]) > 0
 
 
