@@ -10,6 +10,8 @@ from emulator.protocols.hello import HelloParams, HelloProtocol
 
 Role = Literal["router", "end_device"]
 
+TABLE, TABLE_TIME = 9, 9.0  # entries, as in Z-Stack, and seconds
+
 
 @attrs.frozen
 class LinkStatus(Frame):
@@ -54,6 +56,10 @@ class Zigbee(HelloProtocol[LinkStatus]):
         timeout: float = param(0.5, "Seconds before a router sends again", low=1e-6, high=1e4)
         retries: int = param(2, "How often a router may send again", low=0, high=5)
         role: Role = param("router", "The role of a node that the topology gives none")
+        table: int = param(
+            TABLE, "Recent broadcasts that a node remembers; more are dropped", low=1, high=10**6
+        )
+        table_time: float = param(TABLE_TIME, "Seconds for which it remembers each", low=0, high=1e6)
 
     slotted = False
     setup_intervals = 1
@@ -67,6 +73,7 @@ class Zigbee(HelloProtocol[LinkStatus]):
         super().__init__(node, params)
         self.role = self.role_for(node.role_word, node.role, params)
         self._records: dict[Message, _Record] = {}
+        self._room = getattr(params, "table", TABLE)  # free entries; a subclass's own Params may lack the key
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
@@ -80,19 +87,25 @@ class Zigbee(HelloProtocol[LinkStatus]):
         return LinkStatus(self.node.address, None, len(self.neighbours()))
 
     def on_start(self) -> None:
+        self.node.limit_new_messages(self._room)
         if self.role not in self.mute_roles:
             super().on_start()
 
     def on_broadcast(self, message: Message) -> None:
+        node, packet = self.node, RadiusPacket(self.node.address, message, self.params.radius)
+        if not self._room:
+            node.discard(packet, "table")
+            node.log("retired", message, reason="its table of recent broadcasts was full", cause="table")
+            return
+        self._remember()
         unheard = set() if self.role in self.mute_roles else set(self.neighbours())
-        self._records[message] = _Record(
-            RadiusPacket(self.node.address, message, self.params.radius), unheard
-        )
+        self._records[message] = _Record(packet, unheard)
         self._send(message, "it is the source")
 
     def on_message(self, frame: Data) -> None:
         assert isinstance(frame, RadiusPacket)
         node, message = self.node, frame.message
+        self._remember()
         if self.role in self.mute_roles:
             node.ignore(message)
             node.log("retired", message, reason="an end device never relays", role=self.role)
@@ -115,6 +128,16 @@ class Zigbee(HelloProtocol[LinkStatus]):
                 self._finish(frame.message)
                 reason = "it heard every neighbouring router pass the message on"
                 self.node.log("acknowledged", frame.message, reason=reason, by=frame.sender)
+
+    def _remember(self) -> None:
+        """Take an entry of the broadcast table for a new message, until its time is up."""
+        self._change_room(-1)
+        seconds = getattr(self.params, "table_time", TABLE_TIME)
+        self.node.upkeep_seconds(seconds, lambda: self._change_room(1))
+
+    def _change_room(self, entries: int) -> None:
+        self._room += entries
+        self.node.limit_new_messages(self._room)
 
     def _send(self, message: Message, reason: str = "every router relays", **reasons: object) -> None:
         node, record = self.node, self._records[message]

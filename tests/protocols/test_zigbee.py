@@ -59,3 +59,25 @@ def test_only_routers_send_a_link_status_and_every_15_seconds():
 
 def test_a_router_that_has_long_been_silent_is_not_waited_for():
     assert relays(run("zigbee", "s-a", WPAN, faults=[{"crash": "a"}], broadcasts=[{"at": 50}])) == ["s"]
+
+
+@pytest.mark.parametrize("radio", RADIOS[:2])
+def test_a_source_with_a_full_table_sends_nothing_until_an_entry_expires(radio):
+    burst = [{"source": "a", "at": n / 4, "size": 10} for n in (*range(30), 37)]
+    result = run("zigbee", "a-b b-c", radio, broadcasts=burst)
+    assert [each.covered for each in result.broadcasts] == [3] * 9 + [1] * 21 + [3]
+    assert result.unsent == {"table": 21}
+
+
+@pytest.mark.parametrize("radio", RADIOS[:2])
+def test_a_receiver_with_a_full_table_is_not_covered(radio):
+    protocol = {"name": "zigbee", "nodes": {"b": {"table": 2, "table_time": 5}}}
+    result = run(protocol, "a-b b-c", radio, broadcasts=[{"at": at, "size": 10} for at in (0, 1, 2, 6)])
+    assert [each.covered for each in result.broadcasts] == [3, 3, 1, 3]
+    assert {(each["cause"], each["broadcast"]) for each in events(result, "b", "dropped")} == {("table", 2)}
+
+
+def test_messages_that_arrive_in_one_slot_do_not_overfill_the_table():
+    protocol = {"name": "zigbee", "nodes": {"b": {"table": 2}}}
+    result = run(protocol, "a-b", {}, broadcasts=[{"size": 10}] * 3)
+    assert [each.covered for each in result.broadcasts] == [2, 2, 1]
