@@ -61,8 +61,8 @@ class MeshCore(Protocol):
 
     def on_broadcast(self, message: Message) -> None:
         self.node.ignore(message)
-        if self._has_room(message):
-            self._queue(PathPacket(self.node.address, message, 0))
+        if self._has_room(packet := PathPacket(self.node.address, message, 0)):
+            self._queue(packet)
 
     def on_message(self, frame: Data) -> None:
         assert isinstance(frame, PathPacket)
@@ -73,16 +73,18 @@ class MeshCore(Protocol):
         elif frame.hops >= self.params.max_hops:
             reason = "its first copy had no hops left"
             node.log("retired", message, reason=reason, by=frame.sender, exhausted="max_hops")
-        elif self._has_room(message):
-            packet = self._waiting[message] = PathPacket(node.address, message, frame.hops + 1)
+        elif self._has_room(packet := PathPacket(node.address, message, frame.hops + 1)):
+            self._waiting[message] = packet
             wait = node.random.random() * self.params.airtimes * node.radio.airtime(packet.size)
             node.log("scheduled", message, wait_seconds=wait, reason="every repeater relays once")
             node.after_seconds(wait, self._end_wait, message)
 
-    def _has_room(self, message: Message) -> bool:
+    def _has_room(self, packet: PathPacket) -> bool:
+        """Whether the queue can take a frame. If not, the frame is reported as dropped."""
         if not self.node.radio.physical or len(self._waiting) + len(self._due) < QUEUE:
             return True
-        self.node.log("retired", message, reason="its queue was full", cause="queue")
+        self.node.discard(packet, "queue")
+        self.node.log("retired", packet.message, reason="its queue was full", cause="queue")
         return False
 
     def _end_wait(self, message: Message) -> None:

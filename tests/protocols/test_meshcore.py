@@ -67,3 +67,4 @@ def test_the_four_seconds_start_afresh_for_each_frame():
 def test_a_full_queue_drops_the_newest():
     result = run("meshcore", "s-a", broadcasts=[{"size": 9}] * 34, roles={"a": "companion"})
     assert [each.transmissions for each in result.broadcasts] == [1] * 32 + [0] * 2
+    assert result.unsent == {"queue": 2}

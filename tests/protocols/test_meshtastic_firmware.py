@@ -59,7 +59,8 @@ def test_a_busy_channel_draws_the_whole_wait_again():
     assert again and all(16 <= round(each["wait_seconds"] / SLOT) < 48 for each in again)
     jam = frames(result, "j")[0]
     assert times(result, "c")[0] == pytest.approx(again[-1]["for_time"])
-    assert again[-1]["time"] < jam["time"] + jam["airtime"] <= times(result, "c")[0]
+    assert again[0]["reason"] == "the channel was busy"
+    assert again[-1]["time"] == pytest.approx(jam["time"] + jam["airtime"])
 
 
 def test_only_the_head_of_the_queue_waits():
@@ -73,6 +74,7 @@ def test_the_queue_holds_16():
     result = run({"name": "meshtastic", "hop_limit": 0}, "s-a", broadcasts=[{"size": 40}] * 18)
     assert [each.transmissions for each in result.broadcasts] == [1] * 16 + [0] * 2
     assert events(result, "s", "retired")[0]["reason"] == "its queue was full"
+    assert result.unsent == {"queue": 2}
 
 
 @pytest.mark.parametrize(("radio", "least"), [({}, 7), (WPAN, 1), ({**LORA, "preset": "ShortTurbo"}, 1)])
@@ -111,9 +113,11 @@ def test_a_late_router_moves_once_to_the_end_of_the_window(radio, slot):
     roles = {"r": "router", "q": "router", "late": "router_late"}
     result = run("meshtastic", "s-r r-q s-late r-late q-late", radio, roles=roles, log="frames")
     assert [each["by"] for each in events(result, "late", "received")] == ["s", "r", "q"]
-    moved, w = only(result, "late", "rescheduled"), only(result, "late", "scheduled")["w"]
+    (moved,) = (each for each in events(result, "late", "rescheduled") if "by" in each)
+    w = only(result, "late", "scheduled")["w"]
     assert moved["by"] == "r"
-    assert times(result, "late")[0] - moved["time"] == pytest.approx((16 + 2**w) * slot)
+    assert moved["for_time"] - moved["time"] == pytest.approx((16 + 2**w) * slot)
+    assert times(result, "late")[0] == pytest.approx(events(result, "late", "rescheduled")[-1]["for_time"])
 
 
 def test_a_late_relay_lets_later_frames_pass():
@@ -123,20 +127,51 @@ def test_a_late_relay_lets_later_frames_pass():
     assert [each["broadcast"] for each in frames(result, "late")] == [1, 0]
 
 
-def test_a_duplicate_cancels_a_relay_that_the_duty_cycle_holds():
-    broadcasts = [{"source": "c", "size": 40}, {"source": "s", "at": 30, "size": 40}]
-    roles = {"s": "mute", "late": "router_late"}
-    links = "c-s s-r c-late r-late"  # c's own message never reaches r, which relays s's by way of late
-    radio = {**LORA, "duty_cycle": 1 / 3600}
-    keys = {
-        "roles": roles,
-        "broadcasts": broadcasts,
-        "faults": [{"crash": "late"}, {"at": 9, "restart": "late"}],
-    }
-    result = run("meshtastic", links, radio, **keys)
-    assert [each["broadcast"] for each in frames(result, "c")] == [0]
-    assert only(result, "c", "retired")["by"] == "late"
-    assert "withdrawn" in [each["cause"] for each in events(result, "c", "dropped")]
+def test_a_frame_past_the_duty_cycle_is_dropped_and_not_held():
+    radio = {**LORA, "duty_cycle": 2.2 / 3600}  # three frames an hour
+    broadcasts = [{"at": at, "size": 40} for at in (0, 0, 0, 0, 60, 3700)]
+    result = run({"name": "meshtastic", "hop_limit": 0}, "s-a", radio, broadcasts=broadcasts)
+    assert [each.transmissions for each in result.broadcasts] == [1, 1, 1, 0, 0, 1]
+    assert result.unsent == {"duty": 2} and max(each.delay or 0 for each in result.broadcasts) < 3
+
+
+@pytest.mark.parametrize(("size", "on_air"), [(40, 122), (173, 255), (174, 190)])
+def test_a_signature_adds_66_bytes_if_it_fits(size, on_air):
+    result = run({"name": "meshtastic", "signed": True}, "s-a", broadcasts=[{"size": size}])
+    assert (relays(result), result.data_bytes) == (["s", "a"], 2 * on_air)
+
+
+def test_a_text_of_40_bytes_takes_723_ms():
+    assert run("meshtastic", "s-a", broadcasts=[{"size": 46}]).data_airtime / 2 == pytest.approx(
+        0.723, abs=1e-3
+    )
+
+
+def test_a_copy_of_any_message_restarts_the_wait():
+    """c has finished with message 0 when j's relay of it arrives, during c's wait for message 1."""
+    roles, restarts = {"s": "mute", "c": "router", "j": "client"}, 0
+    for seed in range(20):
+        broadcasts = [{"size": 0}, {"source": "c", "at": 1.4, "size": 0}]
+        result = run("meshtastic", "s-c c-j", roles=roles, broadcasts=broadcasts, seed=seed, log="frames")
+        sent = frames(result, "c")[-1]["time"]
+        arrivals = [each["time"] for each in events(result, "c", "received") if 1.4 < each["time"] <= sent]
+        again = [each for each in events(result, "c", "rescheduled") if "received" in each["reason"]]
+        assert [each["time"] for each in again] == arrivals
+        assert not again or sent == pytest.approx(again[-1]["for_time"])
+        restarts += len(again)
+    assert restarts > 1
+
+
+def test_each_frame_puts_a_late_relay_off_by_up_to_twice_the_longest_wait():
+    others = [{"source": "j", "at": 1.4 + n / 2, "size": 0} for n in range(12)]
+    roles = {"s": "mute", "j": "mute", "r": "router", "late": "router_late"}
+    protocol = {"name": "meshtastic", "nodes": {"j": {"hop_limit": 0}}}
+    result = run(protocol, "s-r s-late r-late j-late", roles=roles, broadcasts=[{"size": 0}, *others])
+    moved, *later = events(result, "late", "rescheduled")
+    assert moved["wait_seconds"] == pytest.approx(48 * SLOT) and len(later) == 12
+    assert [each["for_time"] for each in later] == sorted(each["for_time"] for each in later)
+    assert max(each["wait_seconds"] for each in later) == pytest.approx(96 * SLOT)
+    assert times(result, "late") == [pytest.approx(later[-1]["for_time"])]
 
 
 def test_want_ack_sends_three_times_if_no_relay_is_heard():
@@ -163,11 +198,13 @@ def test_a_repeat_is_relayed_again_but_only_by_the_sources_neighbours():
 
 
 def test_a_repeat_does_not_cancel_a_relay_that_still_waits():
-    broadcasts = [{"source": "s", "at": 30, "size": 40}, {"source": "a", "size": 40}]
-    radio = {**LORA, "duty_cycle": 2.2 / 3600}  # a's own three attempts use up its hour
-    result = run(ACK, "s-a", radio, roles={"s": "mute"}, broadcasts=broadcasts)
-    assert relays(result) == ["s", "s", "s", "a"]
-    assert not events(result, "a", "retired")
+    radio = {**LORA, "preset": "ShortFast"}
+    others = [{"source": "j", "at": 0.1 + n / 10, "size": 0} for n in range(70)]  # they keep a's wait going
+    protocol = {**ACK, "nodes": {"j": {"hop_limit": 0, "want_ack": False}}}
+    result = run(protocol, "s-a a-j", radio, broadcasts=[{"size": 0}, *others], log="frames")
+    heard = [each["time"] for each in events(result, "a", "received") if each["by"] == "s"]
+    assert len(heard) == 2 and heard[1] < times(result, "a")[0]
+    assert relays(result) == ["s", "s", "a", "j"]
 
 
 class Choosy(Meshtastic):
