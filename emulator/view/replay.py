@@ -12,10 +12,10 @@ from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
 from emulator.explain.story import tell
 from emulator.explain.totals import is_many
-from emulator.explain.wording import assignments, title
+from emulator.explain.wording import title
 from emulator.runs.events import FAULT_EVENTS, WAITING, Event
 from emulator.runs.stored import StoredRun
-from emulator.text import printable
+from emulator.text import assignments, printable
 from emulator.view.excerpt import DRAW_A_STILL, Excerpt, last_moment, page_time
 from emulator.view.figures import broadcast_figures, delay, whole_run
 from emulator.view.page_map import map_data
