@@ -119,6 +119,8 @@ def _fell_behind(summary: "Summary", runs: int) -> int:
 
 
 def _say_winners(study: "Study", summaries: Sequence["Summary"]) -> None:
+    from emulator.scenario.bundle import unbundle
+    from emulator.scenario.link_basis import link_basis
     from emulator.study.analysis.verdict import slot_note, verdict
     from emulator.study.points import is_scheme
 
@@ -136,5 +138,9 @@ def _say_winners(study: "Study", summaries: Sequence["Summary"]) -> None:
         say_table(rows, header=True)
         if (more := len(contests) - MOST_CONTESTS) > 0:
             say(f"  and {counted(more, 'more setting')}; see differences.csv")
+        if (
+            basis := link_basis(unbundle(study.points[0].job.files, trusted=False))
+        ).real_mesh or basis.kind == "guessed":
+            say(basis.sentence)
     if note := slot_note(list(contests.values())):
         warn(f"note: {printable(note)}")

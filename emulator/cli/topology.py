@@ -60,6 +60,9 @@ def _some(values: list[Any], separator: str = ", ") -> str:
 
 
 def _rows(scenario: "Scenario", network: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    from emulator.scenario.link_basis import is_guess
+    from emulator.scenario.link_trust import trust_rows
+
     nodes, links, components = network["nodes"], network["links"], network["components"]
     names = scenario.network.names
 
@@ -74,14 +77,21 @@ def _rows(scenario: "Scenario", network: dict[str, Any]) -> Iterator[tuple[str, 
         yield "roles", _some([f"{count:,} {role}" for role, count in roles.most_common()])
     if scenario.network.links is not None:
         basis = "as listed"
+    elif scenario.observed is not None:
+        observed = len(network["observed"])
+        basis = f"{observed:,} observed and {len(links) - observed:,} predicted"
     elif scenario.radio.range is not None:
-        basis = f"by range {scenario.radio.range:g} m"
+        basis = f"{'guessed from' if is_guess(scenario) else 'by'} range {network['range']:g} m"
     else:
         basis = "by link budget"
         own = "; nodes with their own power, gain or height differ"
         differ = scenario.radio.nodes or scenario.network.radios
         yield "range", f"{network['range']:,.0f} m at {scenario.radio.power:g} dBm{own if differ else ''}"
     yield "links", f"{len(links):,}, {basis}; mean degree {2 * len(links) / len(nodes):.1f}"
+    yield from trust_rows(scenario, network)
+    if scenario.terrain is not None:
+        ground = scenario.terrain.ground.at(scenario.terrain.antennas)
+        yield "terrain", f"the nodes stand from {ground.min():,.0f} to {ground.max():,.0f} m above the sea"
     yield "components", f"{len(components):,}, of {_some(components)} nodes"
     cuts = [f"{label(node['id'])} cuts off {node['cuts_off']:,}" for node in network["cut_nodes"]]
     if cuts:

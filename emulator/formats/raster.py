@@ -118,6 +118,16 @@ class Rasters:
         return first, second
 
 
+def geotiff(path: Path, elevations: Floats, *, north: float, west: float, pixel: float) -> bytes:
+    """The contents of a GeoTIFF in degrees, with rows from north to south. `path` serves for messages."""
+    rows, columns = elevations.shape
+    with _guarded(path) as rasterio, rasterio.MemoryFile() as file:
+        place = {"crs": "EPSG:4326", "transform": rasterio.Affine(pixel, 0, west, 0, -pixel, north)}
+        with file.open("GTiff", columns, rows, 1, dtype="float32", compress="deflate", **place) as raster:
+            raster.write(elevations.astype(np.float32), 1)
+        return bytes(file.read())
+
+
 def _paths(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
@@ -156,7 +166,7 @@ def _guarded(path: Path) -> Iterator[Any]:
         from rasterio._err import CPLE_BaseError
     except ImportError:
         fix = "install the extra: pip install 'tss-emulator[terrain]'"
-        raise InputError(str(path), "reading a raster needs rasterio, which is not installed", fix) from None
+        raise InputError(str(path), "a raster needs rasterio, which is not installed", fix) from None
     try:
         with rasterio.Env(**_ISOLATED), warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)

@@ -7,6 +7,7 @@ import attrs
 from emulator.scenario.build import build_world
 from emulator.scenario.checks import check
 from emulator.scenario.components import both_ways, components, cut_nodes
+from emulator.scenario.link_trust import trust
 from emulator.scenario.model import Scenario
 from emulator.scenario.roles import role_words
 from emulator.world.world import World
@@ -33,9 +34,11 @@ def overview(scenario: Scenario, world: World, at: float) -> dict[str, Any]:
         given = {key: value for key, value in known.items() if value}
         return {"id": node, "position": position, **given, **network.radios.get(node, {})}
 
+    pairs = [[ids[a], ids[b]] for a, others in enumerate(neighbours) for b in sorted(others) if a < b]
+    snrs = network.snrs if scenario.observed is None else scenario.observed.snrs
     return {
         "nodes": list(map(describe, ids, positions)),
-        "links": [[ids[a], ids[b]] for a, others in enumerate(neighbours) for b in sorted(others) if a < b],
+        "links": pairs,
         "one_way": [[ids[a], ids[b]] for a, b in sorted(arc for arc in arcs if arc[::-1] not in arcs)],
         "ratios": [
             [ids[a], ids[b], ratio]
@@ -43,11 +46,12 @@ def overview(scenario: Scenario, world: World, at: float) -> dict[str, Any]:
             for b, ratio in sorted(ratios.items())
             if (a, b) in arcs
         ],
-        "snrs": [[ids[a], ids[b], snr] for (a, b), snr in sorted(network.snrs.items()) if (a, b) in arcs],
+        "snrs": [[ids[a], ids[b], snr] for (a, b), snr in sorted(snrs.items()) if (a, b) in arcs],
         "range": world.signals.range,
         "down": [ids[node] for node in sorted(world.outages(at).down)],
         "components": list(map(len, components(neighbours))),
         "cut_nodes": [{"id": ids[node], "cuts_off": count} for node, count in cut_nodes(neighbours).items()],
         "format": network.format,
         "notes": list(network.notes),
+        **trust(scenario, world, pairs),
     }

@@ -5,17 +5,21 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
 import yaml
 
 from emulator.errors import InputError
 from emulator.formats import Network
 from emulator.formats.tree import Item, from_python
-from emulator.scenario.components import joining_range
 from emulator.scenario.load import from_origin
 from emulator.scenario.model import Origin, Scenario
+from emulator.scenario.starter_links import link_lines
+from emulator.scenario.structure import unstructure
 from emulator.text import counted, printable
+from emulator.world.signal.nearby import tree_of
 
-_LORA_RANGE = 2000  # metres: about what LongFast gives between low antennas in a town
+_PATHS = "observed", "terrain", "sites"  # the keys of topology that name further files
+_LORA_SPACING = 200  # metres between neighbours, which no other radio here spans
 _RADIOS = {
     "meshtastic": {"model": "lora", "preset": "LongFast"},
     "meshcore": {"model": "lora", "preset": "LongFast"},
@@ -23,45 +27,41 @@ _RADIOS = {
 }
 
 
-def usual_starter(table: bool) -> str:
-    """The text of the default scenario, or with `table`, of a CSV file of an imaginary LoRa mesh."""
-    return Path(__file__).with_name("starter.csv" if table else "starter.yaml").read_text("utf-8")
+def usual_starter() -> str:
+    """The text of the default scenario."""
+    return Path(__file__).with_name("starter.yaml").read_text("utf-8")
 
 
 def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> tuple[str, list[str]]:
     """Return the text of a scenario for a data file, to be saved in `folder`, and warnings for the user."""
     for key, item in sets:
-        if key != "radio.range" and (not key.startswith("topology.") or key == "topology.file"):
-            raise InputError(
-                item.where, "only radio.range and the keys of topology are set here", "edit the file"
-            )
-    given = {key: item for key, item in sets if key != "radio.range"}
+        if key not in ("radio.range", "radio.model") and (
+            not key.startswith("topology.") or key == "topology.file"
+        ):
+            cause = "only radio.range, radio.model and the keys of topology are set here"
+            raise InputError(item.where, cause, "edit the file")
+    keys = dict(sets)
+    given = {key: item for key, item in sets if key.startswith("topology.")}
     origin = Origin(tree=from_python({"topology": {"file": str(data)}}, str(data)), folder=Path())
     # Any range serves to read the file. The component is left for later, as it depends on the true one.
-    scenario = from_origin(origin, {"radio.range": 1e-9, **dict(sets), "topology.component": None})
+    scenario = from_origin(origin, {"radio.range": 1e-9, **keys, "topology.component": None})
     network, notes = scenario.network, list(scenario.network.warnings)
-    scheme = _firmware(network)
-    radio = [f"  {key}: {value}" for key, value in _RADIOS.get(scheme or "", {}).items()]
-    if network.links is None:
-        stated = scenario.radio.range if len(given) < len(sets) else network.range
-        reach = stated or (
-            _LORA_RANGE if scheme in ("meshtastic", "meshcore") else joining_range(scenario)[0]
+    scheme = _firmware(network) or _likely_firmware(scenario)
+    settings = _RADIOS.get(scheme or "", {})
+    if "radio.model" in keys and scenario.radio.model != settings.get("model"):
+        scheme = "meshtastic" if scenario.radio.model == "lora" else None
+        settings = _RADIOS.get(scheme or "", {"model": scenario.radio.model})
+    radio = [f"  {key}: {value}" for key, value in settings.items()]
+    stated = scenario.radio.range if "radio.range" in keys else network.range
+    links, link_notes = link_lines(scenario, stated, lora=settings.get("model") == "lora")
+    radio += [_with_comment(line, comment) if comment else line for line, comment in links]
+    notes += link_notes
+    if not settings and _far_apart(network):
+        notes.append(
+            "the nodes are far apart. If this is a LoRa mesh, add --set radio.model=lora, since a range "
+            "alone is a poor model of one."
         )
-        comment = "nodes closer than this are neighbours" + (
-            "" if stated else "; a placeholder, so set your own"
-        )
-        radio.append(_with_comment(f"  range: {reach:.10g}", comment))
-        if not stated:
-            notes.append(
-                f"the file gives no range, so radio.range is a placeholder of {reach:,g} m. Set yours."
-            )
-    if network.radios and network.links is None:
-        radio.append(
-            _with_comment(
-                "  # power: 20", "dBm; instead of range on a real radio, to use the file's antennas"
-            )
-        )
-    if not scheme:
+    if not settings:
         radio.append(_with_comment("  # model: 802.15.4", "or lora; without it, the ideal slotted radio"))
     first = network.ids[0]
     lines = [
@@ -72,7 +72,7 @@ def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> t
         "seed: 1",
         "",
         "topology:",
-        *_topology_lines(scenario, _path_from(folder, data), given),
+        *_topology_lines(scenario, folder, given),
         "",
         "radio:",
         *radio,
@@ -93,8 +93,8 @@ def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> t
     return "\n".join(lines) + "\n", notes
 
 
-def write_starter(file: Path, text: str) -> None:
-    """Save a new scenario. An existing file is never replaced."""
+def write_starter(file: Path, contents: bytes) -> None:
+    """Save a new scenario or sample. An existing file is never replaced."""
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
         stream = file.open("xb")
@@ -104,7 +104,7 @@ def write_starter(file: Path, text: str) -> None:
         raise InputError(str(file), f"cannot write there: {error.strerror}", "choose another place") from None
     try:
         with stream:
-            stream.write(text.encode())
+            stream.write(contents)
     except OSError:
         file.unlink()
         raise
@@ -123,15 +123,51 @@ def _firmware(network: Network) -> str | None:
     return "meshcore" if keyed or words & {"companion", "room_server"} else None
 
 
-def _topology_lines(scenario: Scenario, path: str, given: dict[str, Item]) -> Iterator[str]:
+def _likely_firmware(scenario: Scenario) -> str | None:
+    """Take an outdoor network for a LoRa mesh if it has a mesh's roles or antennas, or its long links."""
+    network, words = scenario.network, set(scenario.network.role_words.values())
+    if network.centre is None or words & {
+        "coordinator",
+        "end_device",
+        "sleepy_end_device",
+        "leader",
+        "child",
+    }:
+        return None
+    if "repeater" in words and not words & {"router", "client"}:
+        return "meshcore"
+    surveyed = scenario.observed is not None or scenario.terrain is not None
+    return "meshtastic" if words or network.radios or (surveyed and _far_apart(network)) else None
+
+
+def _far_apart(network: Network) -> bool:
+    """Whether the nodes are on a map, and mostly too far from each other for a short-range radio."""
+    if network.centre is None or network.positions is None or network.links is not None:
+        return False
+    places = np.unique(network.positions, axis=0)
+    return len(places) > 1 and bool(np.median(tree_of(places).query(places, k=2)[0][:, 1]) > _LORA_SPACING)
+
+
+def _topology_lines(scenario: Scenario, folder: Path, given: dict[str, Item]) -> Iterator[str]:
     network, names = scenario.network, {key.split(".")[1] for key in given}
-    yield f"  file: {_yaml_text(path)}"
-    for name in sorted(names):
+    for name in "file", *_PATHS:
+        if path := getattr(scenario.topology, name):
+            yield f"  {name}: {_yaml_text(_path_from(folder, Path(path)))}"
+    for name in sorted(names.difference(_PATHS)):
         value = (
-            given["topology.component"].plain() if name == "component" else getattr(scenario.topology, name)
+            given["topology.component"].plain()
+            if name == "component"
+            else unstructure(getattr(scenario.topology, name))
         )
+        if name == "observed_options" and value:
+            value = {key: each for key, each in value.items() if each is not None}
         yield f"  {name}: {yaml.safe_dump([value], default_flow_style=True, width=10**6).strip()[1:-1]}"
-    suggestions = {"component": ("largest", "keep only the largest connected piece")}
+    suggestions = {}
+    if network.centre is not None and network.links is None and network.tracks is None:
+        suggestions["observed"] = "links.csv", "links that were seen; the others are predicted from them"
+        suggestions["terrain"] = "hills.tif", "elevations, as a GeoTIFF or SRTM's .hgt"
+    else:
+        suggestions["component"] = "largest", "keep only the largest connected piece"
     if any("topology.vpn" in note for note in network.warnings):
         suggestions["vpn"] = "true", "keep the VPN tunnels, as if they were radio links"
     if network.tracks:

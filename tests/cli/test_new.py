@@ -9,8 +9,8 @@ import emulator
 @pytest.mark.parametrize(
     ("name", "protocol", "model", "reach"),
     [
-        ("meshtastic-export-nofix.csv", "meshtastic", "lora", 2000),
-        ("meshcore-contacts.json", "meshcore", "lora", 2000),
+        ("meshtastic-export-nofix.csv", "meshtastic", "lora", 1700),
+        ("meshcore-contacts.json", "meshcore", "lora", 1700),
         ("z2m-response.json", "zigbee", "802.15.4", None),
         ("cooja-sim.csc", "tss", "slotted", 50),
         ("sites.kml", "tss", "slotted", 1500),  # the longest gap to bridge is 1,460 m

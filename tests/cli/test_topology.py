@@ -57,7 +57,8 @@ def test_it_draws_a_map_but_not_over_a_users_file(tssemu):
 
 def test_new_writes_a_sample_list_of_nodes_for_a_csv(tssemu):
     advice = tssemu("new", "nodes.csv").stdout.partition("Next: tssemu ")[2]
-    assert "1, of 20 nodes" in tssemu(*advice.split()).stdout
+    advice = tssemu(*advice.split()).stdout.partition("Next: tssemu ")[2]
+    assert "guessed from range 1700 m" in tssemu(*advice.split()).stdout
 
 
 def test_a_data_file_with_no_range_is_told_one_that_joins_its_nodes(tssemu):
