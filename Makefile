@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 EXAMPLES ?= 2500
 
-.PHONY: demo test test-slow test-long test-install lint bench reference paper paper-quick
+.PHONY: demo test test-slow test-long test-install lint c-node bench reference paper paper-quick
 
 demo: .venv/.base
 	$(BIN)/tssemu run scenarios/uniform.yaml
@@ -27,8 +27,12 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.dev
+c-node:
+	$(MAKE) -C scenarios/c-node
+
+bench: .venv/.dev c-node
 	$(BIN)/python tests/bench/speed.py
+	$(BIN)/python tests/bench/c_node.py
 
 reference: .venv/.base
 	$(BIN)/python tests/reference/check.py $(if $(INTEL),--intel $(INTEL))

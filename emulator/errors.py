@@ -33,3 +33,7 @@ class ProtocolError(Exception):
 
     def __str__(self) -> str:
         return f"the protocol failed at node {self.node} in slot {self.slot}\n{self.trace}"
+
+
+class ProgramError(Exception):
+    """The cause of a `ProtocolError` when a node is a program. Its text stands in for a traceback."""

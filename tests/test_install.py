@@ -34,6 +34,7 @@ def venv(tmp_path_factory, root):
 @pytest.fixture
 def home(tmp_path, root):
     shutil.copytree(root / "scenarios", tmp_path / "scenarios")
+    subprocess.run(["make", "-s", "-C", tmp_path / "scenarios/c-node"], check=True)
     shutil.copytree(root / "tests/reference", tmp_path / "tests/reference")  # atss's study uses its networks
     return tmp_path
 
@@ -71,7 +72,10 @@ def test_the_commands_in_the_manual(venv, home, root):
             shutil.copytree(home / "scenarios", folder / "scenarios")
         return shell(script.replace("tssemu sweep", brief), folder, venv)
 
-    pages = [root / "README.md", *(page for page in root.glob("docs/*/*.md") if page.stem != "own-protocol")]
+    pages = [
+        root / "README.md",
+        *(page for page in root.glob("docs/*/*.md") if page.stem not in ("own-protocol", "c-node")),
+    ]
     with ThreadPoolExecutor(2) as pool:
         readme, *_ = pool.map(follow, pages)
     assert "Least airtime" in readme

@@ -5,6 +5,7 @@ Scalars stay text, because only the key that reads one knows whether `010` or `n
 
 import os
 import re
+import zlib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ import attrs
 import yaml
 
 from emulator.errors import InputError
+from emulator.formats.networkx_graph import as_graphml, is_graph, positions_alone
 from emulator.limits import NESTING, YAML_VALUES
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -31,7 +33,7 @@ class Item:
 
     value: "str | list[Item] | dict[str, Item] | None"
     where: str  # of the key, for a value in a mapping
-    given: object = None  # the spelling of a null, or a class passed from Python
+    given: object = None  # the spelling of a null; or from Python, a class or the contents of a graph's file
 
     def find(self, key: str) -> str:
         """Where a dotted key stands, or else its nearest parent."""
@@ -78,6 +80,8 @@ def from_python(value: object, where: str, depth: int = 0) -> Item:
         return Item(None, where)
     if isinstance(value, type):
         return Item(value.__qualname__, where, value)
+    if is_graph(value):
+        return _from_graph(value, where)
     if isinstance(value, Mapping):
         entries = {str(key): from_python(each, where, depth + 1) for key, each in value.items()}
         if len(entries) < len(value):
@@ -86,6 +90,14 @@ def from_python(value: object, where: str, depth: int = 0) -> Item:
     if isinstance(value, Iterable) and not isinstance(value, str | bytes | os.PathLike):
         return Item([from_python(each, where, depth + 1) for each in value], where)
     return Item(str(value), where)
+
+
+def _from_graph(graph: object, where: str) -> Item:
+    """The `topology` key for a networkx graph: its positions, or a file that exists only in memory."""
+    if positions := positions_alone(graph, where):
+        return from_python({"positions": positions}, where)
+    data = as_graphml(graph, where)
+    return Item({"file": Item(f"graph-{zlib.crc32(data):08x}.graphml", where, data)}, where)
 
 
 class _Builder:

@@ -69,6 +69,8 @@ class Actor(Node):
 
     def forget(self) -> None:
         """Lose all state, as in a crash. The next wake while the node is up makes a new protocol."""
+        if self._context.kill_process:
+            self._context.kill_process(self.address)
         self._context.agenda.open_timers -= self._open
         self._protocol, self._open, self._deferred, self.life = None, 0, (), self.life + 1
 

@@ -36,6 +36,7 @@ class Context:
     nodes: int
     max_frames: int  # the most control frames that one node may send in one step
     kinds: FrameKinds = attrs.field(factory=FrameKinds)
+    kill_process: Callable[[int], None] | None = None  # by address, if the nodes are programs
     recorded: Recorded = attrs.field(factory=Recorded)
     resume_clock: Callable[[], None] = attrs.field(init=False)  # what the last actor to finish a tick calls
     working: int = 0  # how many woken actors have yet to finish this tick

@@ -82,7 +82,7 @@ async def running(
     context = _assemble(scenario, world, level, write)
     failure = None
     try:
-        with _fewer_collections():
+        with _fewer_collections(), _processes(scenario, context):
             async with trio.open_nursery() as nursery:
                 clock = Clock(scenario, context, nursery, progress, most_frames)
                 try:
@@ -133,6 +133,20 @@ def _assemble(scenario: Scenario, world: World, level: Level, write: Callable[[b
         # Such a scheme may time its phases for the largest network, and idle between them.
         context.radio.usage.longest_pause = preamble.tick(_SETUP_PAUSE)
     return context
+
+
+@contextlib.contextmanager
+def _processes(scenario: Scenario, context: Context) -> Iterator[None]:
+    """If the nodes are programs, own their processes for as long as the run lasts."""
+    if scenario.protocol.folder is None:
+        yield
+        return
+    from emulator.program.pool import Pool
+    from emulator.program.protocol import Program
+
+    with contextlib.closing(Pool(scenario.protocol.folder, context.nodes)) as pool:
+        context.scheme, context.kill_process = Program.in_pool(pool), pool.kill
+        yield
 
 
 @contextlib.contextmanager

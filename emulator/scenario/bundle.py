@@ -55,6 +55,8 @@ def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
     order = sorted(topology, key=lambda key: key in attrs.fields_dict(FileOptions))
     keys["topology"] = _without_nulls({key: topology[key] for key in order})
     keys["protocol"] = {"name": name, **unstructure(scheme.settings())}
+    if scheme.folder:  # a program is not copied, since it may need anything in its folder
+        keys["protocol"]["folder"] = str(scheme.folder)
     if scenario.radio.physical:  # a derived slot is not stored, so that it is derived again after --set
         keys["clock"] = _without_nulls({**keys["clock"], "slot": scenario.given_slot})
     if "broadcasts" in keys:

@@ -2,6 +2,7 @@
 
 from emulator.limits import SECONDS
 from emulator.scenario.model import Origin, Scenario, Settings
+from emulator.scenario.programs import program_problems
 from emulator.scenario.radio import Problems, keeps_slots, radio_problems
 from emulator.scenario.roles import role_problems
 from emulator.world.clocks import nanoseconds
@@ -19,6 +20,7 @@ def check(scenario: Scenario) -> None:
         _geometry_problems,
         _fault_problems,
         role_problems,
+        program_problems,
         _position_problems,
     ):
         for key, cause, fix in problems(scenario):

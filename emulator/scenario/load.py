@@ -4,11 +4,13 @@ import contextlib
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import attrs
 
 from emulator.errors import InputError
 from emulator.formats import is_data
+from emulator.formats.networkx_graph import is_graph
 from emulator.formats.text import decode_and_name
 from emulator.formats.tree import Item, from_python, parse
 from emulator.limits import SCENARIO_BYTES, Limits
@@ -40,13 +42,16 @@ def load(
     """Read a scenario file, a data file or a scenario's keys as a mapping, or raise `InputError`.
 
     `overrides` sets dotted keys, as `--set` does: `load("a.yaml", {"radio.loss": 0.1})`. In Python a
-    protocol may also be given as its class. A scenario that names a user's protocol runs that code.
+    protocol may also be its class, and a topology a networkx graph. A scenario that names a user's protocol
+    runs that code.
 
     Given a loaded `Scenario`, it returns a copy with the overrides, and reads none of its files again.
     """
     overrides = _as_pairs(overrides)
     if isinstance(source, Scenario):
         return from_origin(current_origin(source), overrides) if overrides else source
+    if is_graph(source):
+        source = {"topology": source}
     if isinstance(source, Mapping):
         tree = with_dotted_keys(from_python(source, "scenario"))
         return from_origin(Origin(tree=tree, folder=Path()), overrides)
@@ -68,7 +73,8 @@ def current_origin(scenario: Scenario) -> Origin:
     for key in attrs.fields_dict(Settings).keys() - drawn:
         if (value := getattr(scenario, key)) != getattr(loaded, key):
             if isinstance(value, Scheme):
-                value = {"name": value.cls, **unstructure(value.settings())}
+                named = {"name": value.name, "folder": value.folder} if value.folder else {"name": value.cls}
+                value = {**named, **unstructure(value.settings())}
             tree = override(origin.tree, key, from_python(unstructure(value), f"scenario.{key}"))
             origin = attrs.evolve(origin, tree=tree)
     return origin
@@ -77,13 +83,11 @@ def current_origin(scenario: Scenario) -> Origin:
 def _as_pairs(overrides: object) -> list[tuple[str, object]]:
     """The overrides as a list of keys with values. Raises `InputError` if they are in another form."""
     given = overrides.items() if isinstance(overrides, Mapping) else overrides or ()
-    pairs = list(given) if isinstance(given, Iterable) else [given]
-    if not all(
-        isinstance(each, tuple | list) and len(each) == 2 and isinstance(each[0], str) for each in pairs
-    ):
-        raise InputError(
-            "overrides", "these are not keys with values", 'write, for example, {"radio.loss": 0.1}'
-        )
+    pairs: list[Any] = list(given) if isinstance(given, Iterable) else [given]
+    for each in pairs:
+        if not (isinstance(each, tuple | list) and len(each) == 2 and isinstance(each[0], str)):
+            fix = 'write, for example, {"radio.loss": 0.1}'
+            raise InputError("overrides", "these are not keys with values", fix)
     return pairs
 
 
@@ -109,7 +113,7 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
         raise InputError(tree.where, "this is not a scenario, which needs at least the key `topology`", fix)
     for key, value in overrides.items() if isinstance(overrides, Mapping) else overrides:
         tree = override(tree, key, from_python(value, f"override {key}"))
-    origin = attrs.evolve(origin, tree=tree)
+    origin = attrs.evolve(origin, tree=tree, files={**origin.files, **_graph_file(tree)})
     inputs = Inputs(origin)
     assert isinstance(tree.value, dict)
     entries = dict(tree.value)
@@ -145,6 +149,13 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
         raise _missing_range(scenario)
     check(scenario)
     return _with_defaults(with_largest_component(with_terrain(scenario, inputs)))
+
+
+def _graph_file(tree: Item) -> dict[str, bytes]:
+    """The file that stands for a networkx graph, by its name, if the topology is one."""
+    topology = tree.value.get("topology") if isinstance(tree.value, dict) else None
+    file = topology.value.get("file") if topology and isinstance(topology.value, dict) else None
+    return {str(file.value): file.given} if file and isinstance(file.given, bytes) else {}
 
 
 def _missing_range(scenario: Scenario) -> InputError:

@@ -127,6 +127,7 @@ class Scheme:
     file: str | None = None  # the path of a user's own protocol, as the scenario gives it
     label: str | None = None  # what a sweep's plots and verdict call it
     nodes: Mapping[str, Mapping[str, Any]] | None = None  # the parameters that differ at the nodes named
+    folder: Path | None = None  # where a program runs; None for a protocol in Python
 
     def settings(self) -> dict[str, Any]:
         """The parameters as a scenario gives them, with `nodes` if there are any."""

@@ -10,9 +10,11 @@ from typing import Any, Literal, get_args, get_origin
 import attrs
 
 from emulator.formats.tree import Item
+from emulator.program.protocol import Program
 from emulator.protocols import BUILT_IN
 from emulator.radio.models import MODELS
 from emulator.scenario.model import NodeId, Scheme, Settings
+from emulator.scenario.programs import PROGRAM
 from emulator.scenario.schemes import find_protocol
 from emulator.scenario.structure import alternatives, hints
 from emulator.world.radio import RadioSettings
@@ -92,10 +94,10 @@ def _radio() -> Schema:
 
 def _protocol_schema() -> Schema:
     """The schema of `protocol`: each built-in scheme with its parameters, or any other name with any."""
-    other = {"type": "string", "not": {"enum": list(BUILT_IN)}}
+    other = {"type": "string", "not": {"enum": [*BUILT_IN, PROGRAM]}}
     options = [{"enum": list(BUILT_IN)}, other]
-    for name in BUILT_IN:
-        cls = find_protocol(name)
+    for name in *BUILT_IN, PROGRAM:
+        cls = Program if name == PROGRAM else find_protocol(name)
         section = _class_schema(cls.Params)
         by_node = {"type": "object", "additionalProperties": _class_schema(cls.Params)}
         section["properties"].setdefault(
@@ -107,5 +109,9 @@ def _protocol_schema() -> Schema:
         }
         label = {"type": "string", "description": "What a sweep's plots and verdict call the scheme"}
         section["properties"].setdefault("label", label)
-        options.append({**section, "required": [] if name == "tss" else ["name"]})
+        if name == PROGRAM:
+            folder = "Where the program runs; the scenario's folder unless set"
+            section["properties"]["folder"] = {"type": ["string", "null"], "description": folder}
+        section["required"] += [] if name == "tss" else ["name"]
+        options.append(section)
     return {"anyOf": [*options, {"type": "object", "properties": {"name": other}, "required": ["name"]}]}

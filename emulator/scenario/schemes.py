@@ -13,12 +13,14 @@ from typing import Any
 
 import attrs
 
+from emulator.errors import ProgramError
 from emulator.formats.tree import Item
 from emulator.limits import SCENARIO_BYTES
 from emulator.node import Protocol
 from emulator.protocols import BUILT_IN
 from emulator.scenario.inputs import Inputs
 from emulator.scenario.model import NodeId, Origin, Scheme
+from emulator.scenario.programs import PROGRAM, read_folder
 from emulator.scenario.protocol_checks import class_problem, is_protocol
 from emulator.scenario.roles import own_role
 from emulator.scenario.structure import structure, suggest
@@ -63,12 +65,19 @@ def read_scheme(item: Item, inputs: Inputs) -> Scheme:
     file = module if module.endswith(".py") else None
     source = inputs.read(file, "protocol", SCENARIO_BYTES, "import the bulk from a package") if file else b""
     short = f"{PureWindowsPath(file).name}:{attribute}" if file else name
+    folder = None
     if name in BUILT_IN:
         cls = _built_in(name)
     elif not inputs.origin.trusted:
-        if not inputs.origin.sealed:  # a stored run opens even where its protocol is not installed
+        if (
+            not inputs.origin.sealed and name != PROGRAM
+        ):  # a stored run opens even where its protocol is not installed
             _locate(name, inputs.origin)
         return Scheme(short, None, Item(entries, item.where).plain(), file)
+    elif name == PROGRAM:
+        from emulator.program.protocol import Program
+
+        cls, folder = Program, read_folder(entries.pop("folder", None), inputs)
     elif cls is None:
         cls = inputs.origin.protocol_class or _import(name, source if file else None, inputs)
     if problem := class_problem(cls):
@@ -85,7 +94,7 @@ def read_scheme(item: Item, inputs: Inputs) -> Scheme:
         own = {name: each for name, each in own.items() if each.value is not None or name not in fields}
         merged = _read_params(cls, {**entries, **own}, given.where, key)
         nodes[node] = {name: getattr(merged, name) for name in own}
-    return Scheme(short, cls, params, file, label, nodes or None)
+    return Scheme(short, cls, params, file, label, nodes or None, folder)
 
 
 def _read_params(cls: type[Protocol], entries: dict[str, Item], where: str, key: str) -> Any:
@@ -131,7 +140,9 @@ def _locate(name: str, origin: Origin) -> tuple[str, str]:
     module_name, _, attribute = target.rpartition(":" if ":" in target else ".")
     if not module_name or not attribute:
         fix = suggest(
-            name, [*BUILT_IN, *installed()], "`tssemu protocols` lists them; your own is file.py:Class"
+            name,
+            [*BUILT_IN, PROGRAM, *installed()],
+            "`tssemu protocols` lists them; your own is file.py:Class",
         )
         raise origin.error("protocol", f"there is no scheme called {name!r}", fix)
     return module_name, attribute
@@ -183,6 +194,8 @@ def _run_as_module(source: bytes, path: Path) -> types.ModuleType:
 
 def own_traceback(error: BaseException) -> str:
     """Format a traceback of a user's code, without the emulator's own frames."""
+    if isinstance(error, ProgramError):
+        return str(error)
     package = Path(__file__).parent.parent
     own = [str(package / name) for name in ("runtime", "radio", "scenario")]
     internal = (*own, "<frozen importlib", importlib.__file__)

@@ -10,13 +10,24 @@ import attrs
 
 from emulator.scenario.bundle import bundle
 from emulator.scenario.model import Scenario, Scheme
+from emulator.scenario.programs import files_of_program
 
 OTHER_SOURCE = "the worker has another version of the emulator or of the protocol"
 TOO_MANY_FRAMES = "it sent more frames than its job allows"
 _PACKAGE = Path(__file__).parent.parent
 # All that a worker runs, and so all that can change a stored value.
 _ENGINE = (
-    *("formats", "node", "protocols", "radio", "runtime", "scenario", "world", "yardsticks/greedy.py"),
+    *(
+        "formats",
+        "node",
+        "program",
+        "protocols",
+        "radio",
+        "runtime",
+        "scenario",
+        "world",
+        "yardsticks/greedy.py",
+    ),
     "runs/overall.py",
     *("study/executors", "study/job.py", "study/measure.py", "study/metrics.py"),
 )
@@ -82,9 +93,18 @@ def engine_digest() -> str:
 
 
 def code_digest(scheme: Scheme) -> str:
-    """A hash of the user's imported modules that define a protocol and its bases. No job includes them."""
+    """A hash of the user's code that no job includes: a protocol's imported modules, or a program's files."""
     specs = (
         getattr(sys.modules.get(cls.__module__), "__spec__", None) for cls in (scheme.cls or object).__mro__
     )
     paths = [Path(spec.origin) for spec in specs if spec and spec.has_location]
-    return digest(_source(path) for path in paths if path.is_file() and not path.is_relative_to(_PACKAGE))
+    modules = [_source(path) for path in paths if path.is_file() and not path.is_relative_to(_PACKAGE)]
+    stats = ((path, path.stat()) for path in files_of_program(scheme))
+    return digest([*modules, *(_contents(path, each.st_ctime_ns, each.st_size) for path, each in stats)])
+
+
+@functools.lru_cache(64)
+def _contents(path: Path, _changed: int, _size: int) -> bytes:
+    """The hash of a program's file. It is read again once it has changed, since each run starts it anew."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()

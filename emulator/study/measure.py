@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from emulator.errors import InputError, ProtocolError
+from emulator.errors import InputError, ProgramError, ProtocolError
 from emulator.radio.models import bitrate_of
 from emulator.runs.overall import overall
 from emulator.runs.run import blocking
@@ -52,6 +52,8 @@ def attempt(job: Job, seed: int) -> Outcome:
 
 
 def _brief(error: BaseException) -> str:
+    if isinstance(error, ProgramError):
+        return str(error).partition("\n")[0][:300]
     return f"{type(error).__name__}: {error}".partition("\n")[0][:300].removesuffix(": ")
 
 

@@ -227,7 +227,8 @@ def _with_protocol_path(scenario: Scenario, keys: Keys, folder: Path) -> Keys:
     name = scheme.name
     if scheme.file:
         name = f"{os.path.relpath(Path(scheme.file).resolve(), folder.resolve())}:{name.rpartition(':')[2]}"
-    return {**keys, "protocol": {"name": name, **unstructure(scheme.settings())}}
+    runs_in = {"folder": os.path.relpath(scheme.folder, folder.resolve())} if scheme.folder else {}
+    return {**keys, "protocol": {"name": name, **unstructure(scheme.settings()), **runs_in}}
 
 
 def _save(scenario: Scenario, keys: Keys, name: str, found: str, folder: Path) -> Path:

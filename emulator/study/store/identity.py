@@ -45,7 +45,11 @@ def difference(stored: Identity, study: Study, edition: int | None) -> str | Non
     for old, new, point in zip(stored["scenarios"], now["scenarios"], study.points, strict=True):
         if old != new and (stored["engine"] == now["engine"] or _rewritten(old, point.job, edition) != new):
             return f"a setting of point {point.number} {_COPIES}"
-    return "the source of an imported protocol has changed since" if stored["code"] != now["code"] else None
+    return (
+        "the protocol's imported source, or its program, has changed since"
+        if stored["code"] != now["code"]
+        else None
+    )
 
 
 def _rewritten(text: str, job: Job, edition: int | None) -> str | None:

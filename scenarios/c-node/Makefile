@@ -1,0 +1,3 @@
+CFLAGS ?= -std=c99 -O2 -Wall -Wextra
+
+node: node.c
