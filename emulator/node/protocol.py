@@ -47,6 +47,9 @@ class Protocol:
     costly_relays: ClassVar[bool] = False
     """For `plan`: whether a relay costs more than another node, so that fewer relays are better."""
 
+    max_relays: ClassVar[int | None] = None
+    """The most nodes outside `mute_roles` that a real network can have. More give a note."""
+
     hop_limit_param: ClassVar[str | None] = None
     """For `plan`: the parameter that limits a message's hops."""
 
@@ -77,6 +80,11 @@ class Protocol:
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
         """The few settings of its parameters that `compare` tries on a radio."""
         return [{}]
+
+    @classmethod
+    def lora_preamble(cls, spreading_factor: int) -> int | None:
+        """The symbols of preamble that its firmware sends, for an unset `radio.preamble`; None if usual."""
+        return None
 
     @classmethod
     def role_for(cls, word: str | None, role: str | None, params: Any) -> str | None:

@@ -59,6 +59,10 @@ class MeshCore(Protocol):
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
         return [{"airtimes": airtimes} for airtimes in (2.5, 5.0, 10.0)]
 
+    @classmethod
+    def lora_preamble(cls, spreading_factor: int) -> int | None:
+        return 32 if spreading_factor <= 8 else None
+
     def on_broadcast(self, message: Message) -> None:
         self.node.ignore(message)
         if self._has_room(packet := PathPacket(self.node.address, message, 0)):

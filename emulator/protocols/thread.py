@@ -27,6 +27,7 @@ class Thread(Protocol):
     role_meanings: ClassVar[Mapping[str, str]] = {"client": "router", "mute": "child"}
     mute_roles = ("child",)
     costly_relays = True
+    max_relays = 32  # OpenThread's MLE_MAX_ROUTERS
 
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)

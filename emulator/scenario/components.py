@@ -8,7 +8,7 @@ import numpy as np
 
 from emulator.formats import Network
 from emulator.scenario.build import build_world
-from emulator.scenario.model import Scenario
+from emulator.scenario.model import Scenario, Traffic
 
 Value = TypeVar("Value")
 _MAX_NAMED = 8  # how many of the nodes left out the warning names
@@ -122,6 +122,7 @@ def with_largest_component(scenario: Scenario) -> Scenario:
         protocol=attrs.evolve(
             scenario.protocol, nodes=_restrict(kept, scenario.protocol.nodes or {}) or None
         ),
+        traffic=_without_other_sources(scenario, kept),
         clock=attrs.evolve(
             scenario.clock, nodes=scenario.clock.nodes and _restrict(kept, scenario.clock.nodes)
         ),
@@ -145,10 +146,21 @@ def _named_nodes(scenario: Scenario) -> Iterator[tuple[str, str | None]]:
     if not scenario.measured_streams:
         yield from ((f"broadcasts.{i}.source", each.source) for i, each in enumerate(scenario.broadcasts))
     for key, stream in scenario.keyed_streams():
-        yield from ((f"{key}.sources", node) for node in stream.sources or ())
+        if stream.measured:
+            yield from ((f"{key}.sources", node) for node in stream.sources or ())
     for index, fault in enumerate(scenario.faults):
         for node in fault.crash, fault.restart, *(fault.cut or fault.heal or ()):
             yield f"faults.{index}", node
+
+
+def _without_other_sources(scenario: Scenario, kept: set[str]) -> Traffic | tuple[Traffic, ...] | None:
+    """`traffic` without the background of the nodes that are left out."""
+    streams = [
+        attrs.evolve(each, sources=each.sources and tuple(node for node in each.sources if node in kept))
+        for each in scenario.streams
+    ]
+    streams = [each for each in streams if each.sources != ()]
+    return streams[0] if streams and isinstance(scenario.traffic, Traffic) else tuple(streams) or None
 
 
 def _restrict(nodes: set[str], values: Mapping[Any, Value]) -> dict[Any, Value]:

@@ -21,6 +21,7 @@ from emulator.scenario.model import NodeId, Origin, Scenario, Scheme, Settings
 from emulator.scenario.node_ids import with_ids
 from emulator.scenario.observed import read_observed
 from emulator.scenario.overrides import override, with_dotted_keys
+from emulator.scenario.presets import with_firmware_preamble
 from emulator.scenario.radio import needs_range, with_slot
 from emulator.scenario.radio_keys import read_radio
 from emulator.scenario.schemes import read_scheme
@@ -132,7 +133,7 @@ def from_origin(origin: Origin, overrides: Overrides = ()) -> Scenario:
         network, sites = read_sites(topology, network, settings.limits, inputs)
     if network.range and settings.radio.range is None and settings.radio.power is None:
         settings = attrs.evolve(settings, radio=attrs.evolve(settings.radio, range=network.range))
-    settings = with_ids(settings, network, origin)
+    settings = with_firmware_preamble(with_ids(settings, network, origin))
     check_traffic(settings, len(network.ids), origin, listed="broadcasts" in entries)
     scenario = Scenario(
         **attrs.asdict(settings, recurse=False),

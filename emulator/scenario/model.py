@@ -85,6 +85,9 @@ class Traffic:
     sources: tuple[NodeId, ...] | None = param(None, "The nodes that send; every node unless set")
     deadline: float | None = param(None, _DEADLINE, above=0, high=SECONDS)
     measured: bool = param(True, "If false, it loads the channel, but counts in no figure for a message")
+    scale: float = param(
+        1.0, "Multiplies its rate: 2 is as if each source were two users", low=1e-6, high=1e6
+    )
 
     @property
     def end(self) -> float:
@@ -93,7 +96,12 @@ class Traffic:
 
     def expected(self, nodes: int) -> float:
         """The mean number of messages in a network of that many nodes."""
-        return (nodes if self.sources is None else len(self.sources)) * self.duration / self.interval
+        return (
+            (nodes if self.sources is None else len(self.sources))
+            * self.duration
+            * self.scale
+            / self.interval
+        )
 
 
 @attrs.frozen(kw_only=True)
@@ -239,7 +247,8 @@ class Scenario(Settings):
                 continue
             chosen = set(stream.sources or ids)
             sources = [rank for rank, node in enumerate(ids) if node in chosen]
-            for time, rank in draw_starts(self.seed, sources, stream.interval, stream.duration, number):
+            gap = stream.interval / stream.scale
+            for time, rank in draw_starts(self.seed, sources, gap, stream.duration, number):
                 # Whole microseconds hide the last bit of a logarithm, in which platforms differ.
                 at, source = round(stream.start + time, 6), NodeId(ids[rank])
                 messages.append(Broadcast(source=source, at=at, size=stream.size, deadline=stream.deadline))

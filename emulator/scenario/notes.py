@@ -9,6 +9,7 @@ from emulator.protocols.hello import TYPICAL_SIZE, HelloParams, usual_interval
 from emulator.radio.models import radio_info
 from emulator.scenario.link_notes import link_notes
 from emulator.scenario.model import Scenario
+from emulator.scenario.presets import preset_notes
 from emulator.scenario.protocol_checks import HOOKS, uncalled_hooks
 from emulator.scenario.radio import radio_notes
 from emulator.scenario.roles import role_notes
@@ -25,6 +26,7 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
     yield from network.warnings
     yield from link_notes(scenario)
     yield from radio_notes(scenario)
+    yield from preset_notes(scenario)
     if network.links is not None:
         if radio.range is not None:
             doubt = network.format == "edges" and scenario.topology.format is None

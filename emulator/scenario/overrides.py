@@ -5,7 +5,7 @@ from emulator.formats.tree import Item, parse
 from emulator.scenario.structure import structure
 
 _SHORTHAND = {"protocol": "name", "mobility": "model"}  # `protocol: tss` is short for `{name: tss}`
-_OF_ALL_STREAMS = "start", "duration"  # so that the background lasts as long as what is measured
+_OF_ALL_STREAMS = "start", "duration", "scale"  # so that the background keeps in step with what is measured
 
 
 def parse_assignment(text: str) -> tuple[str, Item]:

@@ -1,11 +1,13 @@
 """Translate the roles in a topology, such as router or mute, into those of the scenario's scheme."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from emulator.formats.roles import GENERAL, role_word
 from emulator.node import Protocol
 from emulator.scenario.model import Scenario
 from emulator.scenario.structure import suggest
+from emulator.text import counted
 
 
 def role_words(scenario: Scenario) -> dict[str, str]:
@@ -69,9 +71,12 @@ def own_role(cls: type[Protocol], text: str) -> str:
 
 
 def role_notes(scenario: Scenario) -> Iterator[str]:
-    """A note if the topology gives roles that the scheme does not read."""
+    """Notes on roles that the scheme does not read, reads in another sense, or cannot have so many of."""
     scheme, words = scenario.protocol, role_words(scenario)
-    if not words or scheme.cls is None or scheme.cls.roles:
+    if scheme.cls is not None and scheme.cls.roles:
+        yield from _played_role_notes(scenario, scheme.cls, words)
+        return
+    if not words or scheme.cls is None:
         return
     if scheme.cls.__module__.startswith("emulator.protocols."):
         yield f"{scheme.name} ignores the topology's roles, so any node may relay."
@@ -79,4 +84,33 @@ def role_notes(scenario: Scenario) -> Iterator[str]:
         yield (
             f"{scheme.name} declares no `roles`. Unless it reads node.role, it ignores the topology's roles, "
             "and any node may relay."
+        )
+
+
+def _played_role_notes(scenario: Scenario, cls: type[Protocol], words: dict[str, str]) -> Iterator[str]:
+    scheme, played = scenario.protocol, played_roles(scenario)
+    changed = Counter(
+        (words[node], role)
+        for node, role in played.items()
+        if words.get(node) in GENERAL and role in GENERAL and GENERAL[words[node]] != GENERAL[role]
+    )
+    if changed:
+        changes = "; ".join(
+            f"{word} runs as {role} at {counted(count, 'node')}"
+            for (word, role), count in changed.most_common()
+        )
+        yield (
+            f"under {scheme.name}, some roles have another meaning: {changes}. That changes who relays, "
+            "and so the airtime. Give each node the role that it would really have in topology.roles."
+        )
+    if ignored := [node for node, own in (scheme.nodes or {}).items() if "role" in own and node in words]:
+        yield (
+            f"the role in protocol.nodes.{ignored[0]} plays no part, since the topology gives that node one. "
+            "Set it in topology.roles."
+        )
+    relays = sum(role not in cls.mute_roles for role in played.values())
+    if cls.max_relays is not None and relays > cls.max_relays:
+        yield (
+            f"a {scheme.name} network has at most {cls.max_relays} routers, and this has {relays:,}, so it "
+            f"could not be built. Give the others the role {cls.mute_roles[0]} in topology.roles."
         )

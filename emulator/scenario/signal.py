@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.radio.models import phy_of
+from emulator.radio.phy import lora
 from emulator.scenario.antennas import antenna_column, frequency_of, usual_value
 from emulator.scenario.model import Scenario
 from emulator.scenario.places import build_places, given_positions
@@ -45,7 +46,10 @@ def build_signals(scenario: Scenario) -> Signals:
 
 def measured_on(scenario: Scenario) -> Measured:
     """The radio on which the scenario's links were measured."""
-    return Measured(_floor(scenario), 0.0)
+    if not isinstance(scenario.radio, lora.Settings):
+        return Measured(_floor(scenario), 0.0)
+    measured = scenario.radio.as_measured().phy()
+    return Measured(measured.floor, measured.sensitivity - scenario.radio.phy().sensitivity)
 
 
 def reported_snrs(scenario: Scenario) -> ByPair:

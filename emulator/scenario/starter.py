@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,18 +13,22 @@ from emulator.formats import Network
 from emulator.formats.tree import Item, from_python
 from emulator.scenario.load import from_origin
 from emulator.scenario.model import Origin, Scenario
-from emulator.scenario.starter_links import link_lines
+from emulator.scenario.roles import role_words
+from emulator.scenario.starter_firmware import (
+    Setup,
+    meshtastic_traffic,
+    protocol_line,
+    radio_lines,
+    setup_of,
+    yaml_text,
+)
+from emulator.scenario.starter_links import Line, link_lines
 from emulator.scenario.structure import unstructure
 from emulator.text import counted, printable
 from emulator.world.signal.nearby import tree_of
 
 _PATHS = "observed", "terrain", "sites"  # the keys of topology that name further files
 _LORA_SPACING = 200  # metres between neighbours, which no other radio here spans
-_RADIOS = {
-    "meshtastic": {"model": "lora", "preset": "LongFast"},
-    "meshcore": {"model": "lora", "preset": "LongFast"},
-    "zigbee": {"model": "802.15.4"},
-}
 
 
 def usual_starter() -> str:
@@ -47,23 +51,29 @@ def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> t
     scenario = from_origin(origin, {"radio.range": 1e-9, **keys, "topology.component": None})
     network, notes = scenario.network, list(scenario.network.warnings)
     scheme = _firmware(network) or _likely_firmware(scenario)
-    settings = _RADIOS.get(scheme or "", {})
-    if "radio.model" in keys and scenario.radio.model != settings.get("model"):
+    setup = setup_of(scheme, network)
+    if "radio.model" in keys and scenario.radio.model != setup.radio.get("model"):
         scheme = "meshtastic" if scenario.radio.model == "lora" else None
-        settings = _RADIOS.get(scheme or "", {"model": scenario.radio.model})
-    radio = [f"  {key}: {value}" for key, value in settings.items()]
+        setup = setup_of(scheme, network) if scheme else Setup({"model": scenario.radio.model})
     stated = scenario.radio.range if "radio.range" in keys else network.range
-    links, link_notes = link_lines(scenario, stated, lora=settings.get("model") == "lora")
-    radio += [_with_comment(line, comment) if comment else line for line, comment in links]
-    notes += link_notes
-    if not settings and _far_apart(network):
+    links, link_notes = link_lines(scenario, stated, lora=setup.radio.get("model") == "lora")
+    radio = [_with_comment(*each) for each in (*radio_lines(setup), *links)]
+    notes += setup.notes + link_notes
+    if not setup.radio and _far_apart(network):
         notes.append(
             "the nodes are far apart. If this is a LoRa mesh, add --set radio.model=lora, since a range "
             "alone is a poor model of one."
         )
-    if not settings:
+    if not setup.radio:
         radio.append(_with_comment("  # model: 802.15.4", "or lora; without it, the ideal slotted radio"))
-    first = network.ids[0]
+    messages: Iterable[Line] = [
+        ("# broadcasts:", "by default there is one, from the first node, at time 0"),
+        (f"#   - {{source: {yaml_text(network.ids[0])}, at: 0}}", ""),
+        ("", ""),
+        ("# traffic: {interval: 100, duration: 1800, size: 40}", "instead: every node talks"),
+    ]
+    if scheme == "meshtastic":
+        messages = meshtastic_traffic(network.ids, role_words(scenario))
     lines = [
         f"# A broadcast over the {counted(len(network.ids), 'node')} of a file, read as {network.format}.",
         "# Units are metres and seconds. `tssemu topology FILE --out map.png` shows the network,",
@@ -78,12 +88,9 @@ def starter_for(data: Path, folder: Path, sets: Sequence[tuple[str, Item]]) -> t
         *radio,
         _with_comment("  loss: 0", "the chance that a receiver loses a frame, from 0 to 1"),
         "",
-        _with_comment(f"protocol: {scheme or 'tss'}", "`tssemu protocols` lists them"),
+        _with_comment(*protocol_line(scheme or "tss", setup)),
         "",
-        _with_comment("# broadcasts:", "by default there is one, from the first node, at time 0"),
-        f"#   - {{source: {_yaml_text(first)}, at: 0}}",
-        "",
-        _with_comment("# traffic: {interval: 100, duration: 1800, size: 40}", "instead: every node talks"),
+        *(_with_comment(*each) for each in messages),
         "",
         _with_comment("sweep:", "for `tssemu sweep FILE --out DIR`; other commands ignore it"),
         "  runs: 10",
@@ -113,6 +120,8 @@ def write_starter(file: Path, contents: bytes) -> None:
 def _firmware(network: Network) -> str | None:
     """Guess the firmware that a file's nodes run from its format, ids and roles. None if they do not tell."""
     words = set(network.role_words.values())
+    if "protocol.name" in network.settings:
+        return str(network.settings["protocol.name"])
     if network.format == "zigbee2mqtt":
         return "zigbee"
     if network.format.startswith("meshtastic") or words & {"client_mute", "router_late"}:
@@ -152,7 +161,7 @@ def _topology_lines(scenario: Scenario, folder: Path, given: dict[str, Item]) ->
     network, names = scenario.network, {key.split(".")[1] for key in given}
     for name in "file", *_PATHS:
         if path := getattr(scenario.topology, name):
-            yield f"  {name}: {_yaml_text(_path_from(folder, Path(path)))}"
+            yield f"  {name}: {yaml_text(_path_from(folder, Path(path)))}"
     for name in sorted(names.difference(_PATHS)):
         value = (
             given["topology.component"].plain()
@@ -172,7 +181,7 @@ def _topology_lines(scenario: Scenario, folder: Path, given: dict[str, Item]) ->
         suggestions["vpn"] = "true", "keep the VPN tunnels, as if they were radio links"
     if network.tracks:
         suggestions["enter_late"] = "true", "keep each node away until it first moves"
-    suggestions["roles"] = f"{{{_yaml_text(network.ids[0])}: router}}", "over those of the file"
+    suggestions["roles"] = f"{{{yaml_text(network.ids[0])}: router}}", "over those of the file"
     for name, (value, comment) in suggestions.items():
         if name not in names:
             yield _with_comment(f"  # {name}: {value}", comment)
@@ -186,12 +195,5 @@ def _path_from(folder: Path, data: Path) -> str:
     return Path(os.path.relpath(real, folder.resolve())).as_posix()
 
 
-def _yaml_text(text: str) -> str:
-    """Quote text for YAML, unless it is safe without quotes."""
-    if re.fullmatch(r"[\w./][\w./-]*", text, re.ASCII) and text.lower() != "null":
-        return text
-    return yaml.safe_dump(text, default_style='"', allow_unicode=True, width=10**6).strip()
-
-
 def _with_comment(line: str, comment: str) -> str:
-    return f"{line:<30}  # {comment}"
+    return f"{line:<30}  # {comment}" if comment else line

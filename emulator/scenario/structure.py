@@ -95,6 +95,8 @@ def _union(item: Item, options: tuple[Any, ...], key: str, hooks: Hooks, bounds:
     *others, last = (option for option in options if option is not type(None))
     if len(others) == 1 and get_args(last) == (others[0], ...) and attrs.has(others[0]):  # one, or a list
         return structure(item, last if isinstance(item.value, list) else others[0], key, hooks, bounds)
+    if others and attrs.has(others[0]) and get_origin(last) is Literal:  # keys, or a name for them
+        return structure(item, others[0] if isinstance(item.value, dict) else last, key, hooks, bounds)
     if others and attrs.has(last):  # `model` selects the class, and may be given as a bare word
         models = {attrs.fields(option).model.default: option for option in (*others, last)}
         if isinstance(item.value, str):
@@ -168,12 +170,15 @@ def _sequence(item: Item, kind: Any, key: str, hooks: Hooks, bounds: Bounds) -> 
 
 def _number(item: Item, kind: type, key: str, bounds: Bounds) -> float:
     text = _expect(item, str, key).strip().replace("−", "-")
+    in_hertz = key.startswith("radio.") and key.endswith((".bandwidth", ".frequency"))
     if len(text) > 400 or not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text)):
         fix = "write a plain number, with no unit: lengths are in metres and times in seconds"
         if re.fullmatch(r"[-\d]+,\d+", text):
             fix = "write decimals with a point, and thousands with no separator"
         elif text.endswith("%"):
             fix = "write a fraction: 20% is 0.2"
+        elif in_hertz:
+            fix = "write a plain number in Hz: 250 kHz is 250000, and 868 MHz is 868e6"
         raise _error(item, key, f"{text[:60]!r} is not a finite number", fix)
     if kind is int:
         if not value.is_integer():
@@ -183,6 +188,10 @@ def _number(item: Item, kind: type, key: str, bounds: Bounds) -> float:
             raise _error(item, key, f"{text} is past the limit of 2^63", "use a smaller number")
     low, high, above = bounds.get("low"), bounds.get("high"), bounds.get("above")
     if low is not None and value < low:
+        if in_hertz and value > 0:
+            unit, factor = ("kHz", 1e3) if key.endswith("bandwidth") else ("MHz", 1e6)
+            fix = f"it is in Hz: for {text} {unit}, write {value * factor:.0f}"
+            raise _error(item, key, f"{text} is too small", fix)
         raise _error(item, key, f"{text} is too small", f"use at least {low:,}")
     if above is not None and value <= above:
         raise _error(item, key, f"{text} is too small", f"use more than {above:,}")
@@ -201,9 +210,18 @@ def choice(item: Item, choices: Iterable[str], key: str) -> str:
     return text
 
 
+def _letters(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name.lower())
+
+
 def _scalar(item: Item, kind: Any, key: str) -> Any:
     if get_origin(kind) is Literal:
         choices = {str(each): each for each in get_args(kind)}
+        # A name in capitals, such as MediumFast, may be spelt as its firmware does: MEDIUM_FAST.
+        by_letters = {_letters(name): each for name, each in choices.items() if name != name.lower()}
+        text = _expect(item, str, key)
+        if text not in choices and _letters(text) in by_letters:
+            return by_letters[_letters(text)]
         return choices[choice(item, choices, key)]
     if isinstance(item.value, str) and _SURROGATE.search(item.value):
         raise _error(item, key, "this holds a character that is not valid Unicode", "retype it")

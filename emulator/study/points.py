@@ -20,6 +20,7 @@ from emulator.scenario.load import from_origin, read_origin
 from emulator.scenario.model import Origin, Scenario, Sweep
 from emulator.scenario.notes import scenario_notes
 from emulator.scenario.overrides import override
+from emulator.scenario.presets import FIXED_RANGE_NOTE, assumed_sensitivity
 from emulator.scenario.structure import structure
 from emulator.study.job import Job, make_job
 from emulator.text import counted, printable
@@ -111,6 +112,7 @@ def study_of(
     built: set[tuple[str, ...]] = set()
     notes: dict[str, None] = {}
     docs: dict[str, str] = {}
+    sensitivities: dict[float | None, float] = {}  # by range, where the links do not follow the preset
     last = dict(sets)
     lost = {key: 0 for key in last if any(_within(key, varied) for varied in keys)}
     for items in itertools.product(*vary.values()):
@@ -129,6 +131,8 @@ def study_of(
             raise InputError(error.where, error.cause + at, error.fix) from None
         files.update(scenario.origin.files)
         notes.update(dict.fromkeys(scenario_notes(scenario)))
+        if (assumed := assumed_sensitivity(scenario)) and sensitivities.setdefault(*assumed) != assumed[1]:
+            notes[FIXED_RANGE_NOTE] = None
         for key in lost:
             lost[key] += _at(scenario.origin.tree, key) is not last[key]
         job, scheme = make_job(scenario), scenario.protocol

@@ -100,3 +100,31 @@ def test_a_slip_is_refused_with_the_nearest_word():
 def test_a_parameter_that_needs_a_physical_radio_gets_a_note():
     (note,) = scenario_notes(inline({"name": "meshtastic", "want_ack": True}))
     assert "want_ack" in note and "radio.model" in note
+
+
+@pytest.mark.parametrize(
+    ("scheme", "word", "said"),
+    [
+        ("meshcore", "CLIENT", "client runs as repeater at 1 node"),
+        ("meshtastic", "repeater", "repeater runs as client at 1 node"),
+        ("zigbee", "tracker", "tracker runs as router at 1 node"),
+        ("meshcore", "ROUTER", None),
+        ("meshcore", "CLIENT_MUTE", None),
+        ("meshtastic", "CLIENT_BASE", None),
+    ],
+)
+def test_a_role_that_takes_another_meaning_gets_a_note(scheme, word, said):
+    notes = list(scenario_notes(inline(scheme, a=word)))
+    assert [said in note for note in notes] == ([True] if said else [])
+
+
+def test_a_role_that_the_topology_overrides_gets_a_note():
+    (note,) = scenario_notes(inline({"name": "meshtastic", "nodes": {"a": {"role": "mute"}}}, a="router"))
+    assert "protocol.nodes.a plays no part" in note
+
+
+def test_thread_has_at_most_32_routers():
+    keys = {"topology": {"count": 33, "area": [9, 9]}, "radio": {"range": 25}, "protocol": "thread"}
+    (note,) = scenario_notes(emulator.load(keys))
+    assert "at most 32 routers, and this has 33" in note
+    assert not list(scenario_notes(emulator.load(keys, {"topology.roles.7": "child"})))

@@ -107,3 +107,17 @@ def test_listed_broadcasts_can_be_measured_against_background():
 def test_faulty_streams_are_refused(traffic, words):
     with pytest.raises(emulator.InputError, match=words):
         emulator.load(BASE, {"traffic": traffic, "radio.model": "lora"})
+
+
+def test_scale_multiplies_the_rate_of_every_stream():
+    scaled = emulator.load({**BASE, "traffic": [TEXTS, CHATTER]}, {"traffic.scale": 2})
+    halved = [{**each, "interval": each["interval"] / 2} for each in (TEXTS, CHATTER)]
+    assert scaled.messages == emulator.load({**BASE, "traffic": halved}).messages
+
+
+def test_the_largest_component_loses_the_background_of_the_others():
+    topology = {"links": [["a", "b"], ["b", "c"], ["x", "y"]], "component": "largest"}
+    traffic = [TEXTS, {**CHATTER, "sources": ["x"]}, {**CHATTER, "sources": ["a", "y"]}]
+    scenario = emulator.load({"topology": topology, "traffic": traffic})
+    assert {each.source for each in scenario.background} == {"a"}
+    assert unbundle(bundle(scenario), trusted=True).messages == scenario.messages
