@@ -10,11 +10,31 @@ frames go to the MAC at once, and a slot is only the unit of its waits.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from random import Random
+from typing import Any, Protocol, Self, TypeVar, overload
 
 from emulator.node.frames import Frame, Message
 from emulator.node.radio import RadioInfo
+
+Kind = TypeVar("Kind", bound=Frame)
+
+
+class CancelScope(Protocol):
+    """A block whose waits can be cut short, as with trio's. `Node.move_on_after` makes one."""
+
+    cancel_called: bool
+    """Whether the time is up, or `cancel` was called."""
+
+    cancelled_caught: bool
+    """Whether the block was cut short, once it has been left."""
+
+    def cancel(self) -> None:
+        """Cut the block short now. Any hook, timer or task of the same node may do so."""
+
+    def __enter__(self) -> Self: ...
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any, /) -> bool: ...
 
 
 class Node(ABC):
@@ -107,7 +127,7 @@ class Node(ABC):
         """Remove a queued frame equal to this one, if it is not yet on the air. Returns whether it did."""
         raise NotImplementedError
 
-    def when_done(self, frame: Frame, call: Callable[[bool], None]) -> None:
+    def when_done(self, frame: Frame, call: Callable[[bool], object]) -> None:
         """Run `call(True)` once a frame just given to `send` has ended, or `call(False)` if it is dropped.
 
         Nothing is run if the frame is withdrawn.
@@ -139,26 +159,56 @@ class Node(ABC):
         """
 
     @abstractmethod
-    def after(self, slots: int, call: Callable[[Message], None], message: Message, step: int = 0) -> object:
+    def after(self, slots: int, call: Callable[[Message], object], message: Message, step: int = 0) -> object:
         """Run `call(message)` that many slots from this one, at `step`; at once if that has passed.
 
         The run does not end before the timer has fired. Returns the timer, for `cancel`.
         """
 
     @abstractmethod
-    def upkeep(self, slots: int, call: Callable[[], None], step: int = 0) -> object:
+    def upkeep(self, slots: int, call: Callable[[], object], step: int = 0) -> object:
         """Like `after`, for work that belongs to no broadcast. It does not keep the run going."""
 
-    def after_seconds(self, seconds: float, call: Callable[[Message], None], message: Message) -> object:
+    def after_seconds(self, seconds: float, call: Callable[[Message], object], message: Message) -> object:
         """Like `after`. The wait is exact if unslotted on a physical radio, and else rounded up to slots."""
         return self.after(self.slots(seconds), call, message)
 
-    def upkeep_seconds(self, seconds: float, call: Callable[[], None]) -> object:
+    def upkeep_seconds(self, seconds: float, call: Callable[[], object]) -> object:
         """Like `upkeep`, with a wait as in `after_seconds`."""
         return self.upkeep(self.slots(seconds), call)
 
     def cancel(self, timer: object) -> None:
         """Stop a timer, so that the node is not woken for it. One that has fired is left alone."""
+        raise NotImplementedError
+
+    def sleep(self, seconds: float) -> Awaitable[None]:
+        """Await this in a hook or a timer that is `async def`. It waits as long as `after_seconds` does."""
+        raise NotImplementedError
+
+    def next_step(self, step: int) -> Awaitable[None]:
+        """Await the next start of that step: in this slot if it is still ahead, and else in the next."""
+        raise NotImplementedError
+
+    @overload
+    def receive(self, kind: type[Kind], message: Message | None = None) -> Awaitable[Kind]: ...
+
+    @overload
+    def receive(self, kind: Any = ..., message: Message | None = None) -> Awaitable[Frame]: ...
+
+    def receive(self, kind: Any = Frame, message: Message | None = None) -> Awaitable[Any]:
+        """Await the next frame of a class, or of any in a tuple, and about `message` if that is given.
+
+        It gives at once a frame that has arrived at this moment, if this task has not had it yet. Frames of
+        earlier moments are not kept. The hooks, and every other task that waits for it, get the frame too.
+        """
+        raise NotImplementedError
+
+    def move_on_after(self, seconds: float) -> CancelScope:
+        """A `with` block that is left at its next `await` once the time is up. It counts as `sleep` does."""
+        raise NotImplementedError
+
+    def start_soon(self, function: Callable[..., Awaitable[object]], /, *args: object) -> None:
+        """Run `function(*args)` as another task, at this moment. It belongs to the same message, if any."""
         raise NotImplementedError
 
     @abstractmethod

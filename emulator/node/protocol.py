@@ -1,6 +1,6 @@
 """The base class of every broadcast scheme."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Awaitable, Mapping, Sequence
 from typing import Any, ClassVar, Literal
 
 import attrs
@@ -11,7 +11,10 @@ from emulator.node.radio import RadioInfo
 
 
 class Protocol:
-    """One node's state machine. A restart makes a new one. The docstring's first line is its summary."""
+    """What one node does. A restart makes a new object. The docstring's first line is its summary.
+
+    Any hook or timer may be `async def`. It then runs as a task of its node, in emulated time.
+    """
 
     @attrs.frozen
     class Params:
@@ -100,18 +103,19 @@ class Protocol:
             return word
         return cls.role_meanings.get(word) or cls.role_meanings.get(role, role)
 
-    def on_start(self) -> None:
+    def on_start(self) -> Awaitable[None] | None:
         """The node has been switched on, or restarted."""
 
-    def on_broadcast(self, message: Message) -> None:
+    def on_broadcast(self, message: Message) -> Awaitable[None] | None:
         """This node is the source of a new message."""
         self.node.send(Data(self.node.address, message))
+        return None
 
-    def on_message(self, frame: Data) -> None:
+    def on_message(self, frame: Data) -> Awaitable[None] | None:
         """The first copy of a message has arrived. Within a slot, the lowest address comes first."""
 
-    def on_copy(self, frame: Data) -> None:
+    def on_copy(self, frame: Data) -> Awaitable[None] | None:
         """A further copy has arrived."""
 
-    def on_control(self, frames: Sequence[Frame]) -> None:
+    def on_control(self, frames: Sequence[Frame]) -> Awaitable[None] | None:
         """The control frames of the step before have arrived, in the order of their senders."""

@@ -1,7 +1,8 @@
 """A node as an actor: a trio task with a mailbox. It owns one protocol object, and alone calls it."""
 
-from collections.abc import Callable, Coroutine, Generator, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from functools import partial
+from inspect import isasyncgen, isgenerator
 from operator import index
 from random import Random
 from typing import Any
@@ -10,25 +11,28 @@ from emulator.node import Addressed, Data, Frame, Message, Node, Protocol, Radio
 from emulator.radio.causes import BY_PROTOCOL
 from emulator.runtime.agenda import SPENT, Timer
 from emulator.runtime.context import Context
+from emulator.runtime.foreign import ForeignAwait
 from emulator.runtime.ledger import ARRIVED, HELD
 from emulator.runtime.parking import Parking
+from emulator.runtime.tasks import MAX_CALLS, Cause, Scope, Tasks
 from emulator.world.clocks import nanoseconds
 from emulator.world.streams import key
 from emulator.world.world import World
-
-MAX_CALLS = 10_000  # a node that runs more timers than this at one moment is stuck in a loop
 
 
 class Actor(Node):
     """A node whose protocol runs in slots and steps."""
 
     __slots__ = (
+        "_cause",
         "_context",
         "_deferred",
+        "_halting",
         "_open",
         "_protocol",
         "_random",
         "_sent",
+        "_tasks",
         "due",
         "life",
         "mail",
@@ -42,6 +46,9 @@ class Actor(Node):
         self.due: list[Timer] = []
         self.life = 0  # how often it has crashed; a timer set in an earlier life never fires
         self._protocol: Protocol | None = None
+        self._tasks: Tasks | None = None  # made when the protocol first needs one
+        self._cause: Cause = None  # of the hook or timer that is running
+        self._halting = False  # whether its tasks are being cancelled for good, and so can no longer act
         self._random: Random | None = None
         self._open = 0  # its timers that belong to a broadcast and have yet to fire
         self._sent = 0  # control frames sent in this step
@@ -54,6 +61,10 @@ class Actor(Node):
             while not context.over:
                 try:
                     self._work()
+                except ForeignAwait as foreign:
+                    context.failures[self.address] = foreign.error()
+                    context.cancel_scope.cancel()
+                    await foreign.unwind()
                 except (Exception, SystemExit) as error:
                     context.failures[self.address] = error
                 context.working -= 1
@@ -65,22 +76,36 @@ class Actor(Node):
                     await parking.sleep()
         finally:
             parking.leave()
+            self.cancel_tasks()
             self._protocol = None  # it refers back to this actor, and a cycle is freed late
 
     def forget(self) -> None:
         """Lose all state, as in a crash. The next wake while the node is up makes a new protocol."""
         if self._context.kill_process:
             self._context.kill_process(self.address)
+        self.cancel_tasks()
         self._context.agenda.open_timers -= self._open
         self._protocol, self._open, self._deferred, self.life = None, 0, (), self.life + 1
+
+    def cancel_tasks(self) -> None:
+        """End the protocol's tasks. Their `finally` blocks run, but can neither send nor log."""
+        if self._tasks is None:
+            return
+        self._halting = True
+        try:
+            self._tasks.close()
+        except Exception as error:
+            self._context.failures.setdefault(self.address, error)
+        self._tasks, self._halting = None, False
+        self.due.clear()
 
     def originate(self, message: Message, tick: int | None) -> None:
         """Make this node the source of a message, at a later tick or, with None, at this one."""
         self._set_timer(tick, self._on_broadcast, message)
 
-    def _on_broadcast(self, message: Message) -> None:
+    def _on_broadcast(self, message: Message) -> object:
         assert self._protocol is not None
-        self._protocol.on_broadcast(message)
+        return self._protocol.on_broadcast(message)
 
     def _work(self) -> None:
         context, protocol = self._context, self._protocol
@@ -88,13 +113,18 @@ class Actor(Node):
         if protocol is None:
             if self.address in context.outages.down:
                 return
+            self._cause = None
             protocol = self._protocol = context.scheme(self, context.params[self.address])
-            protocol.on_start()
+            self._run_as_task(protocol.on_start())
         if self.mail:
             if context.agenda.step:
-                protocol.on_control(self.mail)
+                self._cause = self.mail
+                if (returned := protocol.on_control(self.mail)) is not None:
+                    self._run_as_task(returned)
             else:
                 self._read_mail(protocol)
+            if self._tasks is not None:
+                self._tasks.deliver()
         if self.due:
             self._run_timers()
         self.mail = ()
@@ -107,11 +137,14 @@ class Actor(Node):
         records, address = self._context.ledger.records, self.address
         for frame in frames:
             possession = records[frame.message.id].possession
+            self._cause = frame
             if possession[address] == ARRIVED:
                 possession[address] = HELD
-                protocol.on_message(frame)
+                returned = protocol.on_message(frame)
             else:
-                protocol.on_copy(frame)
+                returned = protocol.on_copy(frame)
+            if returned is not None:
+                self._run_as_task(returned)
 
     def _run_timers(self) -> None:
         due = self.due
@@ -124,15 +157,27 @@ class Actor(Node):
             if message is not None:
                 self._open -= 1
                 self._context.agenda.open_timers -= 1
+            self._cause = message
             returned = call() if message is None else call(message)
-            if returned is not None and isinstance(returned, Coroutine | Generator):
-                returned.close()
-                raise TypeError(f"the timer {call} is async or yields; make it a plain function")
+            if returned is not None:
+                self._run_as_task(returned)
             if len(due) > most:
                 raise RuntimeError(
                     f"it set {MAX_CALLS:,} timers without letting time pass; wait at least a step"
                 )
         due.clear()
+
+    def _run_as_task(self, returned: object) -> None:
+        """Start what a hook or a timer has returned, if it is a coroutine."""
+        if isinstance(returned, Coroutine):
+            self._own_tasks().start(returned, self._cause)
+        elif isgenerator(returned) or isasyncgen(returned):
+            raise TypeError(f"{returned.__name__} yields; to wait, make it `async def` and use `await`")
+
+    def _own_tasks(self) -> Tasks:
+        if self._tasks is None:
+            self._tasks = Tasks(self, lambda: self.mail)
+        return self._tasks
 
     # The protocol's view; see emulator.node.Node.
 
@@ -227,6 +272,8 @@ class Actor(Node):
         self._send(frame, False, reasons)
 
     def _send(self, frame: Any, sense: bool, reasons: dict[str, object]) -> None:
+        if self._halting:
+            return
         context = self._context
         kind = context.kinds.get(type(frame)) or context.kinds.admit(frame)
         if frame.sender != self.address:
@@ -270,7 +317,7 @@ class Actor(Node):
             return True
         return self._context.radio.withdraw(frame)
 
-    def when_done(self, frame: Frame, call: Callable[[bool], None]) -> None:
+    def when_done(self, frame: Frame, call: Callable[[bool], object]) -> None:
         self._check_own(frame)
         if timer := self._deferral(frame):
             send = timer[2]
@@ -286,7 +333,7 @@ class Actor(Node):
             self._set_timer(None, lambda *_: call(False), frame.message)
 
     def _report(
-        self, life: int, call: Callable[[bool], None], message: Message | None, sent: bool, tick: int
+        self, life: int, call: Callable[[bool], object], message: Message | None, sent: bool, tick: int
     ) -> None:
         """Tell the protocol what became of a frame. This runs in the clock's task, so it uses a timer."""
         if life == self.life:
@@ -296,12 +343,12 @@ class Actor(Node):
         if not isinstance(frame, Frame) or frame.sender != self.address:
             raise ValueError("this needs a frame that this node has sent")
 
-    def after(self, slots: int, call: Callable[[Message], None], message: Message, step: int = 0) -> Timer:
+    def after(self, slots: int, call: Callable[[Message], object], message: Message, step: int = 0) -> Timer:
         if type(message) is not Message:
             raise TypeError("after(slots, call, message) needs a message; for other work, use upkeep")
         return self._set_timer(self._tick_of(slots, step, message), call, message)
 
-    def upkeep(self, slots: int, call: Callable[[], None], step: int = 0) -> Timer:
+    def upkeep(self, slots: int, call: Callable[[], object], step: int = 0) -> Timer:
         return self._set_timer(self._tick_of(slots, step, None), call, None)
 
     def _tick_of(self, slots: int, step: int, message: Message | None) -> int | None:
@@ -332,6 +379,24 @@ class Actor(Node):
             self._context.agenda.open_timers -= 1
         timer[1] = SPENT
 
+    def sleep(self, seconds: float) -> Awaitable[None]:
+        return self._own_tasks().sleep(seconds)
+
+    def next_step(self, step: int) -> Awaitable[None]:
+        tasks, scheme = self._own_tasks(), self._context.scheme
+        if not scheme.slotted or (scheme.slotted == "setup" and tasks.message(self._cause) is not None):
+            raise RuntimeError("next_step is for a protocol that sets `slotted = True`; use sleep")
+        return tasks.next_step(checked_wait(0, step, 2 * scheme.rounds)[1])
+
+    def receive(self, kind: Any = Frame, message: Message | None = None) -> Awaitable[Any]:
+        return self._own_tasks().receive(kind, message)
+
+    def move_on_after(self, seconds: float) -> Scope:
+        return self._own_tasks().move_on_after(seconds)
+
+    def start_soon(self, function: Callable[..., Awaitable[object]], /, *args: object) -> None:
+        self._own_tasks().start_soon(function, args, self._cause)
+
     def ignore(self, message: Message) -> None:
         self._context.ledger.set_ignoring(self.address, message, True)
 
@@ -344,7 +409,7 @@ class Actor(Node):
     def log(self, event: str, message: Message | None, /, **reasons: object) -> None:
         if message is not None and type(message) is not Message:
             raise TypeError("log(event, message, **reasons) needs a message, or None")
-        if self._context.log.on:
+        if self._context.log.on and not self._halting:
             self._context.log.decision(self.address, event, message, reasons)
 
 

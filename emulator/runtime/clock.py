@@ -71,7 +71,7 @@ class Clock:
         self._stop = self._limit  # the first tick at which the loop does not run
         self._running = False
         self.cut_short: set[int] = set()  # the broadcasts still under way at the limit
-        context.resume_clock = self._resume
+        context.resume_clock, context.cancel_scope = self._resume, nursery.cancel_scope
         first = (context.preamble or grid).tick(-context.scheme.setup_slots)
         for tick in first, *(tick for tick, _ in self._unstarted):
             context.agenda.book(tick)
@@ -84,7 +84,7 @@ class Clock:
             await trio.lowlevel.checkpoint()
             if next(self._loop, False):
                 await self._parking.sleep()
-        self._raise_failure()
+        self.raise_failure()
 
     def _resume(self) -> None:
         """Go on with the loop, in the task of the last node to finish."""
@@ -257,6 +257,9 @@ class Clock:
         context = self._context
         if context.agenda.open_timers or context.radio.pending:
             self._note_cut_short()
+        for actor in self._actors:
+            actor.cancel_tasks()
+        self.raise_failure()
         for tick in context.radio.drain():
             context.log.flush()
             context.agenda.move_to(tick)
@@ -269,7 +272,7 @@ class Clock:
         for actor in self._by_place:
             actor.parking.wake()
 
-    def _raise_failure(self) -> None:
+    def raise_failure(self) -> None:
         """Raise the error of a protocol that has failed, if any has."""
         context = self._context
         if context.failures:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import attrs
+import trio
 
 from emulator.node import Protocol, RadioInfo
 from emulator.radio.interface import Radio
@@ -39,6 +40,7 @@ class Context:
     kill_process: Callable[[int], None] | None = None  # by address, if the nodes are programs
     recorded: Recorded = attrs.field(factory=Recorded)
     resume_clock: Callable[[], None] = attrs.field(init=False)  # what the last actor to finish a tick calls
+    cancel_scope: trio.CancelScope = attrs.field(init=False)  # around all the run's tasks
     working: int = 0  # how many woken actors have yet to finish this tick
     over: bool = False
     failures: dict[int, BaseException] = attrs.field(factory=dict)

@@ -80,13 +80,14 @@ async def running(
 ) -> AsyncIterator[tuple[Clock, Context]]:
     """A run that is ready to start. No task of it outlives the block, and errors leave it in no group."""
     context = _assemble(scenario, world, level, write)
-    failure = None
+    failure, left = None, False
     try:
         with _fewer_collections(), _processes(scenario, context):
             async with trio.open_nursery() as nursery:
                 clock = Clock(scenario, context, nursery, progress, most_frames)
                 try:
                     yield clock, context
+                    left = True
                 finally:
                     clock.release()
                 if not context.over:
@@ -95,6 +96,8 @@ async def running(
         failure = min(group.exceptions, key=lambda each: isinstance(each, trio.Cancelled))
     if failure:
         raise failure
+    if nursery.cancel_scope.cancelled_caught and not left:  # by a node that awaited something of trio's
+        clock.raise_failure()
 
 
 def _assemble(scenario: Scenario, world: World, level: Level, write: Callable[[bytes], object]) -> Context:

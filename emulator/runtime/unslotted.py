@@ -17,7 +17,8 @@ class UnslottedActor(Actor):
     def _read_mail(self, protocol: Protocol) -> None:
         data = [frame for frame in self.mail if isinstance(frame, Data)]
         if len(data) < len(self.mail):
-            protocol.on_control([frame for frame in self.mail if not isinstance(frame, Data)])
+            control = self._cause = [frame for frame in self.mail if not isinstance(frame, Data)]
+            self._run_as_task(protocol.on_control(control))
         self._read_data(protocol, data)
 
     @property
@@ -34,12 +35,12 @@ class UnslottedActor(Actor):
         preamble = self._context.preamble
         return preamble is not None and frame.message is None and self.step == preamble.field
 
-    def after_seconds(self, seconds: float, call: Callable[[Message], None], message: Message) -> Timer:
+    def after_seconds(self, seconds: float, call: Callable[[Message], object], message: Message) -> Timer:
         if type(message) is not Message:
             raise TypeError("after_seconds(seconds, call, message) needs a message; or use upkeep_seconds")
         return self._set_timer(self._end_of(_checked_seconds(seconds)), call, message)
 
-    def upkeep_seconds(self, seconds: float, call: Callable[[], None]) -> Timer:
+    def upkeep_seconds(self, seconds: float, call: Callable[[], object]) -> Timer:
         return self._set_timer(self._end_of(_checked_seconds(seconds)), call, None)
 
     def _tick_of(self, slots: int, step: int, message: Message | None) -> int | None:

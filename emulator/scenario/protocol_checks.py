@@ -11,7 +11,7 @@ from emulator.scenario.structure import hints
 
 MAX_ROUNDS = 64
 HOOKS = [name for name in dir(Protocol) if name.startswith("on_")]
-_SUSPENDS = inspect.iscoroutinefunction, inspect.isgeneratorfunction, inspect.isasyncgenfunction
+_ENTRY_NAMES = "run", "main", "loop", "start", "process"  # what other simulators call to set a node going
 
 
 def is_protocol(value: object) -> bool:
@@ -33,7 +33,7 @@ def class_problem(cls: Any) -> tuple[str, str] | None:
 
 
 def uncalled_hooks(cls: type[Protocol]) -> list[str]:
-    """The methods named like hooks that neither the emulator nor the class's own code ever calls."""
+    """The methods that look like hooks or are coroutines, and that nothing in the class ever calls."""
     members = [inspect.unwrap(each) for base in cls.__mro__ for each in vars(base).values()]
     codes = [each.__code__ for each in members if inspect.isfunction(each)]
     for code in codes:
@@ -42,7 +42,9 @@ def uncalled_hooks(cls: type[Protocol]) -> list[str]:
     return [
         name
         for name in dir(cls)
-        if name.startswith("on_") and name not in called and callable(getattr(cls, name))
+        if name not in called
+        and callable(method := getattr(cls, name))
+        and (name.startswith("on_") or name in _ENTRY_NAMES or inspect.iscoroutinefunction(method))
     ]
 
 
@@ -74,8 +76,11 @@ def _hooks_problem(cls: Any) -> tuple[str, str] | None:
     others = [name for name in dir(cls) if name not in HOOKS]
     unused = [name for name in HOOKS if getattr(cls, name) is getattr(Protocol, name)]
     for name in HOOKS:
-        if any(suspends(getattr(cls, name)) for suspends in _SUSPENDS):
-            return f"has an {name} that is async or yields", "make it a plain method; to wait, use node.after"
+        if inspect.isgeneratorfunction(hook := getattr(cls, name)) or inspect.isasyncgenfunction(hook):
+            return (
+                f"has an {name} that yields",
+                "to wait, make it `async def`, and `await self.node.sleep(1)`",
+            )
     for name in unused:
         if misspelt := difflib.get_close_matches(name, others, 1, cutoff=0.9):
             return f"has {misspelt[0]}, which is never called", f"did you mean {name!r}?"

@@ -33,8 +33,8 @@ class Roll(Frame):
     size = 9
 
 
-async def later(_):
-    pass
+def later(_):
+    yield
 
 
 def spin(node, message):
@@ -71,7 +71,7 @@ def on_receipt(act, log="off", **keys):
         (lambda node, message: node.snr(Data(2, message)), "received in this step"),
         (lambda node, message: node.send(Roll(1, message, ({1},))), "names can be changed"),
         (lambda node, message: node.after(1, None, message), "the function itself"),
-        (lambda node, message: node.after(0, later, message), "async or yields"),
+        (lambda node, message: node.after(0, later, message), "later yields"),
         (spin, "without letting time pass"),
     ],
 )
@@ -80,7 +80,7 @@ def test_a_fault_is_reported_with_node_slot_and_the_users_own_line(act, words):
         on_receipt(act)
     assert (caught.value.node, caught.value.slot) == ("b", 1)
     assert "actor.py" not in caught.value.trace.replace("test_actor.py", "")
-    assert act is spin or "async" in words or "test_actor.py" in caught.value.trace
+    assert act is spin or "yields" in words or "test_actor.py" in caught.value.trace
 
 
 @pytest.mark.parametrize(
