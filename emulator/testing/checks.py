@@ -1,57 +1,47 @@
 """Ready-made property checks, which run a protocol on many small random scenarios.
 
 Each takes a class, or any value of a scenario's `protocol` key. `examples` is the number of scenarios, by
-default that of the Hypothesis profile in force. A failing scenario is shrunk, written to a new file in the
-folder `out`, and raised as a `Counterexample`. `radios` is as in `scenarios`.
+default that of the Hypothesis profile in force. A failing scenario is written to a new file in the folder
+`out`, shrunk, and raised as a `Counterexample`. Progress goes to stderr. `radios` is as in `scenarios`.
 """
 
 import contextlib
-import os
-import re
 from collections.abc import Callable, Sequence
-from itertools import chain, count
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
-import yaml
-from hypothesis import HealthCheck, Verbosity, given, settings
 from hypothesis import strategies as st
 
 from emulator.errors import ProtocolError
-from emulator.runs.run import Folder, run
+from emulator.runs.run import Folder, blocking, run
+from emulator.runtime.clock import TooManyFrames
+from emulator.runtime.engine import emulate, tuned
 from emulator.runtime.result import Result
+from emulator.scenario.build import build_world
 from emulator.scenario.load import load
 from emulator.scenario.model import Scenario
-from emulator.scenario.schemes import importing
-from emulator.scenario.structure import unstructure
 from emulator.testing.differences import USUAL_CAUSES, first_difference
 from emulator.testing.invariants import accounting_problems, timing_problems
+from emulator.testing.search import find_counterexample, with_protocol_path
 from emulator.testing.second_process import as_json, run_in_second_process
 from emulator.testing.strategies import RADIOS, Keys, scenarios
 from emulator.text import counted
 
 OUT = "counterexamples"
+MAX_FRAMES = 200_000  # in one run of at most 14 nodes, beyond which it is a storm
 
-
-class Counterexample(AssertionError):
-    """A property failed. `path` is a scenario file that `tssemu run` replays."""
-
-    def __init__(self, problem: str, path: Path) -> None:
-        super().__init__(problem, path)
-        self.problem, self.path = problem, path
-
-    def __str__(self) -> str:
-        return f"{self.problem}\nReplay it with: tssemu run {self.path}"
+Problem = Callable[[Scenario, Keys, Result], str | None]
 
 
 def check_coverage(protocol: object, *, examples: int | None = None, out: Folder = OUT) -> None:
     """Check that every node of a static, connected, lossless network gets the message, from any source."""
 
-    def problem(scenario: Scenario, _: Keys) -> str | None:
-        result = run(scenario)
+    def problem(scenario: Scenario, _: Keys, result: Result) -> str | None:
         covered = result.broadcasts[0].covered
         return None if covered == result.nodes else f"only {covered} of {result.nodes} nodes were covered"
 
-    _find_counterexample("coverage", scenarios(protocol, ideal=True, connected=True), problem, examples, out)
+    _check("coverage", scenarios(protocol, ideal=True, connected=True), problem, examples, out)
 
 
 def check_termination(
@@ -64,12 +54,10 @@ def check_termination(
 ) -> None:
     """Check that every broadcast ends within `slots`, under any loss, clock error, movement and faults."""
 
-    def problem(scenario: Scenario, _: Keys) -> str | None:
-        return _termination_problem(scenario, run(scenario))
+    def problem(scenario: Scenario, _: Keys, unlogged: Result) -> str | None:
+        return _termination_problem(scenario, unlogged)
 
-    _find_counterexample(
-        "termination", _scenarios_with_limit(protocol, radios, slots), problem, examples, out
-    )
+    _check("termination", _scenarios_with_limit(protocol, radios, slots), problem, examples, out)
 
 
 def check_determinism(
@@ -80,10 +68,10 @@ def check_determinism(
     A class from the running script, a notebook or a function is instead run twice in this process.
     """
 
-    def problem(scenario: Scenario, keys: Keys) -> str | None:
-        return _determinism_problem(scenario, keys, run(scenario, log="frames"))
+    def problem(scenario: Scenario, keys: Keys, unlogged: Result) -> str | None:
+        return _determinism_problem(scenario, keys, run(scenario, log="frames"), unlogged)
 
-    _find_counterexample("determinism", _scenarios_with_limit(protocol, radios, 1000), problem, examples, out)
+    _check("determinism", _scenarios_with_limit(protocol, radios, 1000), problem, examples, out)
 
 
 def check_frames(
@@ -95,10 +83,10 @@ def check_frames(
     arrives sooner than its airtime, and that no node exceeds its duty cycle.
     """
 
-    def problem(scenario: Scenario, _: Keys) -> str | None:
+    def problem(scenario: Scenario, _keys: Keys, _unlogged: Result) -> str | None:
         return _frame_problem(scenario, run(scenario, log="frames"))
 
-    _find_counterexample("frames", _scenarios_with_limit(protocol, radios, 1000), problem, examples, out)
+    _check("frames", _scenarios_with_limit(protocol, radios, 1000), problem, examples, out)
 
 
 def check_all(
@@ -111,14 +99,13 @@ def check_all(
 ) -> None:
     """Check termination, frames and determinism together, on every radio. It leaves out coverage."""
 
-    def problem(scenario: Scenario, keys: Keys) -> str | None:
-        unlogged = run(scenario)
+    def problem(scenario: Scenario, keys: Keys, unlogged: Result) -> str | None:
         if found := _termination_problem(scenario, unlogged):
             return found
         logged = run(scenario, log="frames")
         return _frame_problem(scenario, logged) or _determinism_problem(scenario, keys, logged, unlogged)
 
-    _find_counterexample("all", _scenarios_with_limit(protocol, radios, slots), problem, examples, out)
+    _check("all", _scenarios_with_limit(protocol, radios, slots), problem, examples, out)
 
 
 def _scenarios_with_limit(
@@ -137,66 +124,41 @@ def _frame_problem(scenario: Scenario, logged: Result) -> str | None:
     return next(chain(accounting_problems(scenario, logged), timing_problems(scenario, logged)), None)
 
 
-def _determinism_problem(
-    scenario: Scenario, keys: Keys, logged: Result, unlogged: Result | None = None
-) -> str | None:
+def _determinism_problem(scenario: Scenario, keys: Keys, logged: Result, unlogged: Result) -> str | None:
     first = as_json(logged)
     second = (
-        None if _is_local(scenario) else run_in_second_process(_with_protocol_path(scenario, keys, Path()))
+        None if _is_local(scenario) else run_in_second_process(with_protocol_path(scenario, keys, Path()))
     )
     found = first_difference(first, second or as_json(run(scenario, log="frames")))
-    if not found and (unlogged or run(scenario)) != logged:
+    if not found and unlogged != logged:
         # One more log shows the event, if what differs is state left behind by an earlier run.
         found = first_difference(first, as_json(run(scenario, log="frames")))
         found = found or "two runs, with the log on and off, gave different results"
     return found and f"{found}\n{USUAL_CAUSES}"
 
 
-def _find_counterexample(
-    name: str,
-    strategy: st.SearchStrategy[Keys],
-    problem: Callable[[Scenario, Keys], str | None],
-    examples: int | None,
-    out: Folder,
+def _check(
+    name: str, strategy: st.SearchStrategy[Keys], problem: Problem, examples: int | None, out: Folder
 ) -> None:
-    """Search the strategy's scenarios for one with a `problem`, shrink it, and raise a `Counterexample`."""
-    if importing.get():  # the file that defines the protocol calls these checks too, and is being replayed
-        return
-    failures: list[tuple[Scenario, Keys, str]] = []
+    """Run each scenario with the log off, then ask `problem` about it. A storm or an exception fails too."""
 
-    @settings(
-        max_examples=examples or settings().max_examples,
-        deadline=None,
-        database=None,
-        report_multiple_bugs=False,
-        suppress_health_check=list(HealthCheck),
-        verbosity=Verbosity.quiet,
-    )
-    @given(strategy)
-    def holds(keys: Keys) -> None:
+    def trial(keys: Keys) -> tuple[Scenario, Keys, str | None]:
         keys = _without_slow_duty_cycle(keys)
         scenario = load(keys)
         try:
-            found = problem(scenario, keys)
+            return scenario, keys, problem(scenario, keys, _run_unless_storm(scenario))
         except ProtocolError as error:
-            found = str(error)
-        if found:
-            failures[:] = [(scenario, keys, found)]  # Hypothesis runs the smallest one last
-            raise AssertionError(found)
+            return scenario, keys, str(error)
+        except TooManyFrames:
+            return scenario, keys, f"the nodes sent more than {MAX_FRAMES:,} frames, and were still going"
 
-    try:
-        holds()
-    except Exception:  # a protocol that is not deterministic makes Hypothesis raise Flaky instead
-        if not failures:
-            raise
-    if failures:
-        scenario, keys, found = failures[0]
-        path = _save(scenario, keys, name, found, Path(out))
-        if scenario.protocol.name.startswith("__main__:") or "<locals>" in scenario.protocol.name:
-            found += (
-                "\nBefore a replay, move the class to the top level of a file, and name it in `protocol`."
-            )
-        raise Counterexample(f"{name}: {found}", path)
+    find_counterexample(name, strategy, trial, examples, Path(out))
+
+
+def _run_unless_storm(scenario: Scenario) -> Result:
+    """Run with the log off. Raises `TooManyFrames` for a storm, which could take hours to reach its limit."""
+    world = build_world(scenario)
+    return blocking(partial(emulate, tuned(scenario, world), world, "off", len, None, MAX_FRAMES))
 
 
 def _without_slow_duty_cycle(keys: Keys) -> Keys:
@@ -209,8 +171,8 @@ def _without_slow_duty_cycle(keys: Keys) -> Keys:
         return keys
     unlimited = {**keys, "radio": radio}
     scenario = load(unlimited)
-    with contextlib.suppress(ProtocolError):
-        if not _termination_problem(scenario, run(scenario)):
+    with contextlib.suppress(ProtocolError, TooManyFrames):
+        if not _termination_problem(scenario, _run_unless_storm(scenario)):
             return keys
     return unlimited
 
@@ -219,28 +181,3 @@ def _is_local(scenario: Scenario) -> bool:
     """Whether the class is defined in the running script or a function, where no other process finds it."""
     cls = scenario.protocol.cls
     return cls is None or cls.__module__ == "__main__" or "<locals>" in cls.__qualname__
-
-
-def _with_protocol_path(scenario: Scenario, keys: Keys, folder: Path) -> Keys:
-    """The keys, with the protocol named by the path from `folder` to the user's own file."""
-    scheme = scenario.protocol
-    name = scheme.name
-    if scheme.file:
-        name = f"{os.path.relpath(Path(scheme.file).resolve(), folder.resolve())}:{name.rpartition(':')[2]}"
-    runs_in = {"folder": os.path.relpath(scheme.folder, folder.resolve())} if scheme.folder else {}
-    return {**keys, "protocol": {"name": name, **unstructure(scheme.settings()), **runs_in}}
-
-
-def _save(scenario: Scenario, keys: Keys, name: str, found: str, folder: Path) -> Path:
-    """Write the scenario to a file that does not exist yet, and return its path."""
-    folder.mkdir(parents=True, exist_ok=True)
-    stem = re.sub(r"\W", "_", scenario.protocol.name.rpartition(":")[2]).lower()
-    suffixes = chain([""], (f"-{number}" for number in count(2)))
-    paths = (folder / f"{stem}-{name}{suffix}.yaml" for suffix in suffixes)
-    path = next(path for path in paths if not path.exists())
-    body = yaml.safe_dump(
-        unstructure(_with_protocol_path(scenario, keys, folder)), sort_keys=False, default_flow_style=None
-    )
-    with path.open("x", encoding="utf-8") as file:
-        file.write(f"# {name}: {found.splitlines()[0].rstrip(':')}\n{body}")
-    return path

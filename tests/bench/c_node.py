@@ -15,7 +15,7 @@ LEAST = 10_000
 
 
 def count_events(scenario):
-    """The lines that the programs are given. Each frame has a `broadcast` or `timer` before it, and a `sent`."""
+    """The lines that programs are given. Each frame follows a `broadcast` or `timer`, and has a `sent`."""
     result = emulator.run(scenario, log="frames")
     received = sum(each["event"] == "received" for each in result.events)
     frames = sum(each.transmissions for each in result.broadcasts) + sum(result.unsent.values())

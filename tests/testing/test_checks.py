@@ -3,6 +3,7 @@
 import itertools
 import json
 import random
+import threading
 
 import pytest
 import yaml
@@ -10,7 +11,8 @@ from hypothesis import Phase, find, settings
 
 import emulator
 from emulator import testing
-from emulator.node import Data, Protocol
+from emulator.node import Data, Frame, Protocol
+from emulator.testing.progress import Progress
 
 
 class Echo(Protocol):
@@ -19,6 +21,19 @@ class Echo(Protocol):
 
     def on_broadcast(self, message):
         self.node.after(1, self.on_broadcast, message)
+
+
+class Noise(Frame):
+    size = 9
+
+
+class Storm(Protocol):
+    def on_broadcast(self, message):
+        self.node.send(Noise(self.node.address, message))
+
+    def on_control(self, frames):
+        for frame in frames:
+            self.on_broadcast(frame.message)
 
 
 class Dicey(Protocol):
@@ -118,3 +133,45 @@ def test_every_feature_is_drawn_on_the_physical_radios():
 
     search = settings(max_examples=500, phases=[Phase.generate])
     find(testing.scenarios(radios=["802.15.4", "lora"]), seen_all, settings=search)
+
+
+def test_the_first_failure_is_saved_before_it_is_shrunk(tmp_path, capsys):
+    class Interrupted(Protocol):
+        def on_start(self):
+            if list(tmp_path.iterdir()):
+                raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        testing.check_coverage(Interrupted, out=tmp_path)
+    (file,) = tmp_path.iterdir()
+    assert f"nodes were covered. Saved as {file}; now shrinking it" in capsys.readouterr().err
+    result = emulator.run(emulator.load(file, {"protocol": Protocol}))
+    assert result.broadcasts[0].covered < result.nodes
+
+
+def test_a_storm_is_cut_short_and_so_is_its_shrinking(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("emulator.testing.checks.MAX_FRAMES", 100)
+    monkeypatch.setattr("emulator.testing.search.SHRINK_SECONDS", 0)
+    with pytest.raises(testing.Counterexample, match="more than 100 frames"):
+        testing.check_termination(Storm, out=tmp_path, slots=10**6)
+    assert "shrinking was stopped" in capsys.readouterr().err
+
+
+def test_progress_shows_during_a_slow_scenario(tmp_path, capsys, monkeypatch):
+    shown = threading.Event()
+
+    class Slow(Protocol):
+        def on_start(self):
+            assert shown.wait(30)
+
+    def say(self, text, say=Progress.say):
+        say(self, text)
+        if "scenario" in text:
+            shown.set()
+
+    for name in "_FIRST", "_EVERY":
+        monkeypatch.setattr(f"emulator.testing.progress.{name}", 0.01)
+    monkeypatch.setattr(Progress, "say", say)
+    testing.check_termination(Slow, examples=2, out=tmp_path)
+    said = capsys.readouterr().err
+    assert "check_termination: scenario 1 of 2 (" in said and said.endswith("2 scenarios passed\n")
