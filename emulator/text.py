@@ -42,6 +42,14 @@ def quantity(value: float, unit: str) -> str:
     return f"{value:,.{places}f} {unit}".rstrip()
 
 
+def long_time(seconds: float) -> str:
+    """A time that may be as long as a battery's life, in the unit that suits it."""
+    for unit, length in ("years", 365.25 * 86_400), ("days", 86_400), ("hours", 3600):
+        if seconds >= 2 * length:
+            return quantity(seconds / length, unit)
+    return quantity(seconds, "s")
+
+
 def assignments(parameters: Mapping[str, object]) -> str:
     """A protocol's parameters, as in "hop_limit = 3, role = client". Those of single nodes are counted."""
     return printable(

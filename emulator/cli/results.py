@@ -7,7 +7,7 @@ from emulator.formats import Network
 from emulator.runs.overall import overall
 from emulator.runtime.result import BroadcastResult, Result
 from emulator.scenario.model import Scenario
-from emulator.text import assignments, counted, percent, printable, quantity
+from emulator.text import assignments, counted, long_time, percent, printable, quantity
 
 MOST_ROWS = 20  # of broadcasts
 
@@ -27,7 +27,7 @@ def say_result(scenario: Scenario, result: Result) -> None:
         [
             *(_one if messages == 1 else _many)(network, result),
             *_load(network, result),
-            *_costs(result),
+            *_costs(network, result),
             *_recorded(result),
         ]
     )
@@ -107,7 +107,7 @@ def _load(network: Network, result: Result) -> Rows:
         yield "kept up", "no; see the note"
 
 
-def _costs(result: Result) -> Rows:
+def _costs(network: Network, result: Result) -> Rows:
     """The rows for the whole run's bytes, airtime, energy and unsent frames."""
     in_all = ", in all" if len(result.broadcasts) + result.background_messages > 1 else ""
     control = f"{counted(result.control_frames, 'frame')}, {result.control_bytes:,} bytes"
@@ -116,6 +116,12 @@ def _costs(result: Result) -> Rows:
     if result.energy is not None and result.idle_energy is not None:
         idle = f"idle listening takes {quantity(result.idle_energy, 'J')} more"
         yield f"energy{in_all}", f"{quantity(result.energy, 'J')} to send and receive; {idle}"
+    if result.asleep and result.total_energy is not None:
+        off = f"radios are off for {percent(result.asleep)} of the time"
+        yield "total energy", f"{quantity(result.total_energy, 'J')}, with sleep; {off}"
+    if result.lifetime is not None and result.first_to_die is not None:
+        first = _label(network, result.first_to_die)
+        yield "lifetime", f"{long_time(result.lifetime)}, until the battery of node {first} is empty"
     if unsent := sum(result.unsent.values()):
         causes = sorted(result.unsent.items(), key=lambda each: -each[1])
         yield (

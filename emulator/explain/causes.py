@@ -29,6 +29,8 @@ CAUSES = {
     "locked": "a data frame came while the receiver was receiving another",
     "sending": "a data frame came while the receiver was sending",
     "weak": "a data frame was too weak to decode",
+    "faded": "a data frame faded below the floor",
+    "asleep": "a data frame came while the receiver's radio was off",
     "unrecorded": "a data frame was dropped, and the log does not say why",
     "busy": "a neighbour found the channel busy, and gave up",
     "queue": "a neighbour's queue was full",
@@ -59,7 +61,10 @@ _OF_ANY_DROP = {
 }
 _OF_DATA_DROP = {
     **_OF_ANY_DROP,
-    **{cause: cause for cause in ("collision", "locked", "sending", "weak", "queue", "duty", "table")},
+    **{
+        cause: cause
+        for cause in ("collision", "locked", "sending", "weak", "faded", "asleep", "queue", "duty", "table")
+    },
     "access": "busy",
 }
 

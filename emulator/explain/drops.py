@@ -80,6 +80,11 @@ class DropWords:
             case "weak":
                 snr = "" if drop.snr is None else f", at an SNR of {drop.snr:.1f} dB"
                 return f"the {frame} was too weak for {receiver} to decode{snr}"
+            case "faded":
+                snr = "" if drop.snr is None else f", to an SNR of {drop.snr:.1f} dB"
+                return f"at {receiver} the {frame} faded below the floor{snr}"
+            case "asleep":
+                return f"the radio of {receiver} was off, and missed the {frame}"
             case "link":
                 ratios = self._world.links(max(drop.at.time, 0)).ratios.get(drop.sender, {})
                 ratio = ratios.get(drop.receiver, 1)

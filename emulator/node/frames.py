@@ -1,5 +1,7 @@
 """Messages, and the frames that nodes send. A frame is shared by all its receivers, so it is immutable."""
 
+from typing import ClassVar
+
 import attrs
 
 ADDRESS = 2
@@ -27,6 +29,13 @@ class Message:
 @attrs.frozen
 class Frame:
     """A control frame, which every node in range receives. Subclass it, and state `size` in bytes."""
+
+    anonymous: ClassVar[bool] = False
+    """Whether the sender's address is left off the air, so that two nodes can send the very same bits.
+
+    On 802.15.4, such frames do not destroy each other if they start together. A receiver must not read
+    their `sender`.
+    """
 
     sender: int
     message: Message | None  # None for upkeep, such as a HELLO

@@ -134,6 +134,14 @@ class Node(ABC):
         """
         raise NotImplementedError
 
+    def radio_off(self) -> None:
+        """Put the radio to sleep. It then receives nothing, and wakes only to send the node's own frames."""
+        raise NotImplementedError
+
+    def radio_on(self) -> None:
+        """Undo `radio_off`, for the frames that start from now on. A restart does so too."""
+        raise NotImplementedError
+
     def busy(self) -> bool:
         """Whether the channel is in use now, by the radio's rule for sensing. Never on the slotted radio."""
         raise NotImplementedError

@@ -32,6 +32,9 @@ class Protocol:
     setup_slots: ClassVar[int] = 0
     """How many slots before time 0 the nodes start."""
 
+    sleeps_itself: ClassVar[bool] = False
+    """Whether it has its own rule for sleep, so that `radio.listen_interval` does not apply to it."""
+
     needs_position: ClassVar[bool] = False
     max_dimensions: ClassVar[int] = 3
 

@@ -39,3 +39,6 @@ class RadioInfo:
 
     backs_off: bool = attrs.Factory(lambda self: self.model == "802.15.4", takes_self=True)
     """Whether the MAC adds a random wait to `Node.send` even when the channel is clear."""
+
+    listen_interval: float | None = None
+    """Under low-power listening, the seconds between wake-ups. `airtime` then covers all repeats."""

@@ -23,4 +23,5 @@ BUILT_IN = {
     "zigbee": "zigbee:Zigbee",
     "thread": "thread:Thread",
     "distance": "distance:Distance",
+    "glossy": "glossy:Glossy",
 }

@@ -3,7 +3,7 @@
 Each hazard takes a frame's receivers and returns those that it leaves. The log level changes no draw.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from random import Random
 
 from emulator.node import Frame
@@ -34,7 +34,7 @@ class Hazards:
         self._ratios: Mapping[int, Mapping[int, float]] = {}
         self._time, self._seconds, self._loss = 0, 0.0, 0.0
 
-    def faults(self, time: int, in_slot: bool) -> list[Hazard]:
+    def faults(self, time: int, in_slot: bool, asleep: Set[int] = frozenset()) -> list[Hazard]:
         """The hazards that are certain, at a time in nanoseconds. Clock error matters only in a slot."""
         self._time = time
         hazards: list[Hazard] = []
@@ -42,6 +42,8 @@ class Hazards:
             hazards.append(("down", self._up))
         if self._outages.cut:
             hazards.append(("cut", self._uncut))
+        if asleep:
+            hazards.append(("asleep", lambda _, __, nodes: [node for node in nodes if node not in asleep]))
         if in_slot and self._world.clocks.can_desync:
             hazards.append(("desync", self._in_sync))
         return hazards

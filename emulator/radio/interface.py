@@ -68,6 +68,7 @@ class Radio(ABC):
     def __init__(self, world: World, grid: Grid, outages: Outages, log: Recorder, upper: UpperLayer) -> None:
         self._world, self._grid, self._outages, self._log, self._upper = world, grid, outages, log, upper
         self.usage = Usage(len(world.ids))
+        self._asleep: set[int] = set()  # the nodes whose protocol has turned the radio off
         self.overrun = range(0)  # the ticks of step 0 that data from the field before still fills
 
     @property
@@ -98,8 +99,9 @@ class Radio(ABC):
     def begin_load(self, tick: int) -> None:
         """The first message starts. Shares of time count from here."""
 
-    def switch_off(self, node: int) -> None:  # noqa: B027 - the slotted radio holds nothing between slots
+    def switch_off(self, node: int) -> None:
         """A node crashes or reboots, and loses the frames that it was sending or receiving."""
+        self._asleep.discard(node)
 
     def switch_on(self, node: int) -> None:  # noqa: B027 - a radio with no state of its own has nothing to do
         """A node has restarted."""
@@ -133,6 +135,10 @@ class Radio(ABC):
     @abstractmethod
     def snr(self, frame: Frame, receiver: int) -> float | None:
         """The signal-to-noise ratio of a frame that was handed over at this tick, in dB."""
+
+    def set_asleep(self, node: int, asleep: bool) -> None:
+        """Turn a node's radio off, or on again."""
+        (self._asleep.add if asleep else self._asleep.discard)(node)
 
     def busy(self, node: int) -> bool:
         """Whether a node senses a signal now."""

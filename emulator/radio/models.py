@@ -1,8 +1,10 @@
 """The radios that `radio.model` can name."""
 
+import attrs
+
 from emulator.node import RadioInfo
 from emulator.radio.phy import ieee802154, lora
-from emulator.radio.phy.base import Phy, PhysicalSettings
+from emulator.radio.phy.base import Draw, Phy, PhysicalSettings
 from emulator.radio.slotted import SlottedSettings
 from emulator.world.clocks import SECOND
 from emulator.world.radio import PathLoss, RadioSettings
@@ -21,9 +23,12 @@ def physical_models() -> str:
 
 
 def phy_of(settings: RadioSettings) -> Phy:
-    """The constants of a physical radio."""
+    """The constants of a physical radio, with the scenario's `draw`, and a margin that allows for fading."""
     assert isinstance(settings, PhysicalSettings)
-    return settings.phy()
+    phy, draw = settings.phy(), settings.draw or Draw()
+    watts = {f"{state}_watts": each for state, each in attrs.asdict(draw).items() if each is not None}
+    headroom = settings.fading.headroom() if settings.fading else 0
+    return attrs.evolve(phy, margin=phy.margin + headroom, **watts)
 
 
 def bitrate_of(settings: RadioSettings) -> float:
@@ -47,5 +52,6 @@ def radio_info(settings: RadioSettings, slot: float) -> RadioInfo:
         physical=True,
         soft_floor=phy.soft_floor,
         slow=phy.slow,
+        listen_interval=settings.listen_interval,
         backs_off=phy.mac.longest_first_wait > 0,
     )

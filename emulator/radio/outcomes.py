@@ -7,7 +7,7 @@ from emulator.radio import log_fields
 from emulator.radio.hazards import Hazards
 from emulator.radio.interface import Recorder, UpperLayer
 from emulator.radio.mac.base import Outgoing
-from emulator.radio.phy.air import Transmission
+from emulator.radio.phy.air import MERGED, Transmission
 from emulator.world.clocks import SECOND
 from emulator.world.faults import Outages
 from emulator.world.world import World
@@ -35,8 +35,33 @@ class Outcomes:
         ignoring = [node for node in decoded if node not in listeners]
         wanting = self._apply_losses(self._hazards, outgoing, transmission, wanting)
         ignoring = self._apply_losses(self._log_hazards, outgoing, transmission, ignoring)
-        self._record(transmission, outgoing.data, wanting + ignoring)
+        transmission.received += wanting + ignoring
+        if self._log.frames:
+            for node in wanting + ignoring:
+                snr = round(transmission.signal.snr(node), 2)
+                self._record(transmission, outgoing.data, node, "received", {"snr": snr})
         return wanting
+
+    def record_losses(self, transmission: Transmission, data: bool) -> None:
+        """Log why a frame that has ended missed its addressee or, without one, each linked node."""
+        frame, signal, losses = transmission.frame, transmission.signal, transmission.losses
+        linked = set(signal.linked)
+        if signal.audible is not signal.linked:
+            for node in linked.difference(signal.audible, transmission.received):
+                if node not in losses or losses[node][0] in ("weak", "collision", "locked"):
+                    losses[node] = "faded", {}
+        if isinstance(frame, Addressed):
+            lost = {} if transmission.received else {frame.to: losses.get(frame.to, ("range", {}))}
+        else:
+            lost = {node: loss for node, loss in losses.items() if node in linked or loss[0] == "cut"}
+        for node, loss in lost.items():
+            if loss is not MERGED and (self._log.frames or self._upper.loss_matters(frame, node)):
+                cause, details = loss
+                if transmission.truncated and cause in ("weak", "collision"):
+                    cause, details = "truncated", {}
+                reached = cause != "range" and (cause != "cut" or node in linked)
+                snr = {"snr": round(signal.snr(node), 2)} if reached else {}
+                self._record(transmission, data, node, "dropped", {"cause": cause, **snr, **details})
 
     def _apply_losses(
         self, hazards: Hazards, outgoing: Outgoing, transmission: Transmission, nodes: list[int]
@@ -55,22 +80,12 @@ class Outcomes:
             nodes = survivors
         return nodes
 
-    def _record(self, transmission: Transmission, data: bool, received: list[int]) -> None:
-        """Log where a frame arrived, and why it missed its addressee or, without one, any linked node."""
-        frame, signal, losses, log = transmission.frame, transmission.signal, transmission.losses, self._log
-        fields: dict[str, Any] = {**log_fields.received(frame, data), "start": transmission.start / SECOND}
-        if log.frames:
-            for node in received:
-                log.record_frame(node, "received", frame, {**fields, "snr": round(signal.snr(node), 2)})
-        if isinstance(frame, Addressed):
-            lost = {} if received else {frame.to: losses.get(frame.to, ("range", {}))}
-        else:
-            linked = set(signal.linked)
-            lost = {node: loss for node, loss in losses.items() if node in linked or loss[0] == "cut"}
-        for node, (cause, details) in lost.items():
-            if log.frames or self._upper.loss_matters(frame, node):
-                if transmission.truncated and cause in ("weak", "collision"):
-                    cause, details = "truncated", {}
-                reached = cause != "range" and (cause != "cut" or node in signal.linked)
-                snr = {"snr": round(signal.snr(node), 2)} if reached else {}
-                log.record_frame(node, "dropped", frame, {**fields, "cause": cause, **snr, **details})
+    def _record(
+        self, transmission: Transmission, data: bool, node: int, event: str, outcome: dict[str, Any]
+    ) -> None:
+        """Log a frame's outcome at a node, and the same for each identical frame that it stands for there."""
+        for each in transmission, *transmission.twins.get(node, ()):
+            fields = {**log_fields.received(each.frame, data), "start": each.start / SECOND, **outcome}
+            if each is not transmission:
+                fields["peer"] = transmission.sender
+            self._log.record_frame(node, event, each.frame, fields)

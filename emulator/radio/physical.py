@@ -12,6 +12,7 @@ from operator import attrgetter
 
 from emulator.node import Addressed, Frame
 from emulator.radio import log_fields
+from emulator.radio.identical import IdenticalFrames
 from emulator.radio.interface import Mail, Radio, Reasons, Recorder, UpperLayer, Watcher
 from emulator.radio.mac.base import Outgoing
 from emulator.radio.mac.duty import ChannelUse
@@ -20,6 +21,7 @@ from emulator.radio.outcomes import Outcomes
 from emulator.radio.phy.air import Signal, Transmission
 from emulator.radio.phy.base import Phy
 from emulator.radio.sender_signals import SenderSignals
+from emulator.radio.states import States
 from emulator.world.clocks import SECOND
 from emulator.world.faults import Outages
 from emulator.world.grid import Grid
@@ -58,15 +60,18 @@ class PhysicalRadio(Radio):
         self._mac = phy.mac(world, self._air, phy.turnaround, preamble, self._dropped)
         self._use = ChannelUse(nodes)
         self._occupancy: Occupancy | None = None  # from the start of the first message
-        self._signals, self._outcomes = SenderSignals(world, outages), Outcomes(world, outages, log, upper)
+        self._signals = SenderSignals(world, outages, phy.floor)
+        self._outcomes = Outcomes(world, outages, log, upper)
+        self._trains = phy.trains
+        self._identical = IdenticalFrames(world, self._air, phy.same_start, log.on)
+        self._states = States(nodes, self.usage.elapsed)
+        self._in_setup = False
         self._now = 0
         self._on_air: dict[int, tuple[Outgoing, Transmission, set[int] | None]] = {}  # by sender
         self._ends: list[tuple[int, int, int, Transmission]] = []  # time, sender, order
         self._order = itertools.count()
         self._batches: dict[int, _Batch] = {}  # by when they are due
         self._handed_signals: dict[int, Signal] = {}
-        self._down_since: dict[int, int] = {}
-        self._sending, self._down = [0] * nodes, [0] * nodes
         self._data_time = self._control_time = 0
         self._unfinished = 0  # frames about a message that are waiting or on the air
         self._last_due: int | None = None  # of the batches that hold a frame about a message
@@ -78,6 +83,9 @@ class PhysicalRadio(Radio):
             tick = self._ends[0][0]
         if self._batches and (tick is None or min(self._batches) < tick):
             tick = min(self._batches)
+        other = self._air.next_time if self._trains else self._identical.due
+        if other is not None and (tick is None or other < tick):
+            tick = other
         return tick
 
     @property
@@ -127,10 +135,27 @@ class PhysicalRadio(Radio):
     def airtime_left(self, node: int) -> float:
         return self._mac.airtime_left(node, self._now) / SECOND
 
+    def set_asleep(self, node: int, asleep: bool) -> None:
+        if asleep == (node in self._asleep):
+            return
+        super().set_asleep(node, asleep)
+        self._states.enter(node, "off" if asleep and node not in self._on_air else None, self._now)
+        if not self._mac.is_sending(node):  # otherwise `_end` sees to it
+            (self._air.deafen if asleep else self._air.undeafen)(node, self._now, "asleep")
+
     # For the clock.
 
     def arrive(self, tick: int) -> Mail:
         self._now, ends = tick, self._ends
+        if self._identical.due is not None and self._identical.due <= tick:
+            self._identical.release()
+        if self._trains:
+            for transmission, node in self._air.advance(tick):
+                outgoing, _, listeners = self._on_air[transmission.sender]
+                if self._outcomes.receivers(outgoing, transmission, [node], listeners):
+                    self._hand_over(outgoing, transmission, [node])
+        if self._in_setup and tick >= 0:
+            self._in_setup, self.usage.setup_times = False, self._states.times(0, self._air.receiving())
         while ends and ends[0][0] == tick:
             transmission = heapq.heappop(ends)[3]
             if not transmission.truncated:
@@ -146,13 +171,17 @@ class PhysicalRadio(Radio):
 
     def depart(self) -> None:
         if starting := self._mac.advance(self._now):
-            self._air.start([self._start(each) for each in starting], self._now)
+            transmissions = [self._start(each) for each in starting]
+            if not self._identical.hold(transmissions, self._now):
+                self._air.start(transmissions, self._now)
 
     def begin_load(self, tick: int) -> None:
-        self._occupancy = Occupancy(len(self._sending), tick)
+        self._occupancy = Occupancy(len(self._world.ids), tick)
 
     def switch_off(self, node: int) -> None:
+        super().switch_off(node)
         if node in self._on_air:
+            self._identical.release()
             transmission = self._on_air[node][1]
             transmission.end, transmission.truncated = self._now, True
             self._end(transmission)
@@ -161,28 +190,25 @@ class PhysicalRadio(Radio):
         for batch in self._batches.values():
             batch.mail.pop(node, None)
         self._air.deafen(node, self._now, "down")
-        self._down_since.setdefault(node, self._now)
+        self._states.enter(node, "down", self._now)
 
     def switch_on(self, node: int) -> None:
         self._air.undeafen(node, self._now, "down")
-        self._down[node] += self._now - self._down_since.pop(node)
+        self._states.enter(node, None, self._now)
 
     def drain(self) -> Iterator[int]:
         for node in self._mac.senders():
             for outgoing in self._mac.waiting(node):
                 self._mac.remove(outgoing, "ended")
         while self._on_air:
-            yield self._ends[0][0]
+            yield min(each for each in (self._ends[0][0], self._air.next_time) if each is not None)
 
     def close(self, end: int) -> None:
         usage = self.usage
-        for node, since in self._down_since.items():
-            self._down[node] += end - since
         usage.control.airtime, usage.data.airtime = self._control_time / SECOND, self._data_time / SECOND
-        usage.sending, usage.receiving, usage.down = (
-            [each / SECOND for each in times] for times in (self._sending, self._air.receiving(), self._down)
-        )
-        occupancy = self._occupancy or Occupancy(len(self._sending), end)
+        usage.times = self._states.times(end, self._air.receiving())
+        usage.sending, usage.merged = usage.times.sending.tolist(), self._identical.merged
+        occupancy = self._occupancy or Occupancy(len(self._world.ids), end)
         occupancy.count()
         usage.sending_under_load = (occupancy.sending / SECOND).tolist()
         usage.occupied = (occupancy.occupied / SECOND).tolist()
@@ -212,20 +238,40 @@ class PhysicalRadio(Radio):
             transmission.losses[node] = "cut", {}
         self._on_air[sender] = outgoing, transmission, listeners
         heapq.heappush(self._ends, (transmission.end, sender, next(self._order), transmission))
-        self._use.add(now, outgoing.airtime, sender, signal.linked)
+        self._use.add(now, outgoing.airtime, sender, signal.audible)
         totals = self.usage.data if data else self.usage.control
         totals.frames, totals.bytes = totals.frames + 1, totals.bytes + size
         self.usage.frames[sender] += 1
         if now < 0:
+            self._in_setup = True
             self.usage.note_setup(now, transmission.end)
+        if self._trains or sender in self._asleep:
+            self._wake_to_send(outgoing)
+        timing = self._timing(outgoing)
         if data:
             if outgoing.in_slot:
                 self._allow_overrun(sender, transmission.end)
-            self._upper.data_started(frame, now, {**outgoing.reasons, "airtime": outgoing.airtime / SECOND})
+            self._upper.data_started(frame, now, {**outgoing.reasons, **timing})
         if log.frames:
-            fields = {**log_fields.sent(frame, data), "airtime": outgoing.airtime / SECOND}
-            log.record_frame(sender, "sent", frame, fields)
+            log.record_frame(sender, "sent", frame, {**log_fields.sent(frame, data), **timing})
         return transmission
+
+    def _wake_to_send(self, outgoing: Outgoing) -> None:
+        """Count the time that a radio which was asleep has been on, to sense the channel for a frame."""
+        sender, sensing = outgoing.frame.sender, self._mac.sensing_time(outgoing) if outgoing.sense else 0
+        if sender in self._asleep:
+            self._states.enter(sender, None, self._now - sensing)
+        if self._trains:
+            self._states.sensing[sender] += sensing
+            self.usage.too_long += not self._trains.always_fits(outgoing.frame.size)
+
+    def _timing(self, outgoing: Outgoing) -> dict[str, object]:
+        """The log's fields for how long a transmission takes."""
+        if not self._trains:
+            return {"airtime": outgoing.airtime / SECOND}
+        size, train = outgoing.frame.size, outgoing.airtime
+        airtime, repeats = self._trains.on_air(size, train), self._trains.repeats(size)
+        return {"airtime": airtime / SECOND, "repeats": repeats, "lasts": train / SECOND}
 
     def _allow_overrun(self, sender: int, end: int) -> None:
         """Let a sender's data, if longer than the field, take up to half of the next step from every node.
@@ -250,11 +296,19 @@ class PhysicalRadio(Radio):
         outgoing, _, listeners = self._on_air.pop(sender)
         received, lasted = self._air.end(transmission), now - transmission.start
         self._air.undeafen(sender, now, "sending")
+        if sender in self._asleep:
+            self._air.deafen(sender, now, "asleep")
+            self._states.enter(sender, "off", now)
+        if self._trains:
+            whole, lasted = lasted, self._trains.on_air(frame.size, lasted)
+            self._states.sensing[sender] += whole - lasted
+            if self._occupancy:  # the gaps occupy the channel, but are not time on the air
+                self._occupancy.sending[sender] -= whole - lasted
         self._mac.ended(sender, now)
         self._unfinished -= frame.message is not None
-        self._sending[sender] += lasted
+        self._states.sending[sender] += lasted
         if self._occupancy and self._occupancy.add(
-            transmission.start, now, sender, transmission.signal.linked
+            transmission.start, now, sender, transmission.signal.audible
         ):
             self._occupancy.count(each[1].start for each in self._on_air.values())
         if outgoing.data:
@@ -268,7 +322,10 @@ class PhysicalRadio(Radio):
         else:
             for watcher in outgoing.watchers:
                 watcher(True, now)
-        if received := self._outcomes.receivers(outgoing, transmission, received, listeners):
+        received = self._outcomes.receivers(outgoing, transmission, received, listeners)
+        if self._log.on:
+            self._outcomes.record_losses(transmission, outgoing.data)
+        if received:
             self._hand_over(outgoing, transmission, received)
 
     def _hand_over(self, outgoing: Outgoing, transmission: Transmission, nodes: list[int]) -> None:

@@ -3,18 +3,23 @@
 import numpy as np
 
 from emulator.radio.phy.air import Signal
+from emulator.radio.phy.base import PhysicalSettings
 from emulator.world.clocks import SECOND
 from emulator.world.faults import Outages
+from emulator.world.streams import stream
 from emulator.world.world import World
 
 _MOVE_INTERVAL = 1_000_000  # nanoseconds; moving nodes are placed anew each millisecond
 _CACHED_PAIRS = 4_000_000  # of a sender and a receiver, whose signal is kept for the sender's next frame
+_DEEPEST_FADE = 1e-12  # a gain of 0 has no logarithm
 
 
 class SenderSignals:
-    """Finds each sender's signal in the world, and keeps it while the nodes stand still."""
+    """Finds each sender's signal in the world, keeps it while the nodes stand still, and fades it."""
 
-    def __init__(self, world: World, outages: Outages) -> None:
+    def __init__(self, world: World, outages: Outages, floor: float) -> None:
+        assert isinstance(world.radio, PhysicalSettings)
+        self._fading, self._floor, self._fades = world.radio.fading, floor, stream(world.seed, "fading")
         self._world, self._outages = world, outages
         self._cache: dict[int, Signal] = {}
         self._room = 0 if world.moves else _CACHED_PAIRS
@@ -24,11 +29,16 @@ class SenderSignals:
         signal = self._cache.get(sender) or self._find(sender, now)
         cut_off = []
         if cut := self._outages.cut.get(sender):
-            kept = ~np.isin(signal.nodes, list(cut))
             cut_off = [node for node in signal.linked if node in cut]
-            linked = [node for node in signal.linked if node not in cut]
-            signal = Signal(signal.nodes[kept], signal.snrs[kept], linked)
+            signal = signal.only(~np.isin(signal.nodes, list(cut)))
+        if self._fading:
+            signal = self._faded(signal, self._fading.m)
         return signal, cut_off
+
+    def _faded(self, signal: Signal, shape: float) -> Signal:
+        gains = self._fades.gamma(shape, 1 / shape, len(signal.nodes))
+        snrs = signal.snrs + 10 * np.log10(np.maximum(gains, _DEEPEST_FADE))
+        return Signal(signal.nodes, snrs, signal.linked, signal.nodes[snrs > self._floor].tolist())
 
     def _find(self, sender: int, now: int) -> Signal:
         world = self._world

@@ -112,7 +112,7 @@ class SlottedRadio(Radio):
             self._links = self._world.links(self._world.time(slot))
         time = slot * self._grid.slot_nanoseconds
         hazards = [
-            *self._hazards.faults(time, in_slot=True),
+            *self._hazards.faults(time, in_slot=True, asleep=self._asleep),
             *self._collisions.of_step(frames, self._links, data),
             *self._hazards.losses(self._links.ratios, data, slot * self._world.time(1)),
         ]

@@ -4,6 +4,8 @@ from collections import Counter
 
 import attrs
 
+from emulator.radio.states import StateTimes
+
 
 @attrs.define
 class Totals:
@@ -25,9 +27,14 @@ class Usage:
         self.frames = [0] * nodes
         self.sending: list[float] = []
         self.sending_under_load: list[float] = []  # since the first message started
-        self.receiving: list[float] = []  # like the next two, only on a physical radio
-        self.occupied: list[float] = []  # under load: the node was sending, or a frame was audible there
-        self.down: list[float] = []
+        # Under load, on a physical radio: the node was sending, or a frame was audible there.
+        self.occupied: list[float] = []
+        self.times: StateTimes | None = None  # only on a physical radio
+        self.setup_times: StateTimes | None = None  # the part of those before time 0, if any frame was
+        self.too_long = (
+            0  # trains whose frame is so long that a node may fall asleep before it has a whole one
+        )
+        self.merged = 0  # frames that counted as one with a stronger, identical frame at some node
         self.setup: tuple[int, int] | None = None  # from the first frame before time 0 to the last, in ticks
         self.longest_pause: int | None = None  # a longer silence is no part of that span
 
@@ -35,6 +42,11 @@ class Usage:
     def offered(self) -> int:
         """How many frames were sent, or dropped at their sender."""
         return self.control.frames + self.data.frames + sum(self.unsent.values())
+
+    def elapsed(self, tick: int) -> int:
+        """The ticks that the run has lasted. Before time 0, only the span of set-up so far counts."""
+        first, last = self.setup or (0, 0)
+        return last - first + max(tick, 0)
 
     def note_setup(self, start: int, end: int) -> None:
         """Extend the span of set-up to include a frame that starts before time 0."""

@@ -93,13 +93,18 @@ def _addressee(rest: Event) -> str:
 
 
 def _airtime(rest: Event) -> str:
-    return f" for {seconds(rest.pop('airtime'))}" if type(rest.get("airtime")) is float else ""
+    text = f" for {seconds(rest.pop('airtime'))}" if type(rest.get("airtime")) is float else ""
+    if "repeats" in rest and type(rest.get("lasts")) is float:
+        text += f", as {shown(rest.pop('repeats'))} repeats in {seconds(rest.pop('lasts'))}"
+    return text
 
 
 def _signal(rest: Event) -> str:
     facts = [f"begun at {seconds(rest.pop('start'))}"] if type(rest.get("start")) is float else []
     if isinstance(snr := rest.pop("snr", None), int | float):
         facts.append(f"SNR {snr:.1f} dB")
+    if "peer" in rest:
+        facts.append(f"as one with the identical frame from {shown(rest.pop('peer'))}")
     return f" ({', '.join(facts)})" if facts else ""
 
 

@@ -1,14 +1,13 @@
 """Builds a run's `Result` from the ledger and the radio's counts, once the run has ended."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
 
-from emulator.radio.models import bitrate_of, phy_of, physical_models
-from emulator.radio.phy.base import Draw, PhysicalSettings
+from emulator.radio.models import bitrate_of, physical_models
 from emulator.runtime.context import Context
+from emulator.runtime.energy import energy_results
 from emulator.runtime.ledger import BroadcastRecord
 from emulator.runtime.load import backlog_note, channel_use, channel_use_note
 from emulator.runtime.result import BroadcastResult, Busiest, Result, TimedTransmitter, Transmitter
@@ -16,7 +15,6 @@ from emulator.scenario.model import Scenario
 from emulator.scenario.structure import unstructure
 from emulator.text import counted
 from emulator.world.clocks import SECOND
-from emulator.world.streams import Floats
 
 _USE_A_REAL_RADIO = f"For real seconds, set radio.model to {physical_models()}."
 
@@ -39,12 +37,8 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
         crowded = channel_use_note(per_node["channel_use"])
     if streams := scenario.measured_streams:
         backlog = backlog_note(list(measured.values()), grid, max(each.end for each in streams))
-    send = receive = idle = energy = None
-    if radio.physical:
-        sending, receiving, listening = _joules(context, duration)
-        per_node |= {"energy": (sending + receiving).tolist(), "idle_energy": listening.tolist()}
-        send, receive, idle = math.fsum(sending), math.fsum(receiving), math.fsum(listening)
-        energy = send + receive
+    energy, node_energy = energy_results(context, duration)
+    per_node |= node_energy
     busiest = int(np.argmax(usage.sending_under_load))
     return Result(
         protocol=scenario.protocol.name,
@@ -55,6 +49,7 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
         rounds=context.scheme.rounds,
         slot_seconds=grid.slot_nanoseconds / SECOND,
         duration=duration,
+        setup_duration=grid.seconds(usage.elapsed(0)),
         control_frames=control.frames,
         control_bytes=control.bytes,
         data_bytes=data.bytes,
@@ -62,10 +57,7 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
         data_airtime=data.airtime,
         slot_needed=needed,
         slot_airtime=needed if radio.collisions else None,
-        energy=energy,
-        send_energy=send,
-        receive_energy=receive,
-        idle_energy=idle,
+        **energy,
         unsent=dict(sorted(usage.unsent.items())),
         busiest=Busiest(**{name: per_node[name][busiest] for name in ("node", "frames", "airtime", "share")}),
         load_duration=under_load,
@@ -76,7 +68,7 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
         notes=[
             *context.kinds.notes(),
             *(_slot_notes(context, needed) if needed else _physical_notes(context, per_node)),
-            *filter(None, [crowded, backlog]),
+            *filter(None, [crowded, backlog, energy.get("lifetime") and _lifetime_note(scenario)]),
         ],
         broadcasts=[_broadcast(record, context, index in cut_short) for index, record in measured.items()],
         per_node=per_node,
@@ -85,8 +77,8 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
 
 def _duration(context: Context) -> float:
     """The run's seconds. Of the time before 0, only that from set-up's first frame to its last counts."""
-    grid, (first, last) = context.agenda.grid, context.radio.usage.setup or (0, 0)
-    return grid.seconds(context.agenda.tick + last - first or grid.slot_ticks)
+    grid = context.agenda.grid
+    return grid.seconds(context.radio.usage.elapsed(context.agenda.tick) or grid.slot_ticks)
 
 
 def _load_duration(context: Context) -> float:
@@ -94,18 +86,6 @@ def _load_duration(context: Context) -> float:
     grid = context.agenda.grid
     first = min((record.start for record in context.ledger.records.values()), default=0)
     return grid.seconds(context.agenda.tick - first) or grid.seconds(grid.slot_ticks)
-
-
-def _joules(context: Context, duration: float) -> tuple[Floats, Floats, Floats]:
-    """What each node spent on sending, on receiving, and on listening for the rest of its time up."""
-    usage, radio = context.radio.usage, context.world.radio
-    assert isinstance(radio, PhysicalSettings)
-    phy, draw = phy_of(radio), radio.draw or Draw()
-    send = phy.send_watts if draw.send is None else draw.send
-    receive = phy.receive_watts if draw.receive is None else draw.receive
-    sending, receiving = np.array(usage.sending), np.array(usage.receiving)
-    idle = np.maximum(duration - sending - receiving - usage.down, 0)
-    return send * sending, receive * receiving, receive * idle
 
 
 def _per_node(
@@ -129,6 +109,15 @@ def _per_node(
     }
 
 
+def _lifetime_note(scenario: Scenario) -> str | None:
+    if scenario.traffic:
+        return None
+    return (
+        "the lifetime supposes that this run repeats without a pause, so a scheme that ends sooner is "
+        "charged for more messages. For a load that schemes share, give `traffic`."
+    )
+
+
 def _slot_notes(context: Context, needed: float) -> Iterator[str]:
     """A note if the frames would not fit in a slot, which the slotted radio itself never checks."""
     usage, radio = context.radio.usage, context.world.radio
@@ -149,6 +138,16 @@ def _physical_notes(context: Context, per_node: Mapping[str, list[Any]]) -> Iter
         yield (
             f"{counted(usage.overdue, 'data frame')} ran far past the broadcast field, and so came after the "
             "timers that should follow them. Lengthen clock.slot to make room."
+        )
+    if usage.merged:
+        yield (
+            "identical frames that start together were taken to count as one. That is optimistic: on a real "
+            "testbed, the median node got 78 to 94% of Glossy's floods with one or two transmissions."
+        )
+    if usage.too_long:
+        yield (
+            f"{counted(usage.too_long, 'frame')} lasted over 6 ms. Under radio.listen_interval a node stays "
+            "awake for only 12.5 ms, so it may miss such a frame: the cause is then `asleep`."
         )
     share = max(per_node["share"])
     if allowed and round(share, 3) > allowed and len(context.ledger.records) > 1:

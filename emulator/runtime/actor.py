@@ -248,6 +248,12 @@ class Actor(Node):
             raise ValueError("the SNR is known only for a frame received in this step")
         return self._context.radio.snr(frame, self.address)
 
+    def radio_off(self) -> None:
+        self._context.radio.set_asleep(self.address, True)
+
+    def radio_on(self) -> None:
+        self._context.radio.set_asleep(self.address, False)
+
     def busy(self) -> bool:
         return self._context.radio.busy(self.address)
 

@@ -102,7 +102,7 @@ async def running(
 
 def _assemble(scenario: Scenario, world: World, level: Level, write: Callable[[bytes], object]) -> Context:
     """Choose the radio, and the slots in which time passes."""
-    scheme, settings, slot, nodes = scenario.protocol.cls, scenario.radio, world.clocks.slot, len(world.ids)
+    scheme, settings, slot, nodes = scenario.protocol.cls, world.radio, world.clocks.slot, len(world.ids)
     assert scheme is not None
     preamble: Grid | None
     if not settings.physical:

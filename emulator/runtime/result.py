@@ -75,6 +75,7 @@ class Result:
     rounds: int
     slot_seconds: float
     duration: float  # from time 0 to the end, and the span of set-up
+    setup_duration: float = 0.0  # that span
     control_frames: int
     control_bytes: int
     data_bytes: int
@@ -82,10 +83,16 @@ class Result:
     data_airtime: float
     slot_needed: float | None  # what one slot's mini-slots and field would last; only on the slotted radio
     slot_airtime: float | None  # the same, but only with collisions
-    energy: float | None  # sending and receiving; like the three below, only on a physical radio
+    energy: float | None  # sending and receiving; like those below down to `asleep`, only on a physical radio
     send_energy: float | None
     receive_energy: float | None
-    idle_energy: float | None
+    idle_energy: float | None  # listening, with no frame to receive
+    sleep_energy: float | None = None
+    total_energy: float | None = None  # all four
+    setup_energy: float | None = None  # the part of the total that was spent before time 0
+    asleep: float | None = None  # the share of the nodes' time up for which their radios were off
+    lifetime: float | None = None  # from time 0 until the first `radio.battery` would be empty
+    first_to_die: str | None = None  # the node whose battery that is
     unsent: Mapping[str, int]  # frames that never left their sender, by cause
     busiest: Busiest
     load_duration: float = 0.0  # the time under load: from the first message to the end

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from emulator.errors import InputError
 from emulator.scenario.model import Scenario
+from emulator.scenario.radio import radio_in_effect
 from emulator.scenario.roles import role_words, seen_roles
 from emulator.scenario.signal import build_signals
 from emulator.world.clocks import Clocks, nanoseconds
@@ -16,7 +17,7 @@ def build_world(scenario: Scenario) -> World:
 
     Raises `InputError` for problems that depend on the seed, such as a placement that is never connected.
     """
-    network, radio = scenario.network, scenario.radio
+    network, radio = scenario.network, radio_in_effect(scenario)
     ranks = {node: rank for rank, node in enumerate(network.ids)}
     try:
         signals = build_signals(scenario)

@@ -1,11 +1,13 @@
 """What the choice of radio means for a scenario: which keys apply, how long a slot is, and what to note."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import attrs
 
 from emulator.node import ADDRESS, HEADER, Data, Message
 from emulator.radio.mac.duty import HOUR
+from emulator.radio.mac.low_power import PATIENCE
 from emulator.radio.models import phy_of, physical_models
 from emulator.scenario.model import Scenario
 from emulator.world.clocks import SECOND, ClockSettings, nanoseconds
@@ -31,6 +33,15 @@ def _payloads(scenario: Scenario) -> dict[str, int]:
     return sizes | {f"{key}.size": stream.size for key, stream in scenario.keyed_streams()}
 
 
+def radio_in_effect(scenario: Scenario) -> RadioSettings:
+    """The scenario's radio, but without low-power listening for a scheme that turns the radio off itself."""
+    radio, cls = scenario.radio, scenario.protocol.cls
+    if radio.listen_interval is None or cls is None or not cls.sleeps_itself:
+        return radio
+    without: dict[str, Any] = {"listen_interval": None}
+    return attrs.evolve(radio, **without)
+
+
 def preamble_grid(scenario: Scenario, slot: int = 0) -> Grid:
     """A physical radio's slots: long enough for the preamble and a data frame, and at least `slot`."""
     assert scenario.protocol.cls is not None
@@ -52,7 +63,7 @@ def with_slot(scenario: Scenario, given: float | None) -> Scenario:
     if keeps_slots(scenario):
         slot = preamble_grid(scenario, nanoseconds(given or 0)).slot_nanoseconds / SECOND
     else:
-        slot = given or phy_of(scenario.radio).airtime(largest_frame(scenario)) / SECOND
+        slot = given or phy_of(radio_in_effect(scenario)).airtime(largest_frame(scenario)) / SECOND
     return attrs.evolve(scenario, clock=attrs.evolve(scenario.clock, slot=slot), given_slot=given)
 
 
@@ -61,7 +72,7 @@ def longest_run(scenario: Scenario, slot: int) -> int:
 
     `slot` is the length of one, in nanoseconds.
     """
-    radio, slots = scenario.radio, scenario.limits.slots
+    radio, slots = radio_in_effect(scenario), scenario.limits.slots
     if not radio.physical:
         return slots
     frame = phy_of(radio).airtime(largest_frame(scenario)) / (radio.duty_cycle or 1)
@@ -124,7 +135,19 @@ def _given(radio: RadioSettings, *names: str) -> list[str]:
 
 
 def _frame_problems(scenario: Scenario) -> Problems:
-    radio, phy, size = scenario.radio, phy_of(scenario.radio), largest_frame(scenario)
+    radio, size = radio_in_effect(scenario), largest_frame(scenario)
+    phy, cls = phy_of(radio), scenario.protocol.cls
+    if phy.trains and cls and cls.slotted:
+        cause = f"{scenario.protocol.name} needs slots, in which every node listens"
+        yield (
+            "radio.listen_interval",
+            cause,
+            "remove it, or take a scheme that `tssemu protocols` calls unslotted",
+        )
+    if phy.trains and phy.trains.frame_airtime(size) > PATIENCE:
+        key, _ = max(_payloads(scenario).items(), key=lambda each: each[1])
+        cause = "under radio.listen_interval a node stays awake for 12.5 ms, and this frame lasts longer"
+        yield key, cause, "use at most 145, which always arrives in time"
     if phy.largest is not None and size > phy.largest:
         key, payload = max(_payloads(scenario).items(), key=lambda each: each[1])
         cause = f"with its header it makes {size:,} bytes, and a {radio.model} frame holds {phy.largest}"
@@ -136,7 +159,9 @@ def _frame_problems(scenario: Scenario) -> Problems:
 
 def radio_notes(scenario: Scenario) -> Iterator[str]:
     """What is legal, but does not have the effect that it may seem to."""
-    radio, given, slot = scenario.radio, scenario.given_slot, scenario.clock.slot
+    radio, given, slot = radio_in_effect(scenario), scenario.given_slot, scenario.clock.slot
+    if radio is not scenario.radio:
+        yield f"radio.listen_interval plays no part: {scenario.protocol.name} has its own rule for sleep."
     if given is not None and nanoseconds(slot) > nanoseconds(given):
         yield (
             f"clock.slot is lengthened from {given:g} s to {slot:.4g} s, which is what "

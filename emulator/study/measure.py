@@ -129,6 +129,12 @@ def _of_run(result: Result, scenario: Scenario) -> Values:
         "kept_up": int(result.kept_up),
         "unsent_frames": sum(result.unsent.values()),
         "slot_needed": result.slot_needed,
+        "total_energy": result.total_energy,
+        "lifetime": result.lifetime,
+        "asleep": result.asleep,
+        "duration": result.duration,
+        "setup_duration": result.setup_duration,
+        "setup_energy": result.setup_energy,
     }
 
 

@@ -52,6 +52,12 @@ METRICS = {
         "Worst node's channel use (share of time)", share=True, many=True, physical=True
     ),
     "kept_up": Metric("Runs that kept up with the traffic (share)", plotted=False, share=True),
+    "total_energy": Metric("Energy with listening and sleep (J)", physical=True),
+    "lifetime": Metric("Lifetime of the first battery (s)", physical=True),
+    "asleep": Metric("Time with the radio off (share)", plotted=False, share=True, physical=True),
+    "duration": Metric("Length of the run, set-up included (s)", plotted=False),
+    "setup_duration": Metric("Length of set-up (s)", plotted=False),
+    "setup_energy": Metric("Energy of set-up (J)", plotted=False, physical=True),
 }
 
 _MOSTLY = 0.75  # a short run can fall behind by chance, when its few messages come just before the end

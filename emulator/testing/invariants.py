@@ -7,16 +7,18 @@ import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import attrs
 
 from emulator.radio.causes import AT_RECEIVER, AT_SENDER
-from emulator.radio.models import radio_info
+from emulator.radio.models import phy_of
 from emulator.runtime.result import Result
 from emulator.scenario.build import build_world
 from emulator.scenario.model import Scenario
+from emulator.scenario.radio import radio_in_effect
+from emulator.world.clocks import SECOND
 
 Event = dict[str, Any]
 _HOUR = 3600
@@ -28,6 +30,7 @@ def accounting_problems(scenario: Scenario, result: Result) -> Iterator[str]:
     events = _by_name(result)
     yield from _total_problems(scenario, result, events)
     yield from _outcome_problems(scenario, events)
+    yield from _energy_problems(scenario, result)
 
 
 def timing_problems(scenario: Scenario, result: Result) -> Iterator[str]:
@@ -35,7 +38,8 @@ def timing_problems(scenario: Scenario, result: Result) -> Iterator[str]:
     if not scenario.radio.physical:
         return
     events = _by_name(result)
-    sent, airtime = _on_air(events), radio_info(scenario.radio, scenario.clock.slot).airtime
+    sent, phy = _on_air(events), phy_of(radio_in_effect(scenario))
+    airtime = phy.trains.frame_airtime if phy.trains else phy.airtime
     sizes = {(each["node"], each["time"]): each["size"] for each in events["sent"]}
     for node, spans in sent.items():
         for before, after in pairwise(spans):
@@ -44,9 +48,14 @@ def timing_problems(scenario: Scenario, result: Result) -> Iterator[str]:
         if (share := scenario.radio.duty_cycle) and _busiest_hour(spans) > share * _HOUR + _TOLERANCE:
             yield f"node {node} sent for {_busiest_hour(spans)} s of one hour, past its duty cycle"
     for each in events["received"]:
+        if "peer" in each:  # the identical frame from that node has an event of its own
+            continue
         node, start, end = each["node"], each["start"], each["time"]
-        if end - start < airtime(sizes.get((each["by"], start), 0)) - _TOLERANCE:
+        latest_start = end - airtime(sizes.get((each["by"], start), 0)) / SECOND
+        if start > latest_start + _TOLERANCE:
             yield f"node {node} received a frame at {end} s, sooner than its airtime allows"
+        if phy.trains:  # it heard only one of the repeats
+            start = latest_start
         spans = sent.get(node, [])
         index = bisect_right(spans, end - _TOLERANCE, key=lambda span: span.start)
         if index and spans[index - 1].end > start + _TOLERANCE:
@@ -59,6 +68,7 @@ class _Span:
 
     start: float
     end: float
+    size: int
 
 
 def _by_name(result: Result) -> dict[str, list[Event]]:
@@ -77,7 +87,9 @@ def _on_air(events: dict[str, list[Event]]) -> dict[str, list[_Span]]:
     for each in events["sent"]:
         start, later = each["time"], crashes[each["node"]]
         crash = later[index] if (index := bisect_right(later, start)) < len(later) else math.inf
-        spans[each["node"]].append(_Span(start, min(start + each["airtime"], crash)))
+        spans[each["node"]].append(
+            _Span(start, min(start + each.get("lasts", each["airtime"]), crash), each["size"])
+        )
     return spans
 
 
@@ -119,7 +131,10 @@ def _total_problems(scenario: Scenario, result: Result, events: dict[str, list[E
         if stated != logged:
             yield f"the result has {stated} for {name}, but the log has {logged}"
     if scenario.radio.physical:
-        seconds = sum(span.end - span.start for spans in _on_air(events).values() for span in spans)
+        trains, seconds = phy_of(radio_in_effect(scenario)).trains, 0.0
+        for span in chain.from_iterable(_on_air(events).values()):
+            lasted = span.end - span.start
+            seconds += trains.on_air(span.size, round(lasted * SECOND)) / SECOND if trains else lasted
         airtime = result.control_airtime + result.data_airtime
         if not math.isclose(airtime, seconds, rel_tol=1e-5, abs_tol=_TOLERANCE):
             yield f"the result has {airtime} s of airtime, but the log has {seconds} s"
@@ -127,6 +142,25 @@ def _total_problems(scenario: Scenario, result: Result, events: dict[str, list[E
     for each in events["covered"]:
         if (each["node"], each["broadcast"], each["by"]) not in received:
             yield f"node {each['node']} was covered by {each['by']} without receiving a frame from it"
+
+
+def _energy_problems(scenario: Scenario, result: Result) -> Iterator[str]:
+    """A radio is in one state at a time, so its joules in each, over that state's watts, fit in the run."""
+    if result.total_energy is None:
+        return
+    if not math.isclose(result.total_energy, math.fsum(result.per_node["total_energy"])):
+        yield "the result's total_energy is not the sum of the nodes'"
+    watts = phy_of(scenario.radio).receive_watts
+    parts = result.send_energy, result.receive_energy, result.idle_energy, result.sleep_energy
+    if any(each is None or each < 0 for each in parts):
+        yield f"the result's energy for sending, receiving, idling and sleep is {parts}"
+    elif watts:
+        listening = ((result.receive_energy or 0) + (result.idle_energy or 0)) / watts
+        seconds = listening + math.fsum(result.per_node["airtime"])
+        if seconds > result.nodes * result.duration * (1 - (result.asleep or 0)) + _TOLERANCE and not (
+            scenario.faults or scenario.churn
+        ):
+            yield f"the radios were on for {seconds} s in all, which with their sleep is longer than the run"
 
 
 def _outcome_problems(scenario: Scenario, events: dict[str, list[Event]]) -> Iterator[str]:

@@ -39,7 +39,15 @@ def on_physical_radio(
         "radio": {**radio, "range": 1},
         "broadcasts": [{"size": size}],
     }
+    if draw(st.integers(0, 2)) == 2:
+        radio["fading"] = {"m": draw(st.sampled_from([1, 0.5, 4]))}
     probed = load(probe)
+    unslotted = probed.protocol.cls is not None and not probed.protocol.cls.slotted
+    if unslotted and "listen_interval" in attrs.fields_dict(settings) and draw(st.booleans()):
+        # With the longer interval, a protocol's HELLOs would fill the channel.
+        radio["listen_interval"] = draw(st.sampled_from([0.016] if upkeep else [0.016, 0.125]))
+        radio["battery"] = 1000
+        probed = load({**probe, "radio": {**radio, "range": 1}})
     _scale_times(keys, probed.clock.slot / ClockSettings().slot)
     if "duty_cycle" in attrs.fields_dict(settings) and draw(st.integers(0, 2)) == 2:
         radio["duty_cycle"] = draw(st.sampled_from([0.1] if upkeep else [0.1, 0.0002]))

@@ -153,7 +153,11 @@ class Excerpt:
         collided = self._collisions(shown)
         for event in read(self._evidence.log, run.ranks, Query(events=names)):
             start, control = self.time(event), event["event"] == "sent"
-            end = round(start + _number(event, "airtime", run), 9) if run.physical else start
+            end = (
+                round(start + _number(event, "lasts" if "lasts" in event else "airtime", run), 9)
+                if run.physical
+                else start
+            )
             if (control and event.get("data")) or not self._spans.overlaps(start, end):
                 continue
             if control or event["broadcast"] not in shown:

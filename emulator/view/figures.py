@@ -10,7 +10,7 @@ from emulator.explain.totals import Totals, share, table
 from emulator.runs.moments import seconds
 from emulator.runs.overall import overall
 from emulator.runs.stored import StoredRun
-from emulator.text import counted, printable
+from emulator.text import counted, long_time, printable
 
 Figures = list[tuple[str, str]]  # each a label, and a value in words
 
@@ -35,6 +35,16 @@ def broadcast_figures(run: StoredRun, result: Mapping[str, Any]) -> Figures:
     if summary.get("energy") is not None:
         figures.append(("Energy to send and receive", _joules(summary["energy"])))
         figures.append(("Energy listening idle", _joules(summary["idle_energy"])))
+    return figures + _battery_figures(run)
+
+
+def _battery_figures(run: StoredRun) -> Figures:
+    summary, figures = run.summary, []
+    if isinstance(total := summary.get("total_energy"), float) and summary.get("asleep"):
+        figures.append(("Energy in all, with sleep", _joules(total)))
+    if isinstance(lifetime := summary.get("lifetime"), float):
+        first = printable(run.label(str(summary.get("first_to_die"))))
+        figures.append(("First empty battery", f"{first}, after {long_time(lifetime)}"))
     return figures
 
 
@@ -68,7 +78,7 @@ def _run_figures(run: StoredRun) -> Figures:
     if means.busiest:
         figures.append(("Busiest node", printable(run.label(means.busiest["node"]))))
         figures.append(("Its time on air", f"{100 * means.busiest['share']:.3g}%"))
-    return figures
+    return figures + _battery_figures(run)
 
 
 def _node_measures(run: StoredRun) -> list[tuple[str, str, Sequence[float | None]]]:
@@ -88,6 +98,7 @@ def _node_measures(run: StoredRun) -> list[tuple[str, str, Sequence[float | None
         ("Airtime", "s", "airtime"),
         ("Time on air", "share", "share"),
         ("Energy", "J", "energy"),
+        *([("Energy with sleep", "J", "total_energy")] if run.summary.get("asleep") else []),
     ):
         if any(value is not None for value in columns.get(column, ())):
             measures.append((label, style, columns[column]))

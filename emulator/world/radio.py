@@ -93,6 +93,11 @@ class RadioSettings:
         """A node's largest share of any hour on the air, for a radio that has a key of this name."""
         return None
 
+    @property
+    def listen_interval(self) -> float | None:
+        """The seconds between wake-ups under low-power listening, for a radio that has a key of this name."""
+        return None
+
     def problems(self) -> Iterator[tuple[str, str, str]]:
         """The radio's own keys that contradict each other, each with the cause and the fix."""
         return iter(())

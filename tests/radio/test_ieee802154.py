@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from emulator.radio.phy.ieee802154 import airtime, bit_error_rate
+from emulator.radio.phy.ieee802154 import airtime
+from emulator.radio.phy.oqpsk import bit_error_rate
 
 MODEL = "802.15.4"
 FRAME = 0.003744

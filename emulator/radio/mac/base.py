@@ -71,7 +71,7 @@ class Mac(ABC):
         drop: Callable[[Outgoing, str], None],
     ) -> None:
         self._air, self._turnaround, self._preamble, self._drop = air, turnaround, preamble, drop
-        self._random = Random(key(world.seed, "back-off"))
+        self._radio, self._random = world.radio, Random(key(world.seed, "back-off"))
         self._draw_moment = Random(key(world.seed, "minislot")).random
         share = world.radio.duty_cycle
         self._allowance = allowance = None if share is None else int(share * HOUR)
@@ -89,6 +89,15 @@ class Mac(ABC):
     @abstractmethod
     def backoff(self, tries: int, airtime: int) -> int | None:
         """The time until a node has next sensed the channel, after `tries` busy ones; None to give up."""
+
+    def sensing_time(self, outgoing: Outgoing) -> int:
+        """How long a radio that sleeps was on, to sense the channel for a frame that starts now."""
+        return self._turnaround
+
+    def is_sending(self, node: int) -> bool:
+        """Whether a node is on the air, or has found the channel clear and is turning round to send."""
+        queue = self._queues.get(node)
+        return node in self._sending or bool(queue and queue[0].awaits == _STARTING and queue[0].sense)
 
     @property
     def next_time(self) -> int | None:

@@ -1,6 +1,6 @@
 """Unslotted CSMA-CA, as in IEEE 802.15.4: a random back-off before every assessment of the channel."""
 
-from emulator.radio.mac.base import Mac
+from emulator.radio.mac.base import Mac, Outgoing
 
 _PERIOD, _ASSESSMENT = 320_000, 128_000  # nanoseconds
 _EXPONENTS = 3, 4, 5, 5, 5  # of the back-off before each assessment
@@ -16,3 +16,6 @@ class CsmaCa(Mac):
         if tries == len(_EXPONENTS):
             return None
         return self._random.getrandbits(_EXPONENTS[tries]) * _PERIOD + _ASSESSMENT
+
+    def sensing_time(self, outgoing: Outgoing) -> int:
+        return (outgoing.tries + 1) * _ASSESSMENT + self._turnaround

@@ -4,21 +4,38 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from emulator.node import Frame
 from emulator.world.streams import Floats, Ints
 
 Loss = tuple[str, dict[str, Any]]
 """Why a node did not receive a frame: the cause, and further fields for the log."""
 
+MERGED: Loss = "", {}
+"""Stands in for a frame's loss at a node where its outcome is that of a stronger, identical frame."""
+
 
 class Signal:
     """The nodes at which a sender's frame is strong enough to matter, and its SNR at each."""
 
-    __slots__ = ("derived", "linked", "nodes", "snrs")
+    __slots__ = ("audible", "derived", "linked", "nodes", "snrs")
 
-    def __init__(self, nodes: Ints, snrs: Floats, linked: list[int]) -> None:
-        self.nodes, self.snrs, self.linked = nodes, snrs, linked  # in node order; dB; those above the floor
+    def __init__(
+        self, nodes: Ints, snrs: Floats, linked: list[int], audible: list[int] | None = None
+    ) -> None:
+        self.nodes, self.snrs = nodes, snrs  # in node order; in dB
+        self.linked = linked  # the nodes that are above the floor on average
+        self.audible = linked if audible is None else audible  # those that are for this frame, under fading
         self.derived: Any = None  # an `Air`'s cache of what it computes from them
+
+    def only(self, kept: NDArray[np.bool_]) -> "Signal":
+        """The signal at some of its nodes."""
+        nodes = self.nodes[kept]
+        left = set(nodes.tolist())
+        linked, audible = ([node for node in each if node in left] for each in (self.linked, self.audible))
+        return Signal(nodes, self.snrs[kept], linked, None if self.audible is self.linked else audible)
 
     def snr(self, node: int) -> float:
         """The SNR at one of its nodes, in dB."""
@@ -29,7 +46,19 @@ class Signal:
 class Transmission:
     """One frame on the air."""
 
-    __slots__ = ("end", "frame", "losses", "sender", "signal", "start", "state", "tracked", "truncated")
+    __slots__ = (
+        "end",
+        "frame",
+        "losses",
+        "received",
+        "sender",
+        "signal",
+        "start",
+        "state",
+        "tracked",
+        "truncated",
+        "twins",
+    )
 
     def __init__(
         self, frame: Frame, signal: Signal, start: int, end: int, tracked: Callable[[list[int]], list[int]]
@@ -37,7 +66,11 @@ class Transmission:
         self.frame, self.sender, self.signal, self.start, self.end = frame, frame.sender, signal, start, end
         # Picks, from some nodes, those at which the outcome is needed. Call it as the frame starts.
         self.tracked = tracked
-        self.losses: dict[int, Loss] = {}  # while a log is kept: every tracked, linked node that missed it
+        self.losses: dict[int, Loss] = {}  # while a log is kept: every tracked, audible node that missed it
+        self.received: list[int] = []  # likewise, those that received it
+        self.twins: dict[
+            int, list[Transmission]
+        ] = {}  # likewise, by node: identical frames that it stands for
         self.truncated = False  # whether a crash of its sender cut it short
         self.state: Any = None  # whatever the `Air` keeps about it
 
@@ -51,11 +84,11 @@ class Air(ABC):
 
     @abstractmethod
     def deafen(self, node: int, now: int, cause: str) -> None:
-        """A node stops receiving, because it is `sending` or `down`."""
+        """A node stops receiving, because it is `sending`, `asleep` or `down`."""
 
     @abstractmethod
     def undeafen(self, node: int, now: int, cause: str) -> None:
-        """A node's frame has ended, or it is up again."""
+        """A node's frame has ended, or it is awake or up again."""
 
     @abstractmethod
     def start(self, transmissions: list[Transmission], now: int) -> None:
@@ -68,6 +101,17 @@ class Air(ABC):
     @abstractmethod
     def receiving(self) -> list[int]:
         """The time that each node has spent receiving."""
+
+    # Only for a radio with `Phy.trains`, on which a node receives a transmission before it ends.
+
+    @property
+    def next_time(self) -> int | None:
+        """When a tracked node may next receive one."""
+        return None
+
+    def advance(self, now: int) -> Iterator[tuple[Transmission, int]]:
+        """Move on to a time, and yield each transmission that a tracked node receives then, with the node."""
+        return iter(())
 
 
 class Arrivals:

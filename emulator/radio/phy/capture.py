@@ -48,12 +48,12 @@ class CaptureAir(Air):
     def start(self, transmissions: list[Transmission], now: int) -> None:
         for each in transmissions:
             self._arrivals.add(each)
-            self._count(each.signal.linked, now, 1)
-            each.state = each.tracked(each.signal.linked)
+            self._count(each.signal.audible, now, 1)
+            each.state = each.tracked(each.signal.audible)
 
     def end(self, transmission: Transmission) -> list[int]:
         signal, start, received = transmission.signal, transmission.start, []
-        self._count(signal.linked, transmission.end, -1)
+        self._count(signal.audible, transmission.end, -1)
         for node in transmission.state:
             until, cause = self._was_deaf.get(node, (start, ""))
             if node in self._deaf or until > start:

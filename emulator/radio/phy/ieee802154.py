@@ -1,54 +1,50 @@
-"""IEEE 802.15.4 at 2.4 GHz: unslotted CSMA-CA, a receiver that locks on, and bit errors from the SINR.
+"""IEEE 802.15.4 at 2.4 GHz: its constants, a receiver that locks on, and bit errors from the SINR."""
 
-Signals are kept as whole multiples of a millionth of the noise, so that adding one to a node's sum and taking
-it off again is exact.
-"""
-
-import math
 from typing import NamedTuple
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from emulator.node import Addressed
+from emulator.params import param
 from emulator.radio.mac.csma import CsmaCa
-from emulator.radio.phy.air import Air, Arrivals, Loss, Signal, Transmission
+from emulator.radio.mac.low_power import LowPowerMac, Trains
+from emulator.radio.phy.air import Air, Arrivals, Loss, Transmission
 from emulator.radio.phy.base import Phy, PhysicalSettings
+from emulator.radio.phy.oqpsk import BIT, NOISE, Powers, bit_error_rate, linear
+from emulator.radio.phy.trains import TrainAir
+from emulator.world.clocks import nanoseconds
 from emulator.world.streams import Floats, Ints, stream
 
-_BIT, _SYMBOL = 4_000, 16_000
+_SYMBOL = 16_000
 _TURNAROUND = 192_000
 _FRAGMENT, _OVERHEAD = 120, 13  # bytes: the most in one frame, and what the PHY and MAC add to each
 _FLOOR, _FAINTEST = -0.75, -15.0  # dB
 
-_NOISE = 2**20
-_LOUDEST = 90.0  # dB; it keeps a sum within 64 bits
-_NEPERS = math.log(10) / 10  # in a dB of power
-_LOCK = 10 ** (-5 / 10)  # the SINR above which a receiver locks on
-_BUSY = round(_NOISE * 10 ** (10.4 / 10))
-
-_FLAWLESS = 10.0  # an SINR at which no bit is ever wrong; beyond it, exp would underflow, which is slow
-_K = np.arange(2, 17)
-_DECAYS = 20 * (1 / _K - 1)
-_WEIGHTS = np.array([(-1) ** k * math.comb(16, k) / 30 for k in _K.tolist()])
-
-Powers = NDArray[np.int64]
+_SAME_START = 500  # nanoseconds within which identical frames do not harm each other
+_BUSY = round(NOISE * 10 ** (10.4 / 10))
+_AUDIBLE = round(NOISE * 10 ** (_FLOOR / 10))
 
 
 @attrs.frozen(kw_only=True)
 class Settings(PhysicalSettings):
     """The keys of `model: 802.15.4`."""
 
+    listen_interval: float | None = param(
+        None, "On 802.15.4, low-power listening: the seconds between a radio's wake-ups", low=0.015, high=60
+    )
+
     def phy(self) -> Phy:
         """The constants of 802.15.4, with a CC2420's sensitivity and its draw at 3 V."""
-        return Phy(
+        phy = Phy(
             floor=_FLOOR,
             margin=_FLOOR - _FAINTEST,
             sensitivity=-95,
             frequency=2.45e9,
             send_watts=0.0522,
             receive_watts=0.0564,
+            sleep_watts=60e-6,
+            same_start=_SAME_START,
             symbol=_SYMBOL,
             turnaround=_TURNAROUND,
             soft_floor=True,
@@ -56,26 +52,23 @@ class Settings(PhysicalSettings):
             air=Ieee802154,
             mac=CsmaCa,
         )
+        if self.listen_interval is None:
+            return phy
+        trains = Trains(nanoseconds(self.listen_interval), airtime)
+        return attrs.evolve(
+            phy,
+            trains=trains,
+            airtime=trains.duration,
+            air=TrainAir,
+            mac=LowPowerMac,
+            slow=True,
+            same_start=0,
+        )
 
 
 def airtime(size: int) -> int:
     """The nanoseconds that a frame takes. A long one is fragments in a row."""
-    return 8 * _BIT * (size + _OVERHEAD * -(-size // _FRAGMENT))
-
-
-def bit_error_rate(sinrs: Floats) -> Floats:
-    """The chance that a bit is wrong under O-QPSK, at each linear SINR."""
-    rates: Floats = np.exp(np.minimum(sinrs, _FLAWLESS)[:, None] * _DECAYS).dot(_WEIGHTS)
-    return rates
-
-
-class _Powers(NamedTuple):
-    """A signal in linear units: at all its nodes, and at those that it is strong enough to lock."""
-
-    everywhere: Powers
-    near: Ints
-    at_near: Powers
-    tolerated: Floats  # at those, the sum of all signals below which they can lock on to it
+    return 8 * BIT * (size + _OVERHEAD * -(-size // _FRAGMENT))
 
 
 class _Receivers(NamedTuple):
@@ -106,7 +99,10 @@ class Ieee802154(Air):
         self._on_air = self._epoch = 0  # arrays count time from when the air was last silent
 
     def busy(self, node: int, now: int) -> bool:
-        return self._lock[node] is not None or self._total.item(node) >= _BUSY
+        if self._lock[node] is not None:
+            return True
+        # A radio that was off has locked on to nothing, so it goes by the signal alone.
+        return self._total.item(node) >= (_AUDIBLE if self._deaf.get(node) == "asleep" else _BUSY)
 
     def deafen(self, node: int, now: int, cause: str) -> None:
         self._deaf[node], self._idle[node] = cause, False
@@ -137,7 +133,7 @@ class Ieee802154(Air):
             nodes = each.signal.nodes
             if self._on_air:
                 self._count_bit_errors(nodes, now)
-            self._total[nodes] += _powers(each.signal).everywhere
+            self._total[nodes] += linear(each.signal).everywhere
         self._on_air += len(transmissions)
         strongest = self._strongest(transmissions) if len(transmissions) > 1 else None
         for each in transmissions:
@@ -181,7 +177,7 @@ class Ieee802154(Air):
         """
         signal = transmission.signal
         addressed = isinstance(transmission.frame, Addressed)
-        for node in transmission.tracked(signal.derived.near.tolist() if addressed else signal.linked):
+        for node in transmission.tracked(signal.derived.near.tolist() if addressed else signal.audible):
             other = self._lock[node]
             if node in self._deaf:
                 transmission.losses[node] = self._deaf[node], {}
@@ -196,8 +192,8 @@ class Ieee802154(Air):
         nodes = nodes[self._followed[nodes]]
         if len(nodes):
             time, wanted = now - self._epoch, self._wanted[nodes]
-            rates = bit_error_rate(wanted / (self._total[nodes] - wanted + _NOISE))
-            self._survival[nodes] += np.log1p(-rates) * ((time - self._changed[nodes]) / _BIT)
+            rates = bit_error_rate(wanted / (self._total[nodes] - wanted + NOISE))
+            self._survival[nodes] += np.log1p(-rates) * ((time - self._changed[nodes]) / BIT)
             self._changed[nodes] = time
 
     def end(self, transmission: Transmission) -> list[int]:
@@ -228,8 +224,8 @@ class Ieee802154(Air):
 
     def _note_bit_errors(self, transmission: Transmission, nodes: Ints, draws: Floats) -> None:
         """Record the cause: `weak` if the same draw would have lost it without interference."""
-        bits = (transmission.end - transmission.start) / _BIT
-        alone = np.exp(np.log1p(-bit_error_rate(self._wanted[nodes] / _NOISE)) * bits)
+        bits = (transmission.end - transmission.start) / BIT
+        alone = np.exp(np.log1p(-bit_error_rate(self._wanted[nodes] / NOISE)) * bits)
         for node, weak in zip(nodes.tolist(), (draws >= alone * (1 - 1e-9)).tolist(), strict=True):
             transmission.losses[node] = ("weak", {}) if weak else _OVERLAPPED
 
@@ -240,14 +236,3 @@ class Ieee802154(Air):
 
 # Its fields are filled in when the frame ends, once all the frames that overlapped it are known.
 _OVERLAPPED: Loss = "collision", {}
-
-
-def _powers(signal: Signal) -> _Powers:
-    if signal.derived is None:
-        signal.snrs = np.minimum(signal.snrs, _LOUDEST)
-        powers = (_NOISE * np.exp(signal.snrs * _NEPERS)).astype(np.int64)
-        near = powers > _NOISE * _LOCK
-        strong = powers[near]
-        signal.derived = _Powers(powers, signal.nodes[near], strong, strong * (1 + 1 / _LOCK) - _NOISE)
-    powers_of: _Powers = signal.derived
-    return powers_of
