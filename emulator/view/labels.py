@@ -45,18 +45,23 @@ def shortened(name: str) -> str:
 
 
 def place_labels(
-    labels: Iterable[Label], points: Floats, radii: Floats, size: tuple[float, float], clearance: float
+    labels: Iterable[Label], points: Floats, radii: Floats, size: tuple[float, float], clearance: float, taken: Iterable[Floats] = ()
 ) -> list[Placed]:
     """Give each label in turn the first free place within a picture of that size, or leave it out.
 
     A label is nearer to its own node than to any other, unless it has a line. One that is not important also
-    keeps `clearance` from other nodes and labels.
+    keeps `clearance` from other nodes and labels. Each of `taken` is two corners of a box to keep clear.
     """
     centres, halves = points, np.column_stack([radii, radii])  # of the boxes that are taken
+    for low, high in taken:
+        centres, halves = np.vstack([centres, (low + high) / 2]), np.vstack([halves, (high - low) / 2])
     placed = []
     for node, width, height, important in labels:
         half = np.array([width, height]) / 2
-        for dx, dy, line in _offsets(radii[node], width / 2, height / 2, important):
+        offsets = list(_offsets(radii[node], width / 2, height / 2, important))
+        if important:  # a line that passes over another node seems to point at that one
+            offsets.sort(key=lambda each: _nodes_crossed(node, points, radii, half, *each))
+        for dx, dy, line in offsets:
             centre = points[node] + (dx, dy)
             if (centre < half).any() or (centre + half > size).any():
                 continue
@@ -72,6 +77,15 @@ def place_labels(
             placed.append(Placed(node, dx, dy, line))
             break
     return placed
+
+
+def _nodes_crossed(node: int, points: Floats, radii: Floats, half: Floats, dx: float, dy: float, line: bool) -> int:
+    """How many other nodes lie under the line from a node to its label."""
+    if not line:
+        return 0
+    way, others = np.array([dx, dy]) - np.sign([dx, dy]) * half, points - points[node]
+    nearest = np.clip(others @ way / (way @ way), 0, 1)[:, None] * way
+    return int(((np.hypot(*(others - nearest).T) < radii) & (np.hypot(*others.T) > radii[node])).sum())
 
 
 def line_start(dx: float, dy: float) -> tuple[float, float]:

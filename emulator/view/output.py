@@ -7,6 +7,7 @@ from emulator.errors import InputError
 from emulator.runs.drafts import draft_beside
 
 PICTURES = {".png": "png", ".svg": "svg"}
+EXPORTS = {".geojson": "geojson", ".kml": "kml"}
 PAGES = {".html": "html", ".htm": "html"}
 
 
@@ -33,12 +34,14 @@ def check_target(out: Path, force: bool, command: str, kinds: Mapping[str, str])
 def _is_signed(path: Path, words: str) -> bool:
     with path.open("rb") as file:
         head = file.read(1500)
-    as_html_png_svg = (
+    as_each_kind_has_it = (
         f'<meta name="generator" content="{words}">',
         f"Software\0{words}",
         f">{words}</dc:title>",
+        f'"generator":"{words}"',
+        f"<!-- {words} -->",
     )
-    return any(mark.encode() in head for mark in as_html_png_svg)
+    return any(mark.encode() in head for mark in as_each_kind_has_it)
 
 
 def write(out: Path, data: bytes) -> None:

@@ -78,7 +78,7 @@ def page_data(evidence: Evidence, order: Sequence[int], *, chosen: bool) -> dict
         "physical": run.physical,
         "slotSeconds": run.slot_seconds,
         "u": _sequence_size(run),
-        "map": map_data(evidence.world, stops, run.physical, notes),
+        "map": map_data(run.scenario, evidence.world, stops, run.physical, notes),
         "faults": [[excerpt.time(event), event["event"], *_fault_nodes(run, event)] for event in faults],
         "frames": frames,
         "collisions": _collisions_logged(evidence),

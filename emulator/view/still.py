@@ -9,7 +9,7 @@ from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
 from emulator.explain.wording import title
 from emulator.text import counted
-from emulator.view.drawing import BLUE, INK, MOST_VECTORS, RED, Drawing, drawing
+from emulator.view.drawing import BLUE, INK, MOST_VECTORS, RED, Drawing, as_file, lay_out, panels
 from emulator.view.figures import broadcast_figures
 from emulator.view.output import signature
 
@@ -27,8 +27,8 @@ _MARKS: dict[str, tuple[float, dict[str, Any]]] = {  # the size, relative to a p
 def still(evidence: Evidence, kind: str) -> bytes:
     """Draw the first broadcast of the evidence, as "png" or "svg"."""
     history, run = evidence.histories[0], evidence.run
-    with drawing(evidence.world, history.start.time) as picture:
-        picture.links("#c6ced8")
+    with panels([(run.scenario, evidence.world)], history.start.time) as (figure, [picture]):
+        picture.links("#c6ced8" if run.scenario.terrain is None else "#9aa6b4")
         _draw_tree(picture, history, run.physical)
         groups = _groups(evidence, history)
         for name, nodes in groups.items():
@@ -36,8 +36,9 @@ def still(evidence: Evidence, kind: str) -> bytes:
             picture.nodes(nodes, name, scale, **look)
         names = {node: run.label(node) for node in run.scenario.network.names}
         important = [history.source, *(groups["missed"] if len(groups["missed"]) <= FEW_MISSED else ())]
-        picture.finish(f"{title(run)}\n{_facts(evidence, history)}", names, important)
-        return picture.save(kind, signature("view"))
+        lay_out(figure, [picture], [f"{title(run)}\n{_facts(evidence, history)}"])
+        picture.label(names, important)
+        return as_file(figure, kind, signature("view"))
 
 
 def _draw_tree(picture: Drawing, history: History, physical: bool) -> None:
@@ -71,7 +72,7 @@ def _draw_tree(picture: Drawing, history: History, physical: bool) -> None:
     )
     picture.axes.add_collection(lines)
     ticks = MaxNLocator(integer=not physical, steps=[1, 2, 5, 10])
-    picture.figure.colorbar(lines, label=label, ticks=ticks, shrink=0.7, aspect=30)
+    picture.axes.figure.colorbar(lines, label=label, ticks=ticks, shrink=0.7, aspect=30)
 
 
 def _groups(evidence: Evidence, history: History) -> dict[str, list[int]]:

@@ -8,7 +8,7 @@ import pytest
 import emulator
 from emulator.errors import InputError
 from emulator.scenario.build import build_world
-from emulator.view.drawing import drawing
+from emulator.view.drawing import lay_out, panels
 from emulator.view.layout import link_strengths, pairs
 from emulator.view.network_map import map_picture, save_map
 
@@ -26,10 +26,11 @@ def test_no_label_covers_another_or_a_node_and_a_highlighted_node_keeps_its_own(
         f"Rooftop repeater number {n}": [chance.gauss(n % 3 * 1000, 60), chance.gauss(n % 2 * 700, 60)]
         for n in range(60)
     }
-    _, world = network({"positions": positions}, radio={"range": 100})
-    with drawing(world, 0) as picture:
+    scenario, world = network({"positions": positions}, radio={"range": 100})
+    with panels([(scenario, world)], 0) as (figure, [picture]):
         picture.nodes(list(range(60)), "")
-        picture.finish("", {}, [57, 58, 59])
+        lay_out(figure, [picture], [""])
+        picture.label({}, [57, 58, 59])
         picture.axes.figure.draw_without_rendering()
         boxes = {text.get_text(): text.get_bbox_patch().get_window_extent() for text in picture.axes.texts}
         spots = picture.axes.transData.transform(picture.points)

@@ -25,7 +25,13 @@ function placeLabels(wanted, marks, taken, [width, height], clearance) {
         return { x: own.x + dx * (gap + across), y: own.y + dy * (gap + up), across, up, dx, dy, line: distance > LABEL_GAP };
       }),
     );
-    const box = places.find((place) => {
+    // A line that passes over another node seems to point at that one.
+    const near = important ? nodes.filter((each) => gapBetween(each, own) > 0 && gapBetween(each, own) < LINE_LENGTHS.at(-1)) : [];
+    for (const place of places) {
+      const dots = dotsAlong(own, place);
+      place.crossed = near.filter((each) => dots.some((dot) => gapBetween(dot, each) < 0)).length;
+    }
+    const box = places.sort((a, b) => a.crossed - b.crossed).find((place) => {
       const inside = place.x >= across && place.x + across <= width && place.y >= up && place.y + up <= height;
       const fromNodes = place.line ? margin : Math.max(margin, 3.5 * LABEL_GAP);
       const crosses = () => dotsAlong(own, place).some((dot) => boxes.some((each) => gapBetween(dot, each) < 0));

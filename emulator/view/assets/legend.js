@@ -3,6 +3,7 @@
 function legendItem(text, mark, count = "") {
   const item = element("li"), icon = element("canvas"), { pen } = blank(icon, 20, 20);
   const radius = mark === MARKS.transmitting || mark.stroke && !mark.fill ? 4.3 : 5.5;
+  pen.filter = mark.filter ?? "none";
   if (mark.path) paint(pen, mark, () => mark.path(pen, 10, 10, radius));
   else paint(pen, mark, () => segment(pen, 1, 10, 19, 10));
   item.append(icon, element("span", text), element("b", count));
@@ -24,12 +25,21 @@ function buildLegend(broadcast) {
     const mark = RINGED.find((each) => each.role === role)?.mark;
     symbols.push(legendItem(mark ? role : `${role} (no ring)`, mark ?? {}, number(nodes.length)));
   }
-  if (data.map.strengths.length) {
-    symbols.push(legendItem("strong link", { stroke: "link", width: 2 }), legendItem("weak link", { stroke: "link", width: 2, alpha: 0.35 }));
+  const { origins, strengths, terrain } = data.map;
+  if (origins.includes("observed")) symbols.push(legendItem("observed link", { ...LINK, width: 2 }));
+  for (const origin of origins.filter((each) => ["predicted", "guessed"].includes(each))) {
+    symbols.push(legendItem(`${origin} link`, { ...UNCERTAIN_LINK, width: 2 }));
+  }
+  if (strengths.length) {
+    const look = { ...(origins.includes("guessed") ? UNCERTAIN_LINK : LINK), width: 2 };
+    if (!origins.includes("observed") && !origins.includes("guessed")) symbols.push(legendItem("strong link", look));
+    symbols.push(legendItem("weak link", { ...look, alpha: 0.35 }));
   }
   const arrow = (pen, x, y) => [[-9, 0, 9, 0], [-3, -4, 4, 0], [-3, 4, 4, 0]].forEach(([a, b, c, d]) => segment(pen, x + a, y + b, x + c, y + d));
   if (data.map.oneWay.length) symbols.push(legendItem("one-way link", { stroke: "grey", path: arrow }));
   if (broadcast?.cut.length || broadcast?.faults.some(([, kind]) => kind === "cut")) symbols.push(legendItem("cut link", CUT));
+  const swatch = (pen) => pen.rect(2, 4, 16, 12);
+  for (const [fill, text] of terrain?.key ?? []) symbols.push(legendItem(text, { fill, alpha: +colour("terrain-opacity"), filter: colour("terrain-filter"), path: swatch }));
   $("symbols").replaceChildren(...symbols);
 }
 

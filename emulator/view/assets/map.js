@@ -1,4 +1,4 @@
-// The network, drawn back to front: links, the tree so far, the frames on air, names, nodes.
+// The network, drawn back to front: terrain, links, the tree so far, the frames on air, names, nodes.
 
 const FEW = 70; // nodes in view, up to which labels are packed as closely as they fit
 // Past this many in view, only the source and the chosen node are named. A scatter of bare numbers helps nobody.
@@ -12,7 +12,11 @@ const RINGED = data.roles.filter(([role], n) => role && (n > 0 || role === "rout
 class NetworkMap {
   constructor(canvas, buttons) {
     Object.assign(this, { canvas, buttons, zoom: 1, pan: [0, 0], selected: null });
-    this.backdrop = document.createElement("canvas"); // the links, drawn again only when they move
+    this.backdrop = document.createElement("canvas"); // the terrain and the links, drawn again only when they move
+    if (data.map.terrain) {
+      this.terrain = Object.assign(new Image(), { src: data.map.terrain.picture });
+      this.terrain.addEventListener("load", () => this.moment && this.draw());
+    }
     this.ringed = new Set(RINGED.flatMap(({ nodes }) => nodes));
   }
 
@@ -100,21 +104,25 @@ class NetworkMap {
   }
 
   drawLinks(pen, width, height) {
-    const { x, y } = this, { linksByRange, strengths, oneWay } = data.map, view = this.view + colour("link");
+    const { x, y } = this, { linksByRange, strengths, uncertain, oneWay } = data.map;
+    const view = [this.view, colour("link"), this.terrain?.complete].join();
     if (view !== this.linksDrawnFor) {
       this.linksDrawnFor = view;
       const back = blank(this.backdrop, width, height).pen, links = linksByRange ? this.inRange() : data.map.links;
       const crowding = clamp((1400 * this.zoom) / links.length, 0.17, 1); // many links would make a fog
-      for (let shade = 0; shade < LINK_SHADES; shade++) {
-        const alpha = crowding * (0.28 + (0.72 * shade) / (LINK_SHADES - 1));
-        paint(back, { stroke: "link", alpha, width: links.length > 2000 ? 1 / devicePixelRatio : 1 }, () => {
-          for (let n = 0; n < links.length; n += 2) {
-            if (Math.round(((strengths[n / 2] ?? 100) / 100) * (LINK_SHADES - 1)) !== shade) continue;
-            segment(back, x[links[n]], y[links[n]], x[links[n + 1]], y[links[n + 1]]);
-          }
-        });
+      if (this.terrain?.complete) this.drawTerrain(back);
+      for (const [isUncertain, look] of [[1, UNCERTAIN_LINK], [0, LINK]]) {
+        for (let shade = 0; shade < LINK_SHADES; shade++) {
+          const alpha = crowding * (0.28 + (0.72 * shade) / (LINK_SHADES - 1));
+          paint(back, { ...look, alpha, width: links.length > 2000 ? 1 / devicePixelRatio : 1 }, () => {
+            for (let n = 0; n < links.length; n += 2) {
+              if ((uncertain[n / 2] ?? 0) !== isUncertain || Math.round(((strengths[n / 2] ?? 100) / 100) * (LINK_SHADES - 1)) !== shade) continue;
+              segment(back, x[links[n]], y[links[n]], x[links[n + 1]], y[links[n + 1]]);
+            }
+          });
+        }
       }
-      paint(back, { stroke: "grey", width: 1.3, alpha: crowding }, () => {
+      paint(back, { stroke: "grey", width: 1.3, alpha: Math.max(crowding, 0.6) }, () => {
         for (const [a, b] of oneWay) {
           const tip = [(x[a] + x[b]) / 2, (y[a] + y[b]) / 2], angle = Math.atan2(y[a] - y[b], x[a] - x[b]);
           const length = Math.min(9, Math.hypot(y[a] - y[b], x[a] - x[b]) / 5);
@@ -125,6 +133,15 @@ class NetworkMap {
       });
     }
     pen.drawImage(this.backdrop, 0, 0, width, height);
+  }
+
+  drawTerrain(pen) {
+    const [west, east, south, north] = data.map.terrain.extent, { scale, points } = this;
+    const [left, top] = [this.x[0] + (west - points[0]) * scale, this.y[0] - (north - points[1]) * scale];
+    pen.save();
+    Object.assign(pen, { globalAlpha: +colour("terrain-opacity"), filter: colour("terrain-filter") });
+    pen.drawImage(this.terrain, left, top, (east - west) * scale, (north - south) * scale);
+    pen.restore();
   }
 
   // The links of a moving network. From left to right, it compares only nodes less than a range apart in x.

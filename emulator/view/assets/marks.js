@@ -54,6 +54,9 @@ const MARKS = {
 const around = (r) => r * 1.35 + 1.5;
 const SOURCE = { stroke: "hot", width: 1.6, path: (pen, x, y, r) => pen.rect(x - around(r), y - around(r), 2 * around(r), 2 * around(r)) };
 const COLLIDED = { stroke: "red", width: 1.3, path: (pen, x, y, r) => polygon(pen, x, y, 16, [around(r) + 2.5, around(r) - 0.5]) };
+// Links need more contrast over terrain, and beside those that nobody has seen.
+const LINK = { stroke: data.map.terrain || data.map.uncertain.length ? "muted" : "link" };
+const UNCERTAIN_LINK = { stroke: "unseen", dash: [4, 3] };
 const CUT = { stroke: "red", width: 1.6, dash: [4, 4] };
 
 // The ring of the nth role that has one.
