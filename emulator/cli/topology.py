@@ -21,7 +21,10 @@ MOST_SHOWN = 8
 def topology(
     file: ScenarioFile,
     at: Annotated[float, typer.Option(metavar="T", help="Seconds, for movement and faults.")] = 0,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, as .png or .svg.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw it as .png or .svg, or export it as .geojson or .kml."),
+    ] = None,
     force: Annotated[
         bool, typer.Option("--force", help="Replace a file that this command did not write.")
     ] = False,
@@ -39,12 +42,21 @@ def topology(
     network = overview(scenario, world, at)
     title = printable(f"{scenario.topology.file or 'The network'} at {at:g} s")
     if out is not None:
+        from emulator.scenario.link_basis import link_basis
         from emulator.view.network_map import save_map
 
-        ringed = [world.ranks[node["id"]] for node in network["cut_nodes"]]
-        label = "its loss would split the network"
+        cuts = {world.ranks[node["id"]]: node["cuts_off"] for node in network["cut_nodes"]}
+        whole = "this draw of the links" if link_basis(scenario).drawn else "the network"
         save_map(
-            out, scenario, world, force=force, at=at, title=title, highlighted=ringed, highlight_label=label
+            out,
+            scenario,
+            world,
+            force=force,
+            at=at,
+            title=title,
+            highlighted=list(cuts),
+            highlight_label=f"its loss would split {whole}",
+            columns={"cuts_off": [cuts.get(rank) for rank in range(len(world.ids))]},
         )
     if json:
         say_json(network)

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from emulator.explain.causes import Cause
 from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
+from emulator.explain.links import basis_notes, link_origin
 from emulator.explain.misses import Miss
 from emulator.explain.story import tell
 from emulator.explain.totals import Totals, as_document
@@ -34,9 +36,9 @@ def about_node(evidence: Evidence, node: int) -> Document:
             {
                 **_heading(run, history.index),
                 "covered": covered,
-                "route": [_node_and_time(run, *hop) for hop in (history.route(node) if covered else ())],
+                "route": _route(evidence, history.route(node)) if covered else [],
                 "transmitted": [at.slot for hold in history.holds.get(node, ()) for at in hold.sent],
-                "missed": None if covered else _miss(run, node, evidence.misses(history)[node]),
+                "missed": None if covered else _miss(evidence, node, evidence.misses(history)[node]),
                 "story": tell(evidence, history, node, events[history.index]),
             }
         )
@@ -50,7 +52,7 @@ def about_run(evidence: Evidence, *, details: bool = True) -> Document:
     for history in evidence.histories:
         part = {**_heading(run, history.index), "covered": history.covered}
         if details:
-            part["missed"] = [_miss(run, node, miss) for node, miss in evidence.misses(history).items()]
+            part["missed"] = [_miss(evidence, node, miss) for node, miss in evidence.misses(history).items()]
             part["redundant"] = [_node_and_time(run, node, at) for at, node in history.redundant()]
         parts.append({**part, "story": list(overview(evidence, history))})
     return _answer(evidence, None, parts)
@@ -65,8 +67,9 @@ def _answer(evidence: Evidence, node: int | None, parts: list[Document]) -> Docu
 
 
 def notes(evidence: Evidence) -> list[str]:
-    """The caveats of an answer: warnings about the network's file, and causes that the log cannot confirm."""
-    return [*map(printable, evidence.run.scenario.network.warnings), *evidence.notes()]
+    """The caveats of an answer: what the network and its links rest on, and causes that are uncertain."""
+    scenario = evidence.run.scenario
+    return [*map(printable, scenario.network.warnings), *basis_notes(scenario), *evidence.notes()]
 
 
 def from_summary(run: StoredRun, indices: Sequence[int], node: int | None, why: str) -> Document:
@@ -140,12 +143,25 @@ def _node_and_time(run: StoredRun, node: int, at: Moment) -> Document:
     return {"node": run.ids[node], "slot": at.slot, "time": at.time}
 
 
-def _miss(run: StoredRun, node: int, miss: Miss) -> Document:
+def _route(evidence: Evidence, hops: Sequence[tuple[int, Moment]]) -> list[Document]:
+    links = [None, *(link_origin(evidence.world, a, b) for (a, _), (b, _) in pairwise(hops))]
+    return [
+        {**_node_and_time(evidence.run, *hop), **_link(link)} for hop, link in zip(hops, links, strict=True)
+    ]
+
+
+def _link(origin: str | None) -> Document:
+    return {"link": origin} if origin else {}
+
+
+def _miss(evidence: Evidence, node: int, miss: Miss) -> Document:
+    run, peer, at = evidence.run, miss.cause.peer, miss.stopped_at
     return {
         "node": run.ids[node],
         "at": None if miss.stopped_at is None else run.ids[miss.stopped_at],
         "hops": miss.hops,
         **_cause(run, miss.cause),
+        **_link(None if peer is None or at is None else link_origin(evidence.world, peer, at)),
         "others": [_cause(run, cause) for cause in miss.others],
     }
 

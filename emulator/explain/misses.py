@@ -13,6 +13,7 @@ import attrs
 from emulator.explain.causes import CAUSES, Cause, CauseFinder
 from emulator.explain.frontier import Frontier
 from emulator.explain.history import History
+from emulator.explain.links import about_link
 from emulator.explain.wording import Wording
 from emulator.runs.stored import StoredRun
 from emulator.text import quantity
@@ -43,7 +44,7 @@ def find_misses(frontier: Frontier, world: World, finder: CauseFinder) -> dict[i
         when = finder.words.at(history.start)
         text = f"The source, {source}, was down {when}, so the broadcast never started."
         return dict.fromkeys(missed, Miss(Cause("source_down", text, history.source, history.start), None))
-    found = _inherit_causes(frontier, _own_causes(frontier, finder), finder)
+    found = _inherit_causes(frontier, _own_causes(frontier, world, finder), finder)
     return {node: found.get(node) or _miss_without_path(history, node, world, finder) for node in missed}
 
 
@@ -60,11 +61,14 @@ def with_late(history: History, misses: dict[int, Miss], run: StoredRun, words: 
     return dict(sorted(misses.items()))
 
 
-def _own_causes(frontier: Frontier, finder: CauseFinder) -> _OwnCauses:
+def _own_causes(frontier: Frontier, world: World, finder: CauseFinder) -> _OwnCauses:
     causes: _OwnCauses = defaultdict(list)
     for gap in frontier.gaps:
         blocked = finder.blocked(gap.history, gap.holder, gap.node) is not None
-        causes[gap.node] += [(blocked, cause) for cause in finder.causes(gap)]
+        found = finder.causes(gap)
+        if link := about_link(world, finder.words, gap.holder, gap.node):
+            found = [attrs.evolve(cause, text=f"{cause.text} {link}") for cause in found]
+        causes[gap.node] += [(blocked, cause) for cause in found]
     for own in causes.values():
         own.sort(key=lambda each: (each[0], *_precedence(each[1])))
     return causes

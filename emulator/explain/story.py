@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
+from emulator.explain.links import about_route
 from emulator.explain.wording import capitalised, listed, named, opening, times
 from emulator.runs.events import FRAME_EVENTS, WAITING, Event
 from emulator.runs.lines import describe, shown
@@ -92,6 +93,8 @@ class _Story:
                 chain[MOST_HOPS // 2 : -MOST_HOPS // 2] = [f"{len(hops) - MOST_HOPS:,} more"]
             way = " -> ".join([label(source), *chain])
             yield f"{got} from {self._name(sender)}, in {len(hops):,} hops: {way}."
+        if links := about_route(self._evidence.world, self._words, [node for node, _ in route]):
+            yield links
         if self._run.physical and not self._in_range(sender, arrived):
             yield f"It is just beyond the range of {self._name(sender)}, where a frame arrives only by luck."
 

@@ -89,8 +89,12 @@ class Drawing:
         self.axes.quiver(
             *(0.4 * senders + 0.6 * receivers).T,
             *along.T,
-            **{"angles": "xy", "pivot": "mid", "units": "inches", "scale_units": "inches"},
-            **{"scale": 1 / length, "width": length / 5, "headwidth": 3.2, "headlength": 5},
+            angles="xy",
+            pivot="mid",
+            units="inches",
+            scale_units="inches",
+            scale=1 / length,
+            width=length / 5,
             color=GREY,
             rasterized=len(along) > MOST_VECTORS,
             zorder=1.5,
@@ -200,7 +204,9 @@ class Drawing:
 
 
 @contextlib.contextmanager
-def panels(networks: Sequence[tuple[Scenario, World]], time: float) -> Iterator[tuple["Figure", list[Drawing]]]:
+def panels(
+    networks: Sequence[tuple[Scenario, World]], time: float
+) -> Iterator[tuple["Figure", list[Drawing]]]:
     """A figure with an empty panel for each network. Within the block, no text is read as mathematics."""
     from matplotlib import style
     from matplotlib.figure import Figure

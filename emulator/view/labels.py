@@ -45,7 +45,12 @@ def shortened(name: str) -> str:
 
 
 def place_labels(
-    labels: Iterable[Label], points: Floats, radii: Floats, size: tuple[float, float], clearance: float, taken: Iterable[Floats] = ()
+    labels: Iterable[Label],
+    points: Floats,
+    radii: Floats,
+    size: tuple[float, float],
+    clearance: float,
+    taken: Iterable[Floats] = (),
 ) -> list[Placed]:
     """Give each label in turn the first free place within a picture of that size, or leave it out.
 
@@ -79,7 +84,9 @@ def place_labels(
     return placed
 
 
-def _nodes_crossed(node: int, points: Floats, radii: Floats, half: Floats, dx: float, dy: float, line: bool) -> int:
+def _nodes_crossed(
+    node: int, points: Floats, radii: Floats, half: Floats, dx: float, dy: float, line: bool
+) -> int:
     """How many other nodes lie under the line from a node to its label."""
     if not line:
         return 0

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from emulator.explain.links import link_origin
 from emulator.scenario.link_basis import link_basis
 from emulator.scenario.model import Scenario
 from emulator.view.layout import link_strengths
@@ -33,8 +34,8 @@ def map_links(scenario: Scenario, world: World, time: float, links: list[tuple[i
     hearers = world.links(time).hearers
     heard = {node: set(hearers[node]) for node in {node for pair in links for node in pair}}
     ends = [(a, b) if b in heard[a] else (b, a) for a, b in links]
-    if (seen := world.signals.observed) is not None:
-        origins = ["observed" if (a, b) in seen or (b, a) in seen else "predicted" for a, b in ends]
+    if world.signals.observed is not None:
+        origins = [str(link_origin(world, a, b)) for a, b in ends]
     else:
         kind = link_basis(scenario).kind
         origins = [kind if kind in ("listed", "guessed") else "modelled"] * len(ends)

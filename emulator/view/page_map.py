@@ -17,7 +17,9 @@ MAX_POINTS = 600_000  # positions of moving nodes; past it, they are interpolate
 GRID = 100_000  # positions are whole numbers up to this
 
 
-def map_data(scenario: Scenario, world: World, stops: list[float], physical: bool, notes: list[str]) -> dict[str, Any]:
+def map_data(
+    scenario: Scenario, world: World, stops: list[float], physical: bool, notes: list[str]
+) -> dict[str, Any]:
     """The map at the page's `stops`, which are seconds or slots. What it leaves out is added to `notes`."""
     times, most = stops[:1], max(MAX_POINTS // len(world.ids), 2)
     if world.moves:

@@ -34,7 +34,7 @@ class Relief(NamedTuple):
         from matplotlib.image import imsave
 
         file = io.BytesIO()
-        imsave(file, self.pixels, format="png", metadata={"Software": None})
+        imsave(file, self.pixels, format="png")
         return file.getvalue()
 
 
@@ -60,4 +60,4 @@ def relief(ground: Ground) -> Relief:
 
 
 def _rgb(colour: str) -> Floats:
-    return np.array(list(bytes.fromhex(colour[1:]))) / 255
+    return np.array([part / 255 for part in bytes.fromhex(colour[1:])])

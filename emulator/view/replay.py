@@ -10,6 +10,7 @@ from emulator.errors import InputError
 from emulator.explain.answers import overview
 from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
+from emulator.explain.links import basis_notes
 from emulator.explain.story import tell
 from emulator.explain.totals import is_many
 from emulator.explain.wording import title
@@ -69,6 +70,7 @@ def page_data(evidence: Evidence, order: Sequence[int], *, chosen: bool) -> dict
     if len(parts) < total:
         which = f"{'the worst ' if worst_first else ''}{len(parts):,} of the {total:,} broadcasts"
         notes.insert(0, f"This page has {which}; --broadcast N draws any one.")
+    caveats = *basis_notes(run.scenario), *run.scenario.network.warnings, *run.summary.get("notes", ())
     parameters = assignments(run.parameters)
     stops = sorted({time for part in parts for time in part["stops"]})
     return {
@@ -86,7 +88,7 @@ def page_data(evidence: Evidence, order: Sequence[int], *, chosen: bool) -> dict
         "logs": logs[None],
         "run": {**whole_run(evidence, excerpt.histories), "worstFirst": worst_first, "chosen": chosen},
         "notes": notes + evidence.notes(),
-        "runNotes": list(map(printable, [*run.scenario.network.warnings, *run.summary.get("notes", ())])),
+        "runNotes": list(dict.fromkeys(map(printable, caveats))),
     }
 
 
@@ -178,6 +180,7 @@ def _outcome(evidence: Evidence, history: History) -> dict[str, Any]:
         "source": history.source,
         "cutShort": history.cut_short,
         "covered": result["covered"],
+        "late": sorted(history.late),
         "transmissions": result["transmissions"],
         "delay": delay(run, result),
         "figures": broadcast_figures(run, result),

@@ -19,6 +19,7 @@ _MARKS: dict[str, tuple[float, dict[str, Any]]] = {  # the size, relative to a p
     "only received": (0.7, {"marker": "o", "color": "#66788c"}),
     "transmitted": (1.1, {"marker": "s", "color": BLUE, "edgecolors": "white", "linewidths": 0.5}),
     "missed": (1.0, {"marker": "o", "color": "white", "edgecolors": RED, "linewidths": 1.3}),
+    "got it too late": (1.0, {"marker": "v", "color": "white", "edgecolors": RED, "linewidths": 1.3}),
     "down at the end": (1.0, {"marker": "x", "color": INK, "linewidths": 1.4}),
     "source": (2.2, {"marker": "*", "color": "#d5500a", "edgecolors": "white", "linewidths": 0.5}),
 }
@@ -82,6 +83,7 @@ def _groups(evidence: Evidence, history: History) -> dict[str, list[int]]:
         holds = history.holds.get(node, ())
         sent = any(hold.sent for hold in holds)
         state = "transmitted" if sent else "only received" if holds else "missed"
+        state = "got it too late" if node in history.late else state
         groups["source" if node == history.source else state].append(node)
         if evidence.faults.since(history.end, node) is not None:
             groups["down at the end"].append(node)
@@ -90,7 +92,7 @@ def _groups(evidence: Evidence, history: History) -> dict[str, list[int]]:
 
 def _facts(evidence: Evidence, history: History) -> str:
     run = evidence.run
-    facts = [f"{len(history.holds):,} covered with {counted(len(history.transmissions()), 'transmission')}"]
+    facts = [f"{history.covered:,} covered with {counted(len(history.transmissions()), 'transmission')}"]
     if run.physical:
         figures = broadcast_figures(run, run.summary["broadcasts"][history.index])
         facts += [f"{label.lower()} {value}" for label, value in figures[:2]]

@@ -49,12 +49,13 @@ def check(shown, ids, broadcast, events, struck):
         each["node"] for each in events if each["event"] in ("started", "covered") and "down" not in each
     }
     senders = {each.node for each in broadcast.transmitters}
+    assert shown["states"].count("late") == broadcast.late or struck
     for node, state in states.items():
         assert state not in ("down", "uncovered") or node in struck
         assert state == "down" or (state == "missed") == (node not in reached)
         assert state != "transmitted" or node in senders
         if node in senders and node not in struck:
-            assert state == "transmitted" or (state == "scheduled" and broadcast.ended == "limit")
+            assert state in ("transmitted", "late") or (state == "scheduled" and broadcast.ended == "limit")
 
 
 @pytest.mark.slow

@@ -175,6 +175,14 @@ def test_a_broadcast_opened_for_its_misses_shows_them(show):
     assert show(keys, broadcast=20).inner_text("#slot") == "End"
 
 
+def test_nodes_that_got_a_message_after_its_deadline_are_shown_but_not_counted(show):
+    page = show({**CHAIN, "radio": {"model": "lora"}, "broadcasts": [{"deadline": 1.5}]})
+    page.keyboard.press("End")
+    assert page.inner_text("#share").startswith("2 of 4") and "got it too late\n2" in page.inner_text(
+        "#legend"
+    )
+
+
 def test_on_a_phone_what_a_tap_brings_up_is_on_the_screen(show):
     page = show(HIDDEN)
     page.set_viewport_size(PHONE)

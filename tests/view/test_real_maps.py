@@ -3,7 +3,7 @@
 import json
 import math
 import random
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,6 +11,9 @@ import numpy as np
 import pytest
 
 import emulator
+from emulator.explain.answers import about_node
+from emulator.explain.evidence import open_evidence
+from emulator.runs.stored import open_run
 from emulator.scenario.build import build_world
 from emulator.view.drawing import lay_out, panels
 from emulator.view.geo_export import geojson, kml
@@ -29,7 +32,9 @@ def mesh(tmp_path_factory):
     import rasterio
 
     folder, chance = tmp_path_factory.mktemp("mesh"), random.Random(3)
-    spots = {f"n{n}": [round(chance.uniform(8, 8.06), 5), round(chance.uniform(47, 47.04), 5)] for n in range(30)}
+    spots = {
+        f"n{n}": [round(chance.uniform(8, 8.06), 5), round(chance.uniform(47, 47.04), 5)] for n in range(30)
+    }
     rows = [f"{node},{ODD if node == 'n0' else node},{lat},{lon}" for node, (lon, lat) in spots.items()]
     (folder / "nodes.csv").write_text("\n".join(["id,name,lat,lon", *rows]), encoding="utf-8")
     near = combinations(list(spots)[:22], 2)
@@ -127,15 +132,42 @@ def test_an_arrow_points_to_the_node_that_hears():
 def test_before_and_after_share_a_legend_in_which_a_role_keeps_its_mark():
     keys = {"topology": {"links": [["a", "b"], ["b", "c"]]}, "protocol": "meshtastic"}
     sides = [emulator.load(keys, {"topology.roles": {"b": role}}) for role in ("client", "router")]
-    before, after = (Panel(each, build_world(each), f"side {n}", [n, 1, None]) for n, each in enumerate(sides))
+    before, after = (
+        Panel(each, build_world(each), f"side {n}", [n, 1, None]) for n, each in enumerate(sides)
+    )
     svg = before_and_after(before, after._replace(highlighted=[1], highlight_label="changes"))
     assert {"side 0", "side 1", "client", "router", "no role", "changes"} <= texts(svg)
+
+
+def test_explain_says_which_links_of_a_route_or_a_miss_were_observed(mesh, tssemu):
+    keys, _, seen = mesh
+    emulator.run(
+        emulator.load(keys, {"protocol": "meshtastic", "protocol.hop_limit": 1}), log="decisions", out="run"
+    )
+    run = open_run(Path("run"))
+    with open_evidence(run, [0]) as evidence:
+        answers = [about_node(evidence, node) for node in range(30)]
+    assert any("that were observed" in note for note in answers[0]["notes"])
+    told = set()
+    for (part,) in (answer["broadcasts"] for answer in answers):
+        hops = [(a["node"], b["node"], b.get("link")) for a, b in pairwise(part["route"])]
+        if (miss := part["missed"]) and miss["peer"]:
+            hops = [(miss["peer"], miss["at"], miss["link"])]
+        for a, b, link in hops:
+            assert (link == "observed") == ((a, b) in seen or (b, a) in seen)
+            assert link != "predicted" or "predicted" in " ".join(part["story"])
+            told.add((part["covered"], link))
+        if {link for *_, link in hops} == {"observed"}:
+            assert "was observed." in " ".join(part["story"])
+    assert told >= {(True, "observed"), (True, "predicted"), (False, "observed")}
 
 
 def test_the_page_shades_the_terrain_under_the_nodes_and_tells_the_links_apart(mesh, network, show):
     page = show(mesh[0])
     page.wait_for_function("() => map.linksDrawnFor.endsWith('true')")
-    assert all(each in page.inner_text("#symbols") for each in ("observed link", "predicted link", "ground at"))
+    assert all(
+        each in page.inner_text("#symbols") for each in ("observed link", "predicted link", "ground at")
+    )
     assert "that were observed" in page.inner_text("#notes")
     assert page.evaluate("data.map.uncertain.filter((each) => !each).length") == len(mesh[2])
     # Without its links, the backdrop is brownest at the top of the hill.
@@ -143,11 +175,13 @@ def test_the_page_shades_the_terrain_under_the_nodes_and_tells_the_links_apart(m
         Object.assign(data.map, { links: [], oneWay: [] });
         map.linksDrawnFor = null;
         map.draw();
-        const { width, height } = map.backdrop, pixels = map.backdrop.getContext('2d').getImageData(0, 0, width, height).data;
+        const { width, height } = map.backdrop;
+        const pixels = map.backdrop.getContext('2d').getImageData(0, 0, width, height).data;
         const brown = (n) => (pixels[4 * n + 3] === 255 ? pixels[4 * n] / pixels[4 * n + 1] : 0);
         const brownPixels = [...Array(width * height).keys()].filter((n) => brown(n) > 1.07);
         const mean = (of) => brownPixels.reduce((sum, n) => sum + of(n), 0) / brownPixels.length;
-        return [mean((n) => n % width) - map.x[0], map.y[0] - mean((n) => n / width)].map((each) => each / map.scale / data.map.metre);
+        const fromFirstNode = [mean((n) => n % width) - map.x[0], map.y[0] - mean((n) => n / width)];
+        return fromFirstNode.map((each) => each / map.scale / data.map.metre);
     }"""
     ground = network[0].terrain.ground
     row, column = np.unravel_index(np.nanargmax(ground.elevations), ground.elevations.shape)

@@ -2,7 +2,7 @@
 
 class Broadcast {
   constructor(part) {
-    Object.assign(this, part);
+    Object.assign(this, part, { late: new Set(part.late) }); // those that got it after its deadline do not count as covered
     // One stop more, after the end, shows the outcome.
     this.last = this.end + (data.physical ? Math.max((this.end - this.start) / 50, 1e-6) : 1);
     this.stops = [...part.stops, this.last];
@@ -30,7 +30,7 @@ class Broadcast {
     this.coverage = []; // [time, nodes covered so far]
     const seen = new Set();
     for (const [time, node, state] of this.changes) {
-      if (state !== "covered" || seen.has(node)) continue;
+      if (state !== "covered" || seen.has(node) || this.late.has(node)) continue;
       seen.add(node);
       if (this.coverage.at(-1)?.[0] === time) this.coverage.pop();
       this.coverage.push([time, seen.size]);
@@ -61,6 +61,7 @@ class Broadcast {
       if (over && state === "uncovered" && !reached.has(node)) states[node] = "missed";
       // A protocol may drop a wait without logging it. Once the broadcast is over, nobody is waiting.
       if (over && state === "scheduled" && !this.cutShort) states[node] = relayed.has(node) ? "transmitted" : "covered";
+      if (over && this.late.has(node) && state !== "down") states[node] = "late";
     });
     const cuts = new Map(this.cut.map((link) => [`${link}`, link]));
     for (const [when, kind, ...link] of this.faults) {
@@ -74,7 +75,7 @@ class Broadcast {
       arrivals: onAir.flatMap(({ node, covers }) => covers.map((each) => [node, each])),
       collided: [...new Set(onAir.flatMap((frame) => frame.lostAt))],
       cuts: [...cuts.values()],
-      covered: reached.size,
+      covered: [...reached].filter((node) => !this.late.has(node)).length,
       transmissions: this.sent.filter(({ start }) => start <= time).length,
     };
   }

@@ -4,7 +4,7 @@ const FEW = 70; // nodes in view, up to which labels are packed as closely as th
 // Past this many in view, only the source and the chosen node are named. A scatter of bare numbers helps nobody.
 const MOST_LABELLED = data.ids.every((_, node) => /^\d+$/.test(nameOf(node))) ? FEW : 1000;
 const MOST_RANGES = 12, MOST_ZOOM = 2000, LINK_SHADES = 5;
-const BACK_TO_FRONT = ["retired", "uncovered", "covered", "scheduled", "transmitted", "unsent", "missed", "down", "transmitting"];
+const BACK_TO_FRONT = ["retired", "uncovered", "covered", "scheduled", "transmitted", "unsent", "late", "missed", "down", "transmitting"];
 
 // Roles that get a ring: all but the one that most nodes have, or lack.
 const RINGED = data.roles.filter(([role], n) => role && (n > 0 || role === "router")).map(([role, nodes], n) => ({ role, nodes, mark: roleMark(n) }));
@@ -78,7 +78,7 @@ class NetworkMap {
     this.mark(pen, SOURCE, [source], larger);
     for (const state of BACK_TO_FRONT) {
       const nodes = this.visible.filter((node) => states[node] === state);
-      const standsOut = ["missed", "down", "transmitting"].includes(state) && nodes.length < 200;
+      const standsOut = ["late", "missed", "down", "transmitting"].includes(state) && nodes.length < 200;
       this.mark(pen, MARKS[state], nodes, standsOut ? larger : this.radius);
     }
     this.mark(pen, COLLIDED, collided);

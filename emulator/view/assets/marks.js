@@ -47,6 +47,7 @@ const MARKS = {
   unsent: { label: "failed to send", fill: "red", path: (pen, x, y, r) => polygon(pen, x, y, 3, [r * 1.35]) },
   uncovered: { fill: "card", stroke: "grey", width: 1.4, path: (pen, x, y, r) => circle(pen, x, y, r * 0.9) },
   missed: { fill: "card", stroke: "red", width: 1.7, path: target },
+  late: { label: "got it too late", fill: "card", stroke: "red", width: 1.7, path: (pen, x, y, r) => polygon(pen, x, y, 3, [-r * 1.35]) },
   down: { stroke: "ink", width: 2, path: (pen, x, y, r) => cross(pen, x, y, r * 0.9) },
 };
 

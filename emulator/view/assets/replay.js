@@ -9,7 +9,7 @@ let now = 0, selected = null, timer = null, chosenSpeed = null;
 const hasCollided = ({ lostAt }) => lostAt.length > 0;
 const roleOf = (node) => data.roles.find(([, nodes]) => nodes.includes(node))[0];
 
-const stateWords = (state) => (state === "unsent" ? MARKS.unsent.label : state);
+const stateWords = (state) => (["unsent", "late"].includes(state) ? MARKS[state].label : state);
 
 function clockText({ time, over }) {
   if (over) return "End";
