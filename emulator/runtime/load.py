@@ -30,9 +30,9 @@ def channel_use_note(shares: Sequence[float]) -> str | None:
     if not (crowded := sum(share > POLITE_USE for share in shares)):
         return None
     return (
-        f"channel use is above {POLITE_USE:.0%} at {crowded:,} of {len(shares):,} nodes, and "
-        f"{percent(max(shares))} at the worst. Meshtastic's firmware takes {POLITE_USE:.0%} as its polite "
-        "limit, and 40% as its most. Send less, relay less, or try a faster preset."
+        f"channel use reaches {percent(max(shares))}, and is above {POLITE_USE:.0%} at {crowded:,} of "
+        f"{len(shares):,} nodes. Meshtastic's firmware takes {POLITE_USE:.0%} as its polite limit, and 40% "
+        "as its most. Send less, relay less, or try a faster preset."
     )
 
 

@@ -6,7 +6,7 @@ import attrs
 
 from emulator.radio.phy import lora
 from emulator.scenario.model import Scenario, Settings
-from emulator.scenario.signal import measured_on, reported_snrs
+from emulator.scenario.signal import measured_on, reported_snrs, survey_of
 from emulator.text import counted
 from emulator.world.radio import PathLoss
 from emulator.world.signal.listed import LISTED_MARGIN
@@ -47,7 +47,8 @@ def preset_notes(scenario: Scenario) -> Iterator[str]:
     if _by_budget(scenario):
         yield "radio.measured_on plays no part, since a link budget follows the preset by itself."
         return
-    if links is None and (radio.path_loss or PathLoss()).exponent == PathLoss().exponent:
+    assumed = (radio.path_loss or PathLoss()).exponent == PathLoss().exponent
+    if links is None and assumed and not (gain < 0 and _all_margins_known(scenario)):
         yield (
             "the reach on this preset follows from that on radio.measured_on by a path-loss exponent of 3, "
             "which is assumed. See how far the answer moves with radio.path_loss.exponent, from 2 to 5."
@@ -60,6 +61,14 @@ def preset_notes(scenario: Scenario) -> Iterator[str]:
             f"there is no SNR for {pairs}. Each is taken to have {LISTED_MARGIN:g} dB to spare on "
             "radio.measured_on, so a less sensitive preset keeps all of them or none."
         )
+
+
+def _all_margins_known(scenario: Scenario) -> bool:
+    """Whether every link was observed with its SNR, so that none depends on the model of path loss."""
+    observed = scenario.observed
+    if observed is None or not observed.ratios.keys() <= observed.snrs.keys():
+        return False
+    return not survey_of(scenario).unsettled_count
 
 
 def _by_budget(scenario: Scenario) -> bool:

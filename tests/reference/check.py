@@ -2,6 +2,7 @@
 
 import argparse
 
+import meshcore
 import meshtasticator
 import ns3
 
@@ -17,3 +18,5 @@ if __name__ == "__main__":
         print()
     if options.only != "802.15.4":
         meshtasticator.report(options.scale)
+        print()
+        meshcore.report(options.scale)

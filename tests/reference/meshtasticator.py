@@ -1,4 +1,4 @@
-"""`meshtastic` on our LoRa radio, beside Meshtasticator (a304b7d) and a separate model of the same rules.
+"""`meshtastic` on our LoRa radio, beside Meshtasticator (a304b7d).
 
 lora/ has the networks, and in results.csv the means for one message, alone or under load.
 """
@@ -45,14 +45,12 @@ def means(row, runs, duration=1800):
 
 def report(scale):
     """Print each figure of ours, with the references in brackets. `scale` multiplies the number of runs."""
-    print("LoRa: ours (Meshtasticator, model); for the delay, ours (model)\n")
-    print(f"{'nodes':>5}{'interval':>10}{'runs':>6}{'coverage, %':>22}{'transmissions':>24}{'delay, s':>16}")
+    print("LoRa: ours (Meshtasticator, which is no reference for delay)\n")
+    print(f"{'nodes':>5}{'interval':>10}{'runs':>6}{'coverage, %':>16}{'transmissions':>18}{'delay, s':>10}")
     for row in rows():
         runs = 5 * math.ceil(scale * RUNS[row["interval"]] / 5)
         coverage, transmissions, delay = means(row, runs)
-        theirs = [float(row[f"{source}_coverage"]) for source in ("meshtasticator", "model")]
-        covered = f"{100 * coverage:.1f} ({100 * theirs[0]:.1f}, {100 * theirs[1]:.1f})"
-        sent = f"{transmissions:.2f} ({row['meshtasticator_transmissions']}, {row['model_transmissions']})"
-        took = f"{delay:.2f} ({float(row['model_delay']):.2f})"
+        covered = f"{100 * coverage:.1f} ({100 * float(row['meshtasticator_coverage']):.1f})"
+        sent = f"{transmissions:.2f} ({row['meshtasticator_transmissions']})"
         interval = f"{row['interval']} s" if row["interval"] else "alone"
-        print(f"{row['nodes']:>5}{interval:>10}{runs:6}{covered:>22}{sent:>24}{took:>16}", flush=True)
+        print(f"{row['nodes']:>5}{interval:>10}{runs:6}{covered:>16}{sent:>18}{delay:10.2f}", flush=True)

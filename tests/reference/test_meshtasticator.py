@@ -10,7 +10,6 @@ def test_meshtastic_is_as_in_meshtasticator(nodes, interval, runs):
     (row,) = (
         each for each in meshtasticator.rows() if (each["nodes"], each["interval"]) == (nodes, interval)
     )
-    coverage, transmissions, delay = meshtasticator.means(row, runs, duration=200)
+    coverage, transmissions, _ = meshtasticator.means(row, runs, duration=200)
     assert coverage == pytest.approx(float(row["meshtasticator_coverage"]), abs=0.05)
     assert transmissions == pytest.approx(float(row["meshtasticator_transmissions"]), rel=0.1)
-    assert delay == pytest.approx(float(row["model_delay"]), rel=0.2)

@@ -92,7 +92,7 @@ def test_the_slotted_radio_has_no_channel_use():
 def test_lora_warns_past_a_quarter():
     light, heavy = run(traffic=TEXTS), run(traffic={**TEXTS, "interval": 15})
     assert light.channel_use["worst"]["share"] < 0.25 < heavy.channel_use["worst"]["share"]
-    assert says(heavy, "channel use is above 25%") and not light.notes and not run().notes
+    assert says(heavy, "is above 25% at") and not light.notes and not run().notes
 
 
 def test_shares_leave_out_a_set_up_of_a_day():
