@@ -1,7 +1,7 @@
 """`meshcore` on our LoRa radio, beside MeshCore's own Mesh.cpp and Dispatcher.cpp (d929643).
 
 The firmware ran behind a stub of our radio for listed links, with frames of the same size. Its figures are
-means of 6 to 8 seeds.
+means of 6 to 8 seeds. A message that nobody received counts with a delay of 0.
 """
 
 import math
@@ -38,7 +38,7 @@ def means(case, runs):
         keys = {"seed": seed, "topology": {"links": case.links}, "radio": {"model": "lora"}, **case.messages}
         messages = emulator.run(emulator.load({**keys, "protocol": "meshcore"})).broadcasts
         transmissions.append(fmean(each.transmissions for each in messages))
-        delays.append(fmean(each.delay for each in messages if each.delay is not None))
+        delays.append(fmean(each.delay or 0 for each in messages))
     return [(fmean(each), 2 * stdev(each) / math.sqrt(runs)) for each in (transmissions, delays)]
 
 

@@ -5,6 +5,7 @@ import pytest
 from tests.reference import meshcore
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", meshcore.CASES)
 def test_meshcore_is_as_its_own_code(name):
     case = meshcore.CASES[name]
