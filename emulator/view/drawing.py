@@ -75,7 +75,8 @@ class Drawing:
                 text = "observed link" if origin == "observed" else f"{origin} link, one draw"
                 self._key_line(text, color=look["color"], linestyle="-" if origin == "observed" else "--")
         if np.ptp(links.strengths) > 0.2:
-            self._key_line("strong link", color=PREDICTED if uncertain.all() else colour)
+            if origins[0] in ("listed", "modelled"):
+                self._key_line("strong link", color=colour)
             self._key_line("weak link", color=PREDICTED if uncertain.all() else colour, alpha=0.3)
         if links.one_way.any():
             self._arrowheads(links, width)

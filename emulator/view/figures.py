@@ -10,7 +10,7 @@ from emulator.explain.totals import Totals, share, table
 from emulator.runs.moments import seconds
 from emulator.runs.overall import overall
 from emulator.runs.stored import StoredRun
-from emulator.text import counted, long_time, printable
+from emulator.text import counted, long_time, percent, printable
 
 Figures = list[tuple[str, str]]  # each a label, and a value in words
 
@@ -24,7 +24,9 @@ def delay(run: StoredRun, result: Mapping[str, Any]) -> float | None:
 def broadcast_figures(run: StoredRun, result: Mapping[str, Any]) -> Figures:
     """A broadcast's delay and airtime. If it is the only one, also the run's control airtime and energy."""
     figures = [("Delay", _delay_words(run, delay(run, result)))]
-    if len(run.broadcasts(None)) > 1:
+    if late := result.get("late"):
+        figures.append(("Too late to count", counted(late, "node")))
+    if len(run.broadcasts(None)) > 1 or run.summary.get("background_messages"):
         return figures + ([("Data airtime", seconds(result["airtime"]))] if "airtime" in result else [])
     summary = run.summary
     figures.append(("Data airtime", seconds(summary["data_airtime"])))
@@ -35,7 +37,19 @@ def broadcast_figures(run: StoredRun, result: Mapping[str, Any]) -> Figures:
     if summary.get("energy") is not None:
         figures.append(("Energy to send and receive", _joules(summary["energy"])))
         figures.append(("Energy listening idle", _joules(summary["idle_energy"])))
-    return figures + _battery_figures(run)
+    return figures + _channel_figures(run) + _battery_figures(run)
+
+
+def _channel_figures(run: StoredRun) -> Figures:
+    """How busy the channel was. A folder of format 1 or 2, or a run on the slotted radio, does not say."""
+    figures = []
+    match run.summary.get("channel_use"):
+        case {"mean": float(mean), "worst": {"node": str(node), "share": float(worst)}}:
+            figures.append(("Mean channel use", percent(mean)))
+            figures.append(("Worst channel use", f"{percent(worst)}, at {printable(run.label(node))}"))
+    if run.summary.get("kept_up") is False:
+        figures.append(("Kept up with the load", "no; see the note"))
+    return figures
 
 
 def _battery_figures(run: StoredRun) -> Figures:
@@ -73,12 +87,17 @@ def _run_figures(run: StoredRun) -> Figures:
         ("Mean transmissions", f"{means.transmissions:,.1f}"),
         ("Mean airtime, with control", seconds(means.airtime)),
     ]
+    if late := sum(result.get("late", 0) for result in results):
+        figures.append(("Late deliveries, not counted", f"{late:,}"))
+    if isinstance(background := run.summary.get("background_messages"), int) and background:
+        figures.append(("Others, not measured", f"{background:,}"))
     if means.energy is not None:
         figures.append(("Mean energy, without idling", _joules(means.energy)))
     if means.busiest:
         figures.append(("Busiest node", printable(run.label(means.busiest["node"]))))
-        figures.append(("Its time on air", f"{100 * means.busiest['share']:.3g}%"))
-    return figures + _battery_figures(run)
+        span = ", under load" if "channel_use" in run.summary else ""  # older folders count the whole run
+        figures.append((f"Its time on air{span}", percent(means.busiest["share"])))
+    return figures + _channel_figures(run) + _battery_figures(run)
 
 
 def _node_measures(run: StoredRun) -> list[tuple[str, str, Sequence[float | None]]]:
@@ -97,6 +116,7 @@ def _node_measures(run: StoredRun) -> list[tuple[str, str, Sequence[float | None
     for label, style, column in (
         ("Airtime", "s", "airtime"),
         ("Time on air", "share", "share"),
+        ("Channel use", "share", "channel_use"),
         ("Energy", "J", "energy"),
         *([("Energy with sleep", "J", "total_energy")] if run.summary.get("asleep") else []),
     ):

@@ -1,8 +1,13 @@
 """What the replay page says at a moment, and how a reader gets about it, in real Chromium."""
 
+import json
+
 import pytest
 
+import emulator
+from emulator.explain.causes import CAUSES
 from emulator.node import Data, Protocol
+from emulator.text import percent
 from emulator.view import report
 
 CHAIN = {"topology": {"links": [["a", "b"], ["b", "c"], ["c", "17"]]}, "protocol": "flooding"}
@@ -181,6 +186,36 @@ def test_nodes_that_got_a_message_after_its_deadline_are_shown_but_not_counted(s
     assert page.inner_text("#share").startswith("2 of 4") and "got it too late\n2" in page.inner_text(
         "#legend"
     )
+
+
+def test_channel_use_is_given_for_the_run_and_colours_the_map(show, tmp_path):
+    traffic = [{"interval": 40, "duration": 60}, {"interval": 40, "duration": 60, "measured": False}]
+    page = show({**CHAIN, "radio": {"model": "lora"}, "traffic": traffic})
+    use = json.loads((tmp_path / "run/summary.json").read_text())["channel_use"]
+    assert f"Mean channel use\n{percent(use['mean'])}" in page.inner_text("#figures")
+    assert "not measured" in page.inner_text("#figures")
+    page.select_option("#measure", "Channel use")
+    assert float(page.inner_text("#highest")[:-1]) == pytest.approx(100 * use["worst"]["share"], abs=0.05)
+    pick(page, use["worst"]["node"])
+    assert f"Channel use\n{page.inner_text('#highest')}" in page.inner_text("#load")
+
+
+class Sleeper(Twice):
+    def on_start(self):
+        self.node.radio_off()
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"protocol": {"name": Sleeper}}, "asleep"),
+        ({"radio.fading": {"m": 0.5}}, "faded"),
+    ],
+)
+def test_sleep_and_fading_show_as_causes(show, keys, cause):
+    far_apart = {"topology": {"positions": {n: [24.9 * n] for n in range(6)}}, "protocol": "flooding"}
+    page = show(emulator.load({**far_apart, "radio": {"model": "802.15.4", "range": 25}}, keys))
+    assert CAUSES[cause] in page.inner_text("#overview")
 
 
 def test_on_a_phone_what_a_tap_brings_up_is_on_the_screen(show):

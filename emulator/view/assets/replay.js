@@ -294,7 +294,7 @@ $("sequence").hidden = !data.u;
 for (const [speed, text] of data.physical ? [[0.01, "100× slower"], [0.1, "10× slower"], [1, "real time"], [10, "10× faster"]] : []) {
   $("speed").add(new Option(text, `x${speed}`));
 }
-$("notes").prepend(...paragraphs([...data.notes, ...data.runNotes, data.parameters].filter(Boolean)));
+$("notes").prepend(...paragraphs([...data.notes, ...data.runNotes.map((note) => note.replace(/^(?=[a-z])/, "Note: ")), data.parameters].filter(Boolean)));
 buildWholeRun((part) => choose(part, true));
 followAddress();
 new ResizeObserver(() => render()).observe($("field"));

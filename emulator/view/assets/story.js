@@ -3,7 +3,7 @@
 // A time as the stories write it. Seconds count only after words that tell a moment from a length of time.
 const STORY_TIME = new RegExp(
   [
-    /(?<=\b(?:[Aa]t|[Ff]rom|to|until|since|after|scheduled for|and) |[(]|s, )(?<amount>\d[\d,]*(?:\.\d+)?) (?<unit>m?s)\b(?! in slot)/,
+    /(?<=\b(?:[Aa]t|[Ff]rom|to|until|since|(?<!only )after|(?:re)?scheduled for|and) |[(]|s, )(?<amount>\d[\d,]*(?:\.\d+)?) (?<unit>m?s)\b(?! in slot)/,
     data.physical ? /(?<=\b(?:for|until) )slot (?<slot>\d+)\b/ : /\bslots? (?<slot>\d+)\b/,
     /(?<=\bslots (?:\d+, )*\d+(?:,| and) |\bFrom slot \d+ to )(?<further>\d+)\b(?! more)/,
   ].map((each) => each.source).join("|"),
