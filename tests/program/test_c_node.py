@@ -1,5 +1,10 @@
 """The C example against the built-in scheme that it copies."""
 
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
 import pytest
 from hypothesis import given
 
@@ -56,3 +61,31 @@ def test_compare_tries_it_beside_the_built_in_schemes(c_node):
         "program": 1,
         "flooding": 1,
     }
+
+
+def blocks(root, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", (root / "docs/guides/c-node.md").read_text(), re.S | re.M
+    )
+
+
+def test_the_guide_shows_what_it_answers_and_what_explain_says(c_node, root, tssemu):
+    lines = blocks(root, "jsonl")[0].splitlines(keepends=True)
+    typed = "".join(line.removeprefix("> ") for line in lines[::2])
+    assert subprocess.check_output([c_node / "node"], input=typed, text=True) == "".join(lines[1::2])
+    tssemu("run", c_node / "counter.yaml", "--out", "c")
+    assert blocks(root, "text")[0] in tssemu("explain", "c", "17").stdout
+
+
+@pytest.mark.slow
+def test_the_checks_shrink_the_bug_that_the_guide_plants(c_node, root, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(c_node, tmp_path / "bug", ignore=shutil.ignore_patterns("node")))
+    monkeypatch.setattr("emulator.testing.search.SHRINK_SECONDS", 3600)
+    old, new = (line[1:] for line in blocks(root, "diff")[0].splitlines())
+    Path("node.c").write_text(Path("node.c").read_text().replace(old, new))
+    subprocess.run(["make", "-s"], check=True)
+    with pytest.raises(testing.Counterexample) as caught:
+        exec(blocks(root, "python")[0], {})
+    assert f"Counterexample: {caught.value}\n" == blocks(root, "text")[1]
+    result = emulator.run(emulator.load(caught.value.path))
+    assert (result.nodes, result.broadcasts[0].ended) == (3, "limit")

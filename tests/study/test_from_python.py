@@ -1,5 +1,7 @@
 """Sweeps and results as a notebook uses them."""
 
+import re
+
 import attrs
 import pandas as pd
 import pytest
@@ -94,3 +96,37 @@ def test_a_sweep_without_a_folder_leaves_nothing_and_warns_of_failures(tmp_path,
 def test_a_bad_sweep_is_refused(options, cause):
     with pytest.raises(emulator.InputError, match=cause):
         emulator.sweep(emulator.load(PATH), **options)
+
+
+def test_the_page_on_notebooks(root, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    first, second = re.findall(
+        r"^```python\n(.*?)^```", (root / "docs/reference/notebook.md").read_text(), re.S | re.M
+    )
+    exec(first, names := {})
+    assert len(names["runs"]) == 20 and names["messages"].covered[0] == 16
+
+    keys = {"topology": {"links": [["007", "1e3"], ["1e3", "7"], ["7", "NA"]]}, "protocol": "counter"}
+    events = emulator.run(emulator.load(keys), log="frames").events
+    emulator.run(emulator.load(keys), log="frames", out="runs/grid", force=True)
+    exec(second, names)
+    assert list(names["nodes"].node) == ["007", "1e3", "7", "NA"]
+    pd.testing.assert_frame_equal(names["log"], pd.DataFrame(events))
+
+
+def test_the_log_of_frames_has_their_own_fields(pick):
+    @attrs.frozen
+    class Hop(Data):
+        hops: int
+        cause: frozenset
+        time: str
+
+    class Sender(Protocol):
+        def on_broadcast(self, message):
+            self.node.send(Hop(self.node.address, message, 3, frozenset({2, 1}), "soon"))
+
+    for model in "slotted", "lora":
+        result = emulator.run(
+            emulator.load({**PATH, "protocol": Sender, "radio": {"model": model}}), log="frames"
+        )
+        assert pick(result, "sent", "hops", "cause_", "time_", "cause") == [(3, [1, 2], "soon", None)]
