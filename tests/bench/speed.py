@@ -207,6 +207,23 @@ def corners():
         print(f"400 nodes, {name:<47}{seconds:6.3f} s", flush=True)
 
 
+def sleep_and_fading():
+    """One message among 400 nodes on 802.15.4."""
+    asleep, fading = {"listen_interval": 0.125}, {"fading": {"m": 1}}
+    for title, protocol, radio in (
+        ("flooding", "flooding", {}),
+        ("flooding, with fading", "flooding", fading),
+        ("flooding, asleep", "flooding", asleep),
+        ("flooding, asleep, with fading", "flooding", asleep | fading),
+        ("distance, asleep", "distance", asleep),
+        ("glossy", "glossy", {}),
+        ("glossy, with a period and fading", {"name": "glossy", "period": 1}, fading),
+    ):
+        keys = {"protocol": protocol, "radio": {"model": "802.15.4", **radio}, "broadcasts": [{"size": 89}]}
+        seconds = max(min(ours(uniform(400, seed, **keys))[0] for _ in range(3)) for seed in (1, 2, 3))
+        print(f"{f'802.15.4, 400 nodes, {title}':<58}{seconds:6.3f} s", flush=True)
+
+
 def command(title, *words):
     """Wall time and peak memory of a whole process."""
     probe = (
@@ -263,7 +280,18 @@ def start_up():
             print(f"{f'tssemu {title}':<58}{seconds:6.2f} s", flush=True)
 
 
-USUAL = against_ns3, against_simpy, against_wsnsimpy, traffic, logs, scaling, corners, start_up, large
+USUAL = (
+    against_ns3,
+    against_simpy,
+    against_wsnsimpy,
+    traffic,
+    logs,
+    scaling,
+    corners,
+    sleep_and_fading,
+    start_up,
+    large,
+)
 PARTS = {each.__name__: each for each in (*USUAL, million)}
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.reference import ns3
+from tests.reference import contikimac, ns3, ns3_fading
 
 
 @pytest.mark.parametrize(
@@ -33,3 +33,22 @@ def test_two_senders_that_start_together(name):
 def test_ten_senders_that_start_together():
     sent, arrived = ns3.together(ns3.CIRCLE, 150)
     assert (sent, sum(arrived)) == pytest.approx((ns3.CIRCLE_SENT, ns3.CIRCLE_DELIVERED), abs=0.3)
+
+
+@pytest.mark.parametrize("model", ns3_fading.COLUMNS)
+def test_fading_on_one_link(model):
+    for row in ns3_fading.rows():
+        ours = ns3_fading.share_received(model, row["m"], row["margin"], 40, receivers=40)
+        assert ns3_fading.agrees(ours, row[ns3_fading.COLUMNS[model]], 1600, row["frames"]), row
+
+
+@pytest.mark.slow
+def test_trains_give_what_sending_every_repeat_gives():
+    figures = {name: [mean for mean, _ in sides] for name, sides in contikimac.figures(20).items()}
+    for name, tolerance in (
+        ("coverage, %", 0.01),
+        ("delay, ms", 0.2),
+        ("airtime, s", 0.01),
+        ("total energy, mJ", 0.1),
+    ):
+        assert figures[name][0] == pytest.approx(figures[name][1], rel=tolerance), name

@@ -118,6 +118,7 @@ class Settings(PhysicalSettings):
             frequency=frequency,
             send_watts=0.3894,
             receive_watts=0.01518,
+            sleep_watts=4e-6,
             symbol=round(symbol * SECOND),
             airtime=partial(_airtime, symbol, factor, rate, preamble),
             air=partial(CaptureAir, capture=_CAPTURE, sensed=_SENSED, sensing=_SENSING),

@@ -219,7 +219,8 @@ class TrainAir(Air):
         power, draw = train.powers[node], self._draw()
         if draw >= _chance(power / (self._peak.item(node) - power + NOISE), train.airtime):
             weak = draw >= _chance(power / NOISE, train.airtime)
-            train.lose(node, ("weak", {}) if weak else _OVERLAPPED)
+            for each in listener.heard:
+                each.lose(node, ("weak", {}) if weak and each is train else _OVERLAPPED)
             self._choose_repeat(listener, now)
             return None
         self._go_to_sleep(listener, now)
