@@ -148,7 +148,7 @@ class Scheme:
             return self.params
         fields = attrs.fields_dict(type(self.params))
         return attrs.evolve(
-            self.params, **{fields[key].alias: each for key, each in self.nodes[node].items()}
+            self.params, **{fields[key].alias or key: each for key, each in self.nodes[node].items()}
         )
 
     @property
