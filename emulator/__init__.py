@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from emulator.errors import InputError, ProtocolError
 
 if TYPE_CHECKING:
+    from emulator.runs.driver import start
     from emulator.runs.run import arun, run
     from emulator.runtime.result import Result
     from emulator.scenario.load import load
@@ -28,6 +29,7 @@ else:
         "load": "scenario.load",
         "plan": "study.plan.answer",
         "run": "runs.run",
+        "start": "runs.driver",
         "sweep": "study.from_python",
     }
 
@@ -50,5 +52,6 @@ __all__ = [
     "load",
     "plan",
     "run",
+    "start",
     "sweep",
 ]

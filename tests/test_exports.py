@@ -5,7 +5,7 @@ import importlib
 import pytest
 
 PUBLIC = {
-    "emulator": "InputError ProtocolError Result Scenario arun compare load plan run sweep",
+    "emulator": "InputError ProtocolError Result Scenario arun compare load plan run start sweep",
     "emulator.node": "ADDRESS HEADER Addressed Data Frame Message Node Protocol RadioInfo param",
     "emulator.testing": "RADIOS Counterexample check_all check_coverage check_determinism check_frames "
     "check_termination networks scenarios",

@@ -8,7 +8,7 @@ from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import attrs
 import orjson
@@ -18,7 +18,7 @@ from emulator.errors import InputError
 from emulator.runs.folder import EVENTS, drafting, store
 from emulator.runtime.clock import Progress
 from emulator.runtime.engine import emulate, tuned
-from emulator.runtime.log import Level
+from emulator.runtime.log import Level, checked_level
 from emulator.runtime.result import Result
 from emulator.scenario.build import build_world
 from emulator.scenario.model import Scenario
@@ -58,8 +58,7 @@ async def arun(
         raise TypeError("this takes a scenario: pass the path or mapping to emulator.load first")
     if log is None:
         log = "off" if logger is None else "decisions"
-    if log not in get_args(Level):
-        raise InputError("log", f"{log!r} is not a level", f"choose from {', '.join(get_args(Level))}")
+    checked_level(log)
     if logger is not None and log == "off":
         raise InputError(
             "logger", "with the log off it would get nothing", 'set log to "decisions" or "frames"'

@@ -4,7 +4,7 @@ The clock's loop is a generator, which yields while it waits for nodes. The last
 resumes it. That saves a switch to the clock's task and back at each tick, which is much of a run's cost.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import chain, islice
 from operator import attrgetter
 
@@ -19,7 +19,7 @@ from emulator.runtime.context import Context
 from emulator.runtime.ledger import BroadcastRecord
 from emulator.runtime.parking import Parking
 from emulator.runtime.unslotted import UnslottedActor
-from emulator.scenario.model import Scenario
+from emulator.scenario.model import Broadcast, Scenario
 from emulator.scenario.radio import longest_run
 from emulator.scenario.schemes import own_traceback
 from emulator.world.clocks import nanoseconds
@@ -57,10 +57,11 @@ class Clock:
         kind = Actor if context.slotted else UnslottedActor
         self._by_place = [kind(address, context) for address in context.world.by_place()]
         self._actors = sorted(self._by_place, key=attrgetter("address"))
-        self._broadcasts = scenario.messages
+        self._broadcasts = list(scenario.messages)
         starts = [(self._tick_at(nanoseconds(each.at)), n) for n, each in enumerate(self._broadcasts)]
         self._unstarted = sorted(starts, reverse=True)
-        self._limit = self._unstarted[0][0] + grid.tick(longest_run(scenario, grid.slot_nanoseconds))
+        self._longest = grid.tick(longest_run(scenario, grid.slot_nanoseconds))  # ticks after the last start
+        self._limit = self._unstarted[0][0] + self._longest
         self._next_fault: int | None = None
         self._joining: dict[int, int] = {}  # nodes that have restarted, and the tick at which each begins
         self._reach: dict[int, tuple[int, int]] = {}  # from each source, while the network stays as it is
@@ -68,7 +69,7 @@ class Clock:
         self._nursery: trio.Nursery | None = nursery  # None once the nodes' tasks have been started in it
         self._parking = Parking()
         self._loop: Iterator[bool] = iter(())
-        self._stop = self._limit  # the first tick at which the loop does not run
+        self._stop = 0  # the first tick at which the loop does not run
         self._running = False
         self.cut_short: set[int] = set()  # the broadcasts still under way at the limit
         context.resume_clock, context.cancel_scope = self._resume, nursery.cancel_scope
@@ -77,14 +78,46 @@ class Clock:
             context.agenda.book(tick)
         self._book_fault()
 
-    async def run(self) -> None:
-        """The clock's task. It returns when every broadcast has started and is quiet, or at the limit."""
+    async def run(self, end: int | None = None) -> None:
+        """The clock's task. It returns when every broadcast has started and is quiet, or at the limit.
+
+        It also returns after `pause`, or before the time `end` in nanoseconds, and can then be called again.
+        """
+        self._stop = self._limit if end is None else min(self._limit, self._tick_at(end))
         self._loop, self._running = self._ticks(), True
         while self._running:
             await trio.lowlevel.checkpoint()
             if next(self._loop, False):
                 await self._parking.sleep()
         self.raise_failure()
+
+    def pause(self) -> None:
+        """Have `run` return once the present tick is complete."""
+        self._stop = self._context.agenda.tick
+
+    @property
+    def first_unreached(self) -> int:
+        """The earliest time, in nanoseconds, for which a fault or a broadcast can still be added."""
+        agenda = self._context.agenda
+        if self._nursery:
+            return 0
+        if self._context.world.radio.physical:
+            return agenda.tick + 1
+        return (agenda.slot + 1) * self._grid.slot_nanoseconds
+
+    def add_changes(self, changes: Iterable[Change]) -> None:
+        """Add a fault to a paused run."""
+        self._outages.add(changes)
+        self._book_fault()
+
+    def add_broadcast(self, broadcast: Broadcast) -> None:
+        """Add a broadcast to a paused run."""
+        context, tick, index = self._context, self._tick_at(nanoseconds(broadcast.at)), len(self._broadcasts)
+        self._broadcasts.append(broadcast)
+        self._unstarted = sorted([*self._unstarted, (tick, index)], reverse=True)
+        self._limit = max(self._limit, tick + self._longest)
+        context.max_frames += context.max_frames // index
+        context.agenda.book(tick)
 
     def _resume(self) -> None:
         """Go on with the loop, in the task of the last node to finish."""

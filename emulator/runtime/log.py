@@ -5,8 +5,9 @@ trio runs the nodes of one step in any order, so a step's lines are held, and so
 
 from collections.abc import Callable, Sequence
 from operator import itemgetter
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
+from emulator.errors import InputError
 from emulator.node import Frame, Message
 from emulator.runtime.agenda import Agenda
 from emulator.runtime.render import json_line, name_nodes
@@ -32,6 +33,13 @@ RUNTIME_EVENTS = frozenset(
 
 _COMMON = frozenset({"slot", "phase", "step", "time", "node", "broadcast", "event"})
 _LONGEST = 2**63  # a wait beyond this, or not a number, is logged with no end
+
+
+def checked_level(level: Level) -> Level:
+    """A level that a user gave, or an `InputError` if there is no such level."""
+    if level not in get_args(Level):
+        raise InputError("log", f"{level!r} is not a level", f"choose from {', '.join(get_args(Level))}")
+    return level
 
 
 class Log:

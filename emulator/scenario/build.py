@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from emulator.errors import InputError
-from emulator.scenario.model import Scenario
+from emulator.scenario.model import Fault, Scenario
 from emulator.scenario.radio import radio_in_effect
 from emulator.scenario.roles import role_words, seen_roles
 from emulator.scenario.signal import build_signals
@@ -44,11 +44,16 @@ def _scripted_faults(scenario: Scenario, ranks: Mapping[str, int]) -> Iterator[C
         yield Change(0, "crash", ranks[node])
         yield Change(nanoseconds(entry), "restart", ranks[node])
     for fault in scenario.faults:
-        time = nanoseconds(fault.at)
-        if fault.crash is not None:
-            yield Change(time, "crash", ranks[fault.crash])
-        if fault.restart is not None:
-            yield Change(time, "restart", ranks[fault.restart])
-        if ends := fault.cut or fault.heal:
-            for a, b in [ends] if fault.one_way else [ends, ends[::-1]]:
-                yield Change(time, "cut" if fault.cut else "heal", ranks[a], ranks[b])
+        yield from fault_changes(fault, ranks)
+
+
+def fault_changes(fault: Fault, ranks: Mapping[str, int]) -> Iterator[Change]:
+    """The changes that one entry of `faults` makes. A cut of both directions is two."""
+    time = nanoseconds(fault.at)
+    if fault.crash is not None:
+        yield Change(time, "crash", ranks[fault.crash])
+    if fault.restart is not None:
+        yield Change(time, "restart", ranks[fault.restart])
+    if ends := fault.cut or fault.heal:
+        for a, b in [ends] if fault.one_way else [ends, ends[::-1]]:
+            yield Change(time, "cut" if fault.cut else "heal", ranks[a], ranks[b])

@@ -1,9 +1,9 @@
 """Pack a scenario and its inputs into self-contained files, for a run folder or a worker, and load them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path, PureWindowsPath
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import yaml
@@ -12,13 +12,15 @@ from emulator.formats import FileOptions
 from emulator.formats.text import decode
 from emulator.formats.tree import Item, parse
 from emulator.scenario import terrain_file
-from emulator.scenario.load import from_origin
+from emulator.scenario.inputs import Inputs
+from emulator.scenario.load import current_origin, from_origin
 from emulator.scenario.model import Kept, Origin, Scenario, Settings
 from emulator.scenario.overrides import override
 from emulator.scenario.structure import unstructure
 
 SCENARIO = "scenario.yaml"
 INPUTS = "inputs"
+_TERRAIN = f"{INPUTS}/{terrain_file.NAME}"  # what was worked out from the raster, which is not needed again
 
 
 def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
@@ -26,30 +28,59 @@ def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
 
     With `brief`, it is for a user to edit, and leaves out the defaults that the scenario did not give.
     """
+    files: dict[str, bytes] = {}
+
+    def copy(path: str, folder: str) -> str:
+        name = re.sub(r"[\x00-\x1f]", "_", PureWindowsPath(path).name)
+        stored = folder if folder == _TERRAIN else f"{folder}/{name}"
+        files[stored] = scenario.origin.files[path]
+        return stored
+
+    keys = _keys(scenario, copy)
+    return {SCENARIO: as_yaml(_as_written(keys, scenario.origin.tree) if brief else keys).encode(), **files}
+
+
+def as_keys(scenario: Scenario, **sections: object) -> dict[str, Any]:
+    """A scenario as plain keys, with its files by their absolute paths, and with some sections replaced.
+
+    It leaves out the defaults that the scenario did not give.
+    """
+    inputs, tree = Inputs(scenario.origin), current_origin(scenario).tree
+    changed = attrs.evolve(scenario, **cast(dict[str, Any], sections))
+    keys = _keys(changed, lambda path, _: str(inputs.path(path).absolute()))
+    keys["faults"] = [
+        {key: each for key, each in fault.items() if each is not False} for fault in keys["faults"]
+    ]
+    return _as_written(keys, tree) | {name: keys[name] for name in sections if keys.get(name)}
+
+
+def as_yaml(keys: Mapping[str, Any]) -> str:
+    """A scenario's keys as the text of a file. Their order is kept, since it can be that of the nodes."""
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    text: str = yaml.dump(
+        keys, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110
+    )
+    return text
+
+
+def _keys(scenario: Scenario, place: Callable[[str, str], str]) -> dict[str, Any]:
+    """All of a scenario's keys. `place` gives the path to write for a file, from its own and its bundle's."""
     left_out = {"sweep"} if scenario.traffic else {"sweep", "traffic"}
     if scenario.measured_streams:
         left_out.add("broadcasts")
     stored = [name for name in attrs.fields_dict(Settings) if name not in left_out]
     keys = {name: unstructure(getattr(scenario, name)) for name in stored if name != "protocol"}
-    files: dict[str, bytes] = {}
-
-    def copy(path: str, folder: str) -> str:
-        name = re.sub(r"[\x00-\x1f]", "_", PureWindowsPath(path).name)
-        files[f"{folder}/{name}"] = scenario.origin.files[path]
-        return f"{folder}/{name}"
-
     scheme, topology = scenario.protocol, keys["topology"]
     name = scheme.name
     if scheme.file:
-        name = f"{copy(scheme.file, f'{INPUTS}/protocol')}:{name.rpartition(':')[2]}"
+        name = f"{place(scheme.file, f'{INPUTS}/protocol')}:{name.rpartition(':')[2]}"
     for key in "observed", "sites":
         if path := topology[key]:
-            topology[key] = copy(path, INPUTS if path == topology["file"] else f"{INPUTS}/{key}")
-    if path := topology["terrain"]:  # what was worked out from the raster, which is not needed again
-        topology["terrain"] = f"{INPUTS}/{terrain_file.NAME}"
-        files[topology["terrain"]] = scenario.origin.files[path]
+            topology[key] = place(path, INPUTS if path == topology["file"] else f"{INPUTS}/{key}")
+    if path := topology["terrain"]:
+        topology["terrain"] = place(path, _TERRAIN)
     if topology["file"]:
-        topology["file"] = copy(topology["file"], INPUTS)
+        topology["file"] = place(topology["file"], INPUTS)
     if topology["count"] is None:
         del topology["connected"]
     order = sorted(topology, key=lambda key: key in attrs.fields_dict(FileOptions))
@@ -67,16 +98,7 @@ def bundle(scenario: Scenario, *, brief: bool = False) -> dict[str, bytes]:
             del link[2:]
         elif link[3] is None:
             del link[3]
-    keys = {name: keys[name] for name in stored}
-    text = yaml.dump(
-        _as_written(keys, scenario.origin.tree) if brief else keys,
-        Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper),
-        sort_keys=False,
-        allow_unicode=True,
-        default_flow_style=None,
-        width=110,
-    )
-    return {SCENARIO: text.encode(), **files}
+    return {name: keys[name] for name in stored}
 
 
 def unbundle(

@@ -3,7 +3,7 @@
 import heapq
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 from typing import Literal, NamedTuple
 
@@ -59,8 +59,14 @@ class Outages:
         self._churn, self._order = churn, itertools.count()
         self._pending: list[tuple[int, int, Change]] = []
         self._churn_restarts: dict[int, Change] = {}  # pending by node; a scripted fault cancels one
-        for change in *scripted, next(churn, None):
-            self._schedule(change)
+        self._scripted_order = itertools.count(-(2**62))  # at one time, these come before those of churn
+        self.add(scripted)
+        self._schedule(next(churn, None))
+
+    def add(self, scripted: Iterable[Change]) -> None:
+        """Schedule further changes, none of them in the past."""
+        for change in scripted:
+            heapq.heappush(self._pending, (change.time, next(self._scripted_order), change))
 
     @property
     def next_time(self) -> int | None:
