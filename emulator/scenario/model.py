@@ -155,7 +155,7 @@ class Scheme:
     def is_local(self) -> bool:
         """Whether the class is from a notebook or a function, so that no other process can import it."""
         cls = self.cls or object
-        return "<locals>" in cls.__qualname__ or (cls.__module__ == "__main__" and self.file is None)
+        return "<locals>" in self.name or (cls.__module__ == "__main__" and self.file is None)
 
 
 @attrs.frozen(kw_only=True)
