@@ -15,6 +15,15 @@ def compare(
     coverage: Annotated[
         float, typer.Option(metavar="SHARE", help="The mean coverage that a scheme needs in order to win.")
     ] = 0.99,
+    only: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Try only these schemes.", show_default=False)
+    ] = None,
+    deadline: Annotated[
+        float | None,
+        typer.Option(
+            metavar="S", help="A delivery after this many seconds does not count.", show_default=False
+        ),
+    ] = None,
     out: SearchFolder = None,
     time_limit: TimeLimit = None,
     workers: Workers = None,
@@ -28,11 +37,13 @@ def compare(
     from emulator.study.search import default_folder
 
     scenario = load_scenario(file, sets, runs_protocol=True, notes=False)
-    folder = out or default_folder("compare", file, scenario)
+    folder = out or default_folder("compare", file, scenario, only, deadline)
     with Terminal() as terminal:
         comparison = study.compare(
             scenario,
             coverage=coverage,
+            only=None if only is None else [name.strip() for name in only.split(",") if name.strip()],
+            deadline=deadline,
             out=folder,
             time_limit=time_limit,
             workers=workers,
@@ -55,7 +66,8 @@ def compare(
             for line in lines:
                 say_paragraph(f"  {line}")
         if settings := comparison.settings():
-            say("\n".join(["\nTo paste into a scenario", *map(printable, settings)]))
+            say("\nTo paste into a scenario, in place of its `protocol`")
+            say("\n\n".join("\n".join(map(printable, block.split("\n"))) for block in settings))
         say()
     (warn if json else say)(f"Report: {printable(folder / REPORT)}")
     if comparison.failed or not comparison.schemes:

@@ -9,7 +9,7 @@ from pathlib import Path
 import attrs
 
 from emulator.scenario.bundle import bundle
-from emulator.scenario.model import Scenario, Scheme
+from emulator.scenario.model import Kept, Scenario, Scheme
 from emulator.scenario.programs import files_of_program
 
 OTHER_SOURCE = "the worker has another version of the emulator or of the protocol"
@@ -45,6 +45,8 @@ class Job:
     yardstick: bool = True  # whether to run the greedy algorithm too
     per_node: bool = False  # whether to return each node's figures
     most_frames: int | None = None  # a run that would send more is given up
+    # What the data files were read as. It saves reading them again where few runs share a job.
+    kept: Mapping[str, Kept] | None = attrs.field(default=None, eq=False, repr=False)
 
 
 def make_job(scenario: Scenario) -> Job:

@@ -60,7 +60,7 @@ def _brief(error: BaseException) -> str:
 @functools.lru_cache(16)
 def _scenario_of(job: Job) -> Scenario:
     cls = pickle.loads(job.pickled) if job.pickled else None
-    return unbundle(job.files, trusted=True, protocol_class=cls)
+    return unbundle(job.files, trusted=True, kept=job.kept, protocol_class=cls)
 
 
 def _with_fresh_protocol(scenario: Scenario) -> Scenario:

@@ -55,13 +55,14 @@ class Search:
         self.timed_out = False  # whether the time limit has kept any run from starting
         self._store, self._executor = store, executor
         with contextlib.redirect_stdout(sys.stderr):
-            self._origin = current_origin(scenario)
+            self._origin = from_origin(current_origin(scenario)).origin
         self._began, self._limit, self._asked = time.monotonic(), limit, 0
 
     def vary(self, overrides: Mapping[str, object]) -> Scenario:
         """The scenario with some keys replaced. Raises `InputError` if they do not suit it."""
+        same_network = not any(key.startswith("topology") and key != "topology.roles" for key in overrides)
         with contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print as it is imported
-            return from_origin(self._origin, overrides)
+            return from_origin(attrs.evolve(self._origin, reuse_kept=same_network), overrides)
 
     def run(self, title: str, trials: Sequence[Trial], until: float | None = 1.0) -> list[list[Outcome]]:
         """Each trial's outcomes, in the order of its seeds. `title` goes on the progress bar.
@@ -101,8 +102,14 @@ class Search:
         return [[outcomes[turn] for turn in range(len(outcomes))] for outcomes in found]
 
     def _job(self, trial: Trial) -> Job:
-        job = make_job(self.vary(trial.overrides))
-        return attrs.evolve(job, yardstick=False, per_node=trial.per_node, most_frames=trial.most_frames)
+        varied = self.vary(trial.overrides)
+        return attrs.evolve(
+            make_job(varied),
+            yardstick=False,
+            per_node=trial.per_node,
+            most_frames=trial.most_frames,
+            kept=varied.origin.kept,
+        )
 
     def _count(self, runs: int) -> None:
         self._asked += runs

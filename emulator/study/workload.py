@@ -13,7 +13,7 @@ from emulator.scenario.radio import largest_frame
 from emulator.text import counted
 from emulator.world.streams import key, uniform_at
 
-LEAST_GAP = 10  # seconds between default messages
+LEAST_GAP, LONGEST_GAP = 10, 5_000_000  # seconds between default messages
 SEED_BLOCK = 1000  # seeds whose offsets lie this far apart never coincide
 
 
@@ -24,8 +24,8 @@ class Workload:
     The sources go through the nodes in a shuffled order, which carries on from one seed to the next.
     """
 
-    def __init__(self, scenario: Scenario, count: int) -> None:
-        self._scenario, self._count = scenario, count
+    def __init__(self, scenario: Scenario, count: int, deadline: float | None = None) -> None:
+        self._scenario, self._count, self._deadline = scenario, count, deadline
         tree = scenario.origin.tree.value
         listed = isinstance(tree, dict) and "broadcasts" in tree and tree["broadcasts"].value is not None
         self.own = listed or scenario.traffic is not None  # whether the scenario gives the messages
@@ -62,19 +62,42 @@ class Workload:
     def _has_messages(self, seed: int) -> bool:
         return bool(attrs.evolve(self._scenario, seed=seed).broadcasts)
 
-    def overrides(self, seed: int, most: int | None = None) -> Mapping[str, object]:
-        """The keys to set for a run with that seed. With `most`, it has only the first so many messages."""
+    def overrides(self, seed: int, most: int | None = None, gap: int | None = None) -> Mapping[str, object]:
+        """The keys to set for a run with that seed. With `most`, it has only the first so many messages.
+
+        `gap` is the seconds between the default messages, if not the usual ones.
+        """
         scenario, most = self._scenario, most or math.ceil(self.messages)
+        deadline = {"deadline": self._deadline} if self._deadline else {}
         if not self.own:
             first = (seed - scenario.seed) * self._count
             sources = (self._sources[(first + n) % len(self._sources)] for n in range(min(most, self._count)))
-            return {"broadcasts": [{"source": node, "at": n * self.gap} for n, node in enumerate(sources, 1)]}
-        if most >= self.messages:
-            return {}
+            starts = ({"source": node, "at": n * (gap or self.gap)} for n, node in enumerate(sources, 1))
+            return {"broadcasts": [{**each, **deadline} for each in starts]}
         drawn = sorted(attrs.evolve(scenario, seed=seed).broadcasts, key=lambda each: each.at)
-        if not scenario.measured_streams:
-            return {"broadcasts": [attrs.asdict(each) for each in drawn[:most]]}
-        return self.until((drawn[most - 1].at + drawn[most].at) / 2) if most < len(drawn) else {}
+        shortened = most < min(self.messages, len(drawn))
+        if scenario.measured_streams:
+            keys = self.until((drawn[most - 1].at + drawn[most].at) / 2) if shortened else {}
+            return {**keys, **{f"traffic.{key}": value for key, value in deadline.items()}}
+        if shortened or deadline:
+            return {"broadcasts": [{**attrs.asdict(each), **deadline} for each in drawn[:most]]}
+        return {}
+
+    def last_message(self, seed: int, most: int | None, gap: int | None) -> Mapping[str, object]:
+        """The keys for a run of only the last of the default messages, at the time that it has among them."""
+        messages = self.overrides(seed, most, gap)["broadcasts"]
+        assert isinstance(messages, list)
+        return {"broadcasts": messages[-1:]}
+
+    @property
+    def span_per_message(self) -> float:
+        """The seconds of the network's life that one message stands for, whatever the scheme."""
+        scenario = self._scenario
+        if not self.own:
+            return self.gap
+        if scenario.measured_streams:
+            return max(each.end for each in scenario.measured_streams) / self.messages
+        return max(max(each.at for each in scenario.broadcasts), self.gap) / self.messages
 
     def until(self, end: float) -> Mapping[str, object]:
         """The keys that stop every stream of traffic at a time, and leave the earlier messages unchanged."""
@@ -86,7 +109,11 @@ class Workload:
         return {"traffic": [attrs.asdict(each) for each in streams]}
 
     def describe(self) -> str:
-        """A sentence for the report."""
+        """What the messages are, for the report."""
+        late = f" A delivery later than {self._deadline:g} s does not count." if self._deadline else ""
+        return self._describe_messages() + late
+
+    def _describe_messages(self) -> str:
         scenario = self._scenario
         if scenario.measured_streams:
             streams = "; ".join(map(self._describe_stream, scenario.measured_streams))
@@ -106,7 +133,9 @@ class Workload:
 
     def _describe_stream(self, stream: Traffic) -> str:
         sources = counted(len(stream.sources or self._scenario.network.ids), "node")
-        deadline = f", with a deadline of {stream.deadline:g} s" if stream.deadline else ""
+        deadline = (
+            f", with a deadline of {stream.deadline:g} s" if stream.deadline and not self._deadline else ""
+        )
         return (
             f"{stream.size:,} bytes from each of {sources} every {stream.interval:g} s on average, "
             f"for {stream.duration:g} s{deadline}"
@@ -123,4 +152,9 @@ def _gap(scenario: Scenario) -> int:
     if radio.physical:
         frame = radio_info(radio, scenario.clock.slot).airtime(largest_frame(scenario))
         seconds = frame * max(100, 2 / (radio.duty_cycle or 1))
-    return LEAST_GAP * max(1, math.ceil(round(seconds / LEAST_GAP, 6)))
+    return whole_gap(seconds)
+
+
+def whole_gap(seconds: float) -> int:
+    """A gap between messages, rounded up to whole tens of seconds, and kept within what a scenario allows."""
+    return LEAST_GAP * max(1, math.ceil(round(min(seconds, LONGEST_GAP) / LEAST_GAP, 6)))

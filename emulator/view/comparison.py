@@ -35,7 +35,9 @@ def comparison_report(
     if settings:
         parts += [
             section(
-                "Settings to paste", paragraph("Put one of these in your scenario."), *map(code, settings)
+                "Settings to paste",
+                paragraph("Put one of these in your scenario, in place of its protocol."),
+                *map(code, settings),
             ),
             section("Airtime and delay", figure(plots[0], captions[0])),
             section(

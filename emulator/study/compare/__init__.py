@@ -1,25 +1,28 @@
 """`compare`: tune every scheme that applies to a network, and say which is best there."""
 
-import math
 import os
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from emulator.errors import InputError
+from emulator.limits import SECONDS
+from emulator.scenario.load import require_scenario
 from emulator.scenario.model import Scenario
-from emulator.study.analysis.verdict import meets
 from emulator.study.analysis.wording import listed
-from emulator.study.compare.candidates import FIGURES, Candidate, find_candidates
+from emulator.study.compare.candidates import Candidate
+from emulator.study.compare.contests import kept_up, leaders, qualifies
 from emulator.study.compare.files import write_files
-from emulator.study.compare.result import Comparison, SchemeResult
-from emulator.study.compare.runs import Schedule
-from emulator.study.compare.tuning import leaders, measure, tune
+from emulator.study.compare.finals import measure
+from emulator.study.compare.method import method, scheme_notes
+from emulator.study.compare.result import Comparison, scheme_result
+from emulator.study.compare.schedule import Schedule
+from emulator.study.compare.settings import find_candidates, scheme_names, untuned_setting
+from emulator.study.compare.tuning import tune
 from emulator.study.compare.verdict import verdict
-from emulator.study.observer import Observer, kind_of
+from emulator.study.observer import Observer
 from emulator.study.search import TIMED_OUT, open_search
-from emulator.text import counted, printable, quantity
+from emulator.text import counted, printable
 
 TARGET = 0.99
 
@@ -28,6 +31,8 @@ def compare(
     scenario: Scenario,
     *,
     coverage: float = TARGET,
+    only: Sequence[str] | None = None,
+    deadline: float | None = None,
     out: str | os.PathLike[str] | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
@@ -36,12 +41,21 @@ def compare(
 ) -> Comparison:
     """Tune every scheme that applies, and name the best of those whose mean coverage reaches `coverage`.
 
+    `only` names the schemes to try. A delivery later than `deadline` seconds does not count.
     With `out`, it writes `report.html` and the tables and plots there, and resumes from that folder.
     `time_limit` is in seconds. `workers` and `scheduler` are as for `tssemu sweep`.
     """
+    require_scenario(scenario)
     if not 0 < coverage <= 1:
         raise InputError("--coverage", f"{coverage:g} is not a share", "write a fraction: 99% is 0.99")
-    folder = None if out is None else Path(out)
+    if deadline is not None and not 0 < deadline <= SECONDS:
+        raise InputError(
+            "--deadline",
+            f"{deadline:g} is no length of time",
+            f"give seconds, more than 0 and at most {SECONDS:g}",
+        )
+    only = [only] if isinstance(only, str) else only
+    names, folder = scheme_names(scenario, only), None if out is None else Path(out)
     with open_search(
         "compare",
         scenario,
@@ -51,119 +65,84 @@ def compare(
         time_limit=time_limit,
         observer=observer,
     ) as search:
-        schedule = Schedule(search)
-        schemes, left_out = find_candidates(search)
+        schedule, note = Schedule(search, deadline), search.observer.note
+        schemes, left_out = find_candidates(search, names, schedule.degree)
         settings = [each for candidates in schemes.values() for each in candidates]
-        common = [text for text in settings[0].notes if all(text in each.notes for each in settings)]
+        common = [
+            text for one in settings[:1] for text in one.notes if all(text in s.notes for s in settings)
+        ]
         for text in common:
-            search.observer.note(f"note: {printable(text)}")
-        search.observer.note(
-            f"Trying {counted(len(settings), 'setting')} of {counted(len(schemes), 'scheme')}."
-        )
+            note(f"note: {printable(text)}")
+        note(f"Trying {counted(len(settings), 'setting')} of {counted(len(schemes), 'scheme')}.")
+
         chosen = tune(schedule, schemes, coverage)
-        finalists = {each.name: each for each in measure(schedule, chosen, coverage)}
+        finalists, untuned = measure(schedule, chosen, untuned_setting(search, chosen), coverage)
         search.observer.end_progress()
 
-        measured = sorted((each for each in finalists.values() if not each.dropped), key=_rank(coverage))
-        for name, candidates in schemes.items():
-            if reason := finalists.get(name, candidates[0]).dropped:
-                left_out[name] = reason
-        failures = [each.failed for each in (*settings, *finalists.values()) if each.own and each.failed]
+        measured = _ranked([each for each in finalists if not each.dropped], coverage)
+        left_out |= _reasons_dropped(schemes, finalists)
+        failures = [each.failed for each in (*settings, *finalists) if each.own and each.failed]
         if failures:
-            search.observer.note(f"Failed: {printable(failures[0].error)}")
-            search.observer.note(textwrap.indent(failures[0].trace, "    "))
+            note(f"Failed: {printable(failures[0].error)}")
+            note(textwrap.indent(failures[0].trace, "    "))
+        gap = None if schedule.workload.own else schedule.workload.gap
+        runs = max((len(each.outcomes) for each in measured), default=0)
         comparison = Comparison(
             target=coverage,
-            best={
-                figure: leader.name if leader else None
-                for figure, leader in leaders(measured, coverage).items()
-            },
-            schemes=[_result(each, coverage) for each in measured],
+            best=_names(leaders(measured, coverage)),
+            best_installable=_names(leaders(measured, coverage, installable=True)),
+            schemes=[scheme_result(each, coverage, gap) for each in measured],
+            untuned=scheme_result(untuned, coverage, gap) if untuned else None,
             left_out=left_out,
-            verdict=[*verdict(scenario, measured, coverage), *[TIMED_OUT] * search.timed_out],
-            method=list(
-                _method(schedule, measured, sum(bool(each.outcomes or each.dropped) for each in settings))
-            ),
-            notes=[*common, *_scheme_notes(measured, common)],
-            seeds=[
-                run.seed
-                for run in schedule.fresh[: max((len(each.outcomes) for each in measured), default=0)]
+            verdict=[
+                *verdict(scenario, measured, coverage),
+                *_not_measured(names, left_out, only is not None),
+                *[TIMED_OUT] * search.timed_out,
             ],
+            method=list(method(schedule, measured, sum(bool(each.outcomes) for each in settings))),
+            notes=[*common, *scheme_notes(measured, common)],
+            seeds=[run.seed for run in schedule.fresh(runs)],
             timed_out=search.timed_out,
             failed=bool(failures),
         )
         for text in comparison.notes[len(common) :]:
-            search.observer.note(f"note: {printable(text)}")
+            note(f"note: {printable(text)}")
         if folder:
             write_files(folder, scenario, comparison, settings, chosen)
     return comparison
 
 
-def _rank(target: float) -> Callable[[Candidate], tuple[float, float]]:
-    return lambda each: (
-        -2 if meets(each.mean("coverage"), target) else -each.mean("coverage"),
-        each.mean("airtime"),
+def _ranked(measured: Sequence[Candidate], target: float) -> list[Candidate]:
+    """Those that may win, by airtime; then the others, by coverage; last, those that did not keep up."""
+    return sorted(
+        measured,
+        key=lambda each: (
+            not kept_up(each),
+            -2 if qualifies(each, target) else -each.mean("coverage"),
+            each.mean("airtime"),
+        ),
     )
 
 
-def _result(candidate: Candidate, target: float) -> SchemeResult:
-    """To twelve figures, which hides how a machine rounds the last bit."""
-    estimates = {figure: candidate.estimate(figure) for figure in FIGURES}
-    means: dict[str, Any] = {figure: _rounded(each.mean) for figure, each in estimates.items()}
-    return SchemeResult(
-        protocol=candidate.protocol,
-        meets=meets(candidate.mean("coverage"), target),
-        ci95={figure: _rounded(each.ci95) for figure, each in estimates.items()},
-        runs=len(candidate.outcomes),
-        **means,
-    )
+def _names(best: Mapping[str, Candidate | None]) -> dict[str, str | None]:
+    return {contest: leader.name if leader else None for contest, leader in best.items()}
 
 
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else float(f"{value:.12g}")
+def _reasons_dropped(
+    schemes: Mapping[str, Sequence[Candidate]], finalists: Sequence[Candidate]
+) -> dict[str, str]:
+    """Why each scheme that was tried has no figures: its chosen setting's reason, or else its first's."""
+    deciding = {name: settings[0] for name, settings in schemes.items()}
+    deciding |= {each.name: each for each in finalists}
+    return {name: each.dropped for name, each in deciding.items() if each.dropped}
 
 
-def _method(schedule: Schedule, measured: Sequence[Candidate], settings: int) -> Iterator[str]:
-    yield schedule.workload.describe()
-    if not measured:
-        return
-    fullest = max(measured, key=lambda each: len(each.outcomes)).outcomes
-    messages = sum(int(each.values["messages"] or 0) for each in fullest)
-    yield (
-        f"Figures are means for one message, control traffic included, with 95% intervals. They come from "
-        f"{counted(len(fullest), 'run')} with {counted(messages, 'message')} in all, the same for "
-        f"every scheme, on seeds that the tuning of {counted(settings, 'setting')} did not use."
-    )
-    if few := [each.name for each in measured if len(each.outcomes) < len(fullest)]:
-        yield f"Only the first runs were done for {listed(few)}: far behind in tuning, and slow to emulate."
-    scenario = schedule.search.scenario
-    if scenario.radio.physical and (slotted := [each for each in measured if each.slot]):
-        shortest = quantity(min(each.slot or 0 for each in slotted), "s")
-        names = listed([each.name for each in slotted])
-        yield (
-            f"A preamble makes each slot last {shortest} or more for {names}. "
-            "That follows from radio.minislots, which is not tuned: fewer are quicker, and collide more."
+def _not_measured(names: Sequence[str], left_out: Mapping[str, str], chosen_by_user: bool) -> list[str]:
+    """The verdict's sentences on the schemes that it says nothing about."""
+    sentences = [f"Only {listed(names)} {'were' if names[1:] else 'was'} asked for."] * chosen_by_user
+    if left_out:
+        sentences.append(
+            f"{len(left_out)} of {counted(len(names), 'scheme')} {'were' if len(left_out) > 1 else 'was'} "
+            "never measured, and may do better. The list of those left out says why."
         )
-    slow = [each.name for each in measured if schedule.workload.gap < each.mean("delay") < math.inf]
-    if slow and not schedule.workload.own:
-        yield (
-            f"With {listed(slow)}, a message takes longer than the gap between two, so several are under "
-            "way at once and can collide. A lone message may reach far more nodes."
-        )
-    if scenario.topology.count:
-        yield "Each run places the nodes anew."
-
-
-def _scheme_notes(measured: Sequence[Candidate], common: Sequence[str]) -> list[str]:
-    """The notes on single schemes. One that differs only in its scheme and its figures is given once."""
-    kinds: dict[str, dict[str, str]] = {}
-    for each in measured:
-        for text in (*each.notes, *(text for outcome in each.outcomes for text in outcome.notes)):
-            if text not in common:
-                kinds.setdefault(kind_of(text.replace(each.name, "")), {}).setdefault(each.name, text)
-    notes = []
-    for texts in kinds.values():
-        (name, text), *others = texts.items()
-        likewise = f" The like holds for {listed([other for other, _ in others])}." if others else ""
-        notes.append((text if name in text else f"for {name}, {text}") + likewise)
-    return notes
+    return sentences

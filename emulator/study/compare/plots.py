@@ -4,10 +4,12 @@ import itertools
 import math
 from typing import TYPE_CHECKING, Any, Literal
 
+import attrs
 import numpy as np
 
 from emulator.study.analysis import drawing
 from emulator.study.analysis.plots import LOG_SPAN
+from emulator.study.compare.finals import FEW_RUNS
 from emulator.study.compare.result import Comparison, SchemeResult
 from emulator.text import percent
 from emulator.view.labels import Label, line_start, place_labels, shortened
@@ -38,14 +40,19 @@ def scatter(comparison: Comparison, x: str, y: str, *, slotted: bool) -> "Figure
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 5.4), layout="constrained")
-    shown = [each for each in comparison.schemes if None not in (getattr(each, x), getattr(each, y))]
+    # Each point carries its label as its name, so that the untuned setting is told from the tuned one.
+    named = [
+        attrs.evolve(each, protocol={"name": label}, meets=each.meets and each.kept_up)
+        for label, each in comparison.rows()
+    ]
+    shown = [each for each in named if None not in (getattr(each, x), getattr(each, y))]
     groups = _split(shown, x)
     panels = figure.subplots(1, len(groups), sharey=True, squeeze=False, width_ratios=[7, 3][: len(groups)])[
         0
     ]
     for axes, group in zip(panels, groups, strict=True):
         for each in group:
-            _point(axes, each, x, y, bars=each.runs == len(comparison.seeds))
+            _point(axes, each, x, y, bars=each.runs > FEW_RUNS)
         _scale(axes, "x", x, [getattr(each, x) for each in group], comparison.target)
         _scale(axes, "y", y, [getattr(each, y) for each in shown], comparison.target)
     panels[0].set_ylabel(_TITLES[y])
@@ -66,7 +73,7 @@ def scatter(comparison: Comparison, x: str, y: str, *, slotted: bool) -> "Figure
 
 
 def _split(schemes: list[SchemeResult], x: str) -> list[list[SchemeResult]]:
-    """Schemes that lie far beyond the rest get a panel of their own, or the rest would be crowded."""
+    """Group the schemes into panels. Those far beyond the rest get their own, so the rest are not crowded."""
     values = sorted(getattr(each, x) for each in schemes)
     gaps = [(high / low, low) for low, high in itertools.pairwise(values) if low > 0]
     ratio, edge = max(gaps[len(gaps) // 2 :], default=(1, 0))
@@ -91,16 +98,20 @@ def _look(scheme: SchemeResult) -> dict[str, Any]:
 
 
 def _colour(scheme: SchemeResult) -> str:
-    return str(drawing.scheme_looks([scheme.name])[0]["color"])
+    return str(drawing.scheme_looks([scheme.name.removesuffix(", untuned")])[0]["color"])
 
 
 def _name(scheme: SchemeResult, y: str) -> str:
+    """A point's label. One that cannot win also gives the reason: its coverage, or that it was swamped."""
+    if not scheme.kept_up:
+        return f"{shortened(scheme.name)} (swamped)"
     if scheme.meets or y == "coverage":
         return shortened(scheme.name)
     return f"{shortened(scheme.name)} ({math.floor(round(1000 * scheme.coverage, 6)) / 10:g}%)"
 
 
 def _scale(axes: "Axes", which: Literal["x", "y"], name: str, values: list[float], target: float) -> None:
+    """Set an axis's limits and ticks. It is logarithmic if the values span a wide range."""
     from matplotlib.ticker import LogLocator
 
     low, high = min(values, default=0), max(values, default=1)

@@ -1,76 +1,96 @@
-"""Choosing each scheme's setting, and then measuring the choices on fresh seeds.
+"""Chooses each scheme's setting, in rounds that drop the poor settings early.
 
 Every rule here reads outcomes alone, so it decides alike on any machine.
 """
 
 import math
-import operator
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
 
-import attrs
-
 from emulator.study.analysis.verdict import meets
 from emulator.study.compare.candidates import Candidate
-from emulator.study.compare.runs import Schedule
+from emulator.study.compare.contests import NEAR, contests, kept_up, leaders, qualifies, sleeps
+from emulator.study.compare.schedule import Schedule
 
-CONTESTS = "airtime", "delay", "energy"
-# After each round but the last: how far a setting's coverage may trail, and by what factor its airtime.
-MARGINS = (0.4, 3.0), (0.12, 2.0), (0.03, 1.5)
-NEAR = 0.01  # coverage within this of the most that was seen is as good, if that is under the target
-ALIKE = 1.05  # airtime within this factor is as good, and the lower delay decides
-AS_QUICK = 1.2  # a delay within this factor does not save a setting that takes far more airtime
-CLOSE = 1.5  # only a scheme within this factor of the least airtime or delay has the last round
-FAR_BEHIND = 3  # times the airtime of a quicker scheme that reaches the goal
-COSTLY = 3000  # control frames heard for a message, past which a scheme that is far behind gets few runs
-FEW_RUNS = 2
-SURE = 3  # schemes that are measured however short the time limit is
-TUNING_TIME, ALL_TIME = 0.5, 0.9  # shares of the time limit
+# After each round but the last: how far a setting's coverage may trail, and by what factor its cost.
+MARGINS = {1: (0.4, 3.0), 2: (0.12, 2.0), 3: (0.03, 1.5)}
+CLOSE = {2: 1.6, 3: 1.25}  # after these rounds, a setting may lead if it is within this factor of a leader
+ALIKE = 1.05  # a cost within this factor is as good, and the lower delay decides
+AS_QUICK = 1.2  # a delay within this factor does not save a setting that costs far more
+FAR_BEHIND = 3  # times the cost of a quicker scheme that reaches the goal
+COSTLY = 3000  # control frames heard for a message, past which a scheme is slow to emulate
+TUNING_TIME = 0.5  # its share of the time limit
 
 Schemes = Mapping[str, Sequence[Candidate]]
 
 
 def tune(schedule: Schedule, schemes: Schemes, target: float) -> list[Candidate]:
-    """Each scheme's best setting, the most promising first. One whose settings all went wrong has none."""
-    racing = {name: list(settings) for name, settings in schemes.items()}  # all have met the same messages
-    chosen: list[Candidate] = []
-    for number, runs in enumerate(schedule.rounds):
-        entrants = sorted(
-            _all(racing), key=lambda each: racing[each.name].index(each)
-        )  # first settings first
-        before = {each: len(each.outcomes) for each in entrants}
-        title = f"Tuning, round {number + 1} of {len(schedule.rounds)}"
-        schedule.run(title, [(each, run) for each in entrants for run in runs], TUNING_TIME)
-        racing = {name: alive for name, settings in racing.items() if (alive := _alive(settings))}
+    """Each scheme's best setting, in the order in which to measure them. One whose runs all fail has none."""
+    for each in _all(schemes):
+        schedule.guess_gap(each)
+    racing = _first_round(schedule, schemes, target)  # the schemes that are still being tuned
+    settled: list[Candidate] = []  # the chosen setting of each other scheme
+    for number, (margin, factor) in MARGINS.items():
         if schedule.search.timed_out:
-            for each in entrants if number else ():
-                del each.outcomes[before[each] :]
             break
-        if number == len(MARGINS):
-            break
-        last = number == len(MARGINS) - 1  # whether the next round is
-        rivals, goal = _all(racing), _goal(_all(racing), target)
+        rivals = [*_all(racing), *settled]
+        goal = _goal(rivals, target)
         for name, settings in list(racing.items()):
-            best = _best(settings, goal)
-            for each in settings:
-                each.far_behind = _is_far_behind(each, rivals, goal, schedule)
-                if each.far_behind and each is not best:
-                    each.dropped = "it is far behind, and slow to emulate"
-            settings = _alive(settings)
-            if all(each.far_behind for each in settings) or (last and not _is_close(settings, rivals, goal)):
-                chosen.append(best)
-                del racing[name]
-                continue
-            best.far_behind = False  # it goes on beside the scheme's other settings
-            _drop_hopeless(settings, goal, *MARGINS[number])
-            if last:
-                _drop_trailing(_alive(settings), rivals, goal)
+            settings = _without_far_behind(settings, rivals, goal, schedule)
+            _drop_hopeless(settings, goal, margin, factor)
+            if number in CLOSE:
+                _drop_trailing(_alive(settings), rivals, goal, number)
             racing[name] = _alive(settings)
-    chosen = [*_choose(racing, _goal(_all(racing), target)), *chosen]
+            # A scheme with one setting left goes on only if it may lead, as a yardstick for the others.
+            first, *others = racing[name]
+            trails = number in CLOSE and not _may_lead(first, rivals, goal, margin, CLOSE[number])
+            if not others and (first.far_behind or trails):
+                settled += racing.pop(name)
+        _round(schedule, racing, number)
+        racing = {name: alive for name, settings in racing.items() if (alive := _alive(settings))}
+    racing |= {each.name: [each] for each in settled}
+    chosen = _choose(racing, _goal(_all(racing), target))
     # If time runs out, those that are left out should be the ones that are slow to emulate.
     return sorted(
-        chosen, key=lambda each: (not each.own, each.far_behind, _control_frames(each) > schedule.nodes)
+        chosen,
+        key=lambda each: (
+            not each.named,
+            not each.installable,
+            each.far_behind,
+            _control_frames(each) > schedule.nodes,
+        ),
     )
+
+
+def _first_round(schedule: Schedule, schemes: Schemes, target: float) -> dict[str, list[Candidate]]:
+    """Try the first half of each scheme's settings, and then the rest unless it is already far behind."""
+    halves = {name: math.ceil(len(settings) / 2) for name, settings in schemes.items()}
+    first = {name: settings[: halves[name]] for name, settings in schemes.items()}
+    _round(schedule, first, 0)
+    rivals = [each for each in _alive(_all(first)) if each.outcomes]
+    goal = _goal(rivals, target)
+    for name, settings in first.items():
+        tried = [each for each in settings if each in rivals]
+        behind = all(_is_far_behind(each, rivals, goal, schedule) for each in tried)
+        if behind and any(qualifies(each, goal) for each in tried):
+            for each in schemes[name][halves[name] :]:
+                each.dropped = "not tried: its scheme is far behind, and slow to emulate"
+    _round(schedule, {name: _alive(settings[halves[name] :]) for name, settings in schemes.items()}, 0)
+    return {name: alive for name, settings in schemes.items() if (alive := _alive(settings))}
+
+
+def _round(schedule: Schedule, schemes: Schemes, index: int) -> None:
+    """Give the settings one round's runs. A later round that the time limit cuts short counts for none."""
+    entrants = sorted(
+        _all(schemes), key=lambda each: (not (each.named or each.installable), schemes[each.name].index(each))
+    )
+    before = {each: each.outcomes for each in entrants}
+    title = f"Tuning, round {index + 1} of {len(schedule.rounds)}"
+    wanted = [(each, run) for each in entrants for run in schedule.rounds[index]]
+    schedule.run_spaced(title, wanted, TUNING_TIME)
+    if schedule.search.timed_out and index:
+        for each in entrants:
+            each.outcomes = before[each]
 
 
 def _all(schemes: Schemes) -> list[Candidate]:
@@ -81,16 +101,37 @@ def _alive(candidates: Iterable[Candidate]) -> list[Candidate]:
     return [each for each in candidates if not each.dropped]
 
 
+def _cost(candidate: Candidate) -> float:
+    """What tuning saves: airtime, or the total energy if the candidate's radios sleep."""
+    return candidate.mean("total_energy" if sleeps(candidate) else "airtime")
+
+
 def _goal(candidates: Iterable[Candidate], target: float) -> float:
-    """The target, or if no setting reaches it on these messages, nearly the most that any does."""
-    most = max((each.mean("coverage") for each in candidates if each.outcomes), default=target)
+    """The coverage to tune for: the target, or nearly the most that any setting has if none reaches it."""
+    most = max((each.mean("coverage") for each in candidates if qualifies(each, 0)), default=target)
     return target if meets(most, target) else most - NEAR
+
+
+def _without_far_behind(
+    settings: Sequence[Candidate],
+    rivals: Sequence[Candidate],
+    goal: float,
+    schedule: Schedule,
+) -> list[Candidate]:
+    """Drop a scheme's settings that are far behind, but for its best, which is marked if all of them are."""
+    behind = [each for each in settings if _is_far_behind(each, rivals, goal, schedule)]
+    best = _best(settings, goal)
+    best.far_behind = len(behind) == len(settings)
+    for each in behind:
+        if each is not best:
+            each.dropped = "it is far behind, and slow to emulate"
+    return _alive(settings)
 
 
 def _is_far_behind(
     candidate: Candidate, rivals: Iterable[Candidate], goal: float, schedule: Schedule
 ) -> bool:
-    """Whether it is both slow to emulate and beaten by far."""
+    """Whether a setting is slow to emulate, and a rival beats it by far. The user's own scheme never is."""
     coverage = min(goal, candidate.mean("coverage"))
     frames = _control_frames(candidate)
     costly = frames > 2 * schedule.nodes and schedule.degree * frames > COSTLY and not candidate.own
@@ -98,123 +139,105 @@ def _is_far_behind(
 
 
 def _control_frames(candidate: Candidate) -> float:
-    """For one message, in its runs so far."""
-    frames, messages = (
-        sum(each.values[name] or 0 for each in candidate.outcomes) for name in ("control_frames", "messages")
-    )
-    return frames / (messages or 1)
+    """Its control frames for one message, in its runs so far."""
+    frames = sum(each.values["control_frames"] or 0 for each in candidate.outcomes)
+    return frames / (candidate.messages or 1)
 
 
-def _is_close(settings: Iterable[Candidate], rivals: Sequence[Candidate], goal: float) -> bool:
-    """Whether more runs might show one of a scheme's settings to be the best of all."""
-    fit, margin = _reaching(rivals, goal), MARGINS[-1][0]
-    least = {figure: min(each.mean(figure) for each in fit) for figure in ("airtime", "delay")}
-    return any(
-        each.mean("coverage") >= goal - margin and each.mean(figure) <= CLOSE * least[figure]
-        for each in settings
-        for figure in least
+def _drop_trailing(
+    settings: Sequence[Candidate], rivals: Sequence[Candidate], goal: float, number: int
+) -> None:
+    """After a round, keep a scheme's best setting, those that may lead, and the one that covers most.
+
+    The last round is only for schemes that may lead, so before it any other keeps only its best.
+    """
+    kept = [each for each in settings if _may_lead(each, rivals, goal, MARGINS[number][0], CLOSE[number])]
+    if kept or number < max(CLOSE):
+        kept.append(min(settings, key=lambda each: (-each.mean("coverage"), _cost(each))))
+    kept.append(_best(settings, goal))
+    for each in settings:
+        if each not in kept:
+            each.dropped = "it cannot lead"
+
+
+def _may_lead(
+    candidate: Candidate, rivals: Sequence[Candidate], goal: float, margin: float, factor: float
+) -> bool:
+    """Whether more runs might show a setting to lead a contest. Firmware need only lead other firmware."""
+    peers = [each for each in rivals if each.installable >= candidate.installable]
+    enough = min(goal, max(each.mean("coverage") for each in peers))
+    fit = _reaching(peers, enough)
+    return candidate.mean("coverage") >= enough - margin and any(
+        candidate.mean(figure) <= factor * min((each.mean(figure) for each in fit), default=math.inf)
+        for figure in contests(rivals).values()
+        if figure != "energy"  # the energy of frames follows their airtime
     )
 
 
 def _drop_hopeless(settings: Sequence[Candidate], goal: float, margin: float, factor: float) -> None:
     """Drop some of one scheme's settings. A few messages prove little, so only a wide gap counts."""
-    enough = min(goal, max(each.mean("coverage") for each in settings))
+    sound = [each for each in settings if kept_up(each)] or settings
+    enough = min(goal, max(each.mean("coverage") for each in sound))
     for each in settings:
         if each.mean("coverage") < enough - margin:
             each.dropped = "it covers too few nodes"
-        elif any(_beats(other, each, each.mean("coverage") - NEAR / 2, factor) for other in settings):
+        elif any(_beats(other, each, each.mean("coverage") - NEAR / 2, factor) for other in _alive(settings)):
             each.dropped = "another setting is much better"
 
 
-def _drop_trailing(settings: Sequence[Candidate], rivals: Sequence[Candidate], goal: float) -> None:
-    """Keep those of a scheme's settings that may lead, its best so far, and its surest."""
-    surest = min(settings, key=lambda each: (-each.mean("coverage"), each.mean("airtime")))
-    for each in settings:
-        if each not in (surest, _best(settings, goal)) and not _is_close([each], rivals, goal):
-            each.dropped = "it cannot lead"
-
-
 def _beats(one: Candidate, other: Candidate, coverage: float, factor: float) -> bool:
-    """Whether one has that coverage, is about as quick, and takes less airtime by that factor."""
+    """Whether `one` has that coverage, is about as quick as the other, and costs less by that factor."""
+    figure = contests([one, other])["energy"] if sleeps(other) else "airtime"
     return (
-        one.mean("coverage") >= coverage
+        qualifies(one, coverage)
         and one.mean("delay") <= AS_QUICK * other.mean("delay")
-        and factor * one.mean("airtime") < other.mean("airtime")
+        and factor * one.mean(figure) < other.mean(figure)
     )
 
 
 def _reaching(candidates: Sequence[Candidate], goal: float) -> list[Candidate]:
-    """Those that reach the goal by a standard error, or else at all. One that just scrapes in is suspect."""
-    reaching = [each for each in candidates if each.outcomes and meets(each.mean("coverage"), goal)]
-    return [each for each in reaching if meets(each.mean("coverage") - _error(each), goal)] or reaching
+    """The settings whose mean coverage, less one standard error, meets the goal; or else whose mean does."""
+    reaching = [each for each in candidates if qualifies(each, goal)]
+    clearly = [each for each in reaching if meets(each.mean("coverage") - _standard_error(each), goal)]
+    return clearly or reaching
 
 
-def _error(candidate: Candidate) -> float:
+def _standard_error(candidate: Candidate) -> float:
     values = [value or 0 for value in candidate.values("coverage")]
     return statistics.stdev(values) / math.sqrt(len(values)) if len(values) > 1 else 0
 
 
 def _best(settings: Sequence[Candidate], goal: float) -> Candidate:
-    """The setting with the least airtime that reaches the goal, or else that covers nearly the most."""
+    """The cheapest of a scheme's settings that reaches the goal, or else that covers nearly the most."""
     if not (tried := [each for each in settings if each.outcomes]):
         return settings[0]
-    fit = _reaching(tried, goal) or _reaching(tried, max(each.mean("coverage") for each in tried) - NEAR / 2)
-    least = min(each.mean("airtime") for each in fit)
-    return min(
-        (each for each in fit if each.mean("airtime") <= ALIKE * least), key=lambda each: each.mean("delay")
-    )
+    if not (sound := [each for each in tried if kept_up(each)]):
+        return min(tried, key=lambda each: each.mean("delay"))
+    fit = _reaching(sound, goal) or _reaching(sound, max(each.mean("coverage") for each in sound) - NEAR / 2)
+    least = min(map(_cost, fit))
+    return min((each for each in fit if _cost(each) <= ALIKE * least), key=lambda each: each.mean("delay"))
 
 
 def _choose(racing: Schemes, goal: float) -> list[Candidate]:
-    """The best setting of each scheme that ran to the end, the most promising first."""
+    """The best setting of each scheme, the most promising first."""
     chosen = {name: _best(settings, goal) for name, settings in racing.items()}
     # A scheme that cannot win on airtime or energy, but can on delay, is shown at its quickest.
     if fit := _reaching(list(chosen.values()), goal):
-        thrifty = {each.name for figure, each in leaders(fit, 0).items() if each and figure != "delay"}
-        eligible = [each for each in _reaching(_all(racing), goal) if each.name not in thrifty or each in fit]
+        cheapest = {
+            each.name
+            for installable in (True, False)
+            for contest, each in leaders(fit, 0, installable=installable).items()
+            if each and contest != "delay"
+        }
+        eligible = [
+            each for each in _reaching(_all(racing), goal) if each.name not in cheapest or each in fit
+        ]
         quickest = min(eligible, key=lambda each: each.mean("delay"), default=fit[0])
         chosen[quickest.name] = quickest
 
     def promise(each: Candidate) -> tuple[int, float]:
         if each in fit:
-            return 0, each.mean("airtime")
+            return 0, _cost(each)
         return (1, -each.mean("coverage")) if each.outcomes else (2, 0)
 
     return sorted(chosen.values(), key=promise)
-
-
-def measure(schedule: Schedule, chosen: Sequence[Candidate], target: float) -> list[Candidate]:
-    """The chosen settings with their outcomes on fresh seeds, in place of those from tuning."""
-    finalists = [attrs.evolve(each, outcomes=[]) for each in chosen]
-    title, first, rest = "Measuring on fresh seeds", schedule.fresh[:FEW_RUNS], schedule.fresh[FEW_RUNS:]
-    if schedule.search.limited:
-        schedule.run(title, [(each, run) for each in finalists[:SURE] for run in first], None)
-    starts = [(each, run) for each in _alive(finalists) if not each.outcomes for run in first]
-    full = [each for each in _alive(finalists) if not each.far_behind]
-    schedule.run(title, [*starts, *((each, run) for run in rest for each in full)], ALL_TIME)
-    for each in _alive(finalists):
-        if len(each.outcomes) < len(first):
-            each.dropped = "the time limit came first"
-    if schedule.search.timed_out:
-        common = min((len(each.outcomes) for each in _alive(full)), default=0)
-        for each in _alive(full):
-            del each.outcomes[common:]
-        return finalists
-    # One that was thought far behind may lead after all, and then it must meet all the messages.
-    while late := [each for each in leaders(_alive(finalists), target).values() if each and each.far_behind]:
-        late[0].far_behind = False
-        schedule.run(title, [(late[0], run) for run in rest], ALL_TIME)
-    return finalists
-
-
-def leaders(candidates: Iterable[Candidate], target: float) -> dict[str, Candidate | None]:
-    """For each contest, the lowest of those that meet the target."""
-    meeting = [each for each in candidates if meets(each.mean("coverage"), target)]
-    return {
-        figure: min(
-            (each for each in meeting if each.mean(figure) < math.inf),
-            key=operator.methodcaller("mean", figure),
-            default=None,
-        )
-        for figure in CONTESTS
-    }

@@ -1,68 +1,60 @@
 """A comparison's answer, in a few plain sentences."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-import attrs
-
-from emulator.radio.models import phy_of, physical_models
-from emulator.scenario.build import build_world
+from emulator.radio.models import physical_models
+from emulator.scenario.link_basis import link_basis
 from emulator.scenario.model import Scenario
-from emulator.scenario.overview import overview
-from emulator.study.analysis.intervals import estimate
+from emulator.scenario.roles import muted_nodes
 from emulator.study.analysis.verdict import meets
 from emulator.study.analysis.wording import listed, with_interval
 from emulator.study.compare.candidates import Candidate
-from emulator.study.compare.tuning import NEAR, leaders
+from emulator.study.compare.contests import (
+    NEAR,
+    all_leaders,
+    contests,
+    kept_up,
+    leaders,
+    may_meet,
+    qualifies,
+    sleeps,
+    surely_meets,
+    surely_trails,
+)
+from emulator.study.compare.shortfall import MOST_NAMED, shortfall
 from emulator.text import counted, percent, quantity
 
-MOST_NAMED = 5
-_UNITS = {"airtime": "s", "delay": "s", "energy": "J"}
+_UNITS = {"airtime": "s", "delay": "s", "energy": "J", "total_energy": "J"}
 
 
 def verdict(scenario: Scenario, measured: Sequence[Candidate], target: float) -> Iterator[str]:
-    """Which scheme is best for what, how surely, or why none will do."""
+    """Which firmware and which scheme is best for what, how surely, and on what that rests."""
     if not measured:
         yield "No scheme could be measured."
         return
-    meeting = [each for each in measured if meets(each.mean("coverage"), target)]
-    if not meeting:
-        yield from _none_meets(scenario, measured, target)
-        return
-    best = {figure: leader for figure, leader in leaders(measured, target).items() if leader}
-    among, enough = f"of {counted(len(measured), 'scheme')}", f"{percent(target)} of the nodes on average"
-    if len(meeting) == 1:
-        costs = [f"{quantity(meeting[0].mean(figure), _UNITS[figure])} of {figure}" for figure in best]
-        yield f"Only {meeting[0].name}, {among}, reaches {enough}. It takes {listed(costs)} for a message."
-    else:
-        yield f"{len(meeting)} {among} reach {enough}."
-        yield from (_contest(figure, leader, meeting) for figure, leader in best.items())
-    for leader in dict.fromkeys(best.values()):
-        if not _surely_meets(leader, target):
-            sure = [each for each in meeting if _surely_meets(each, target)]
-            safe = min(sure, key=lambda each: each.mean("airtime"), default=None)
-            yield (
-                f"{leader.name} meets the target only within the noise: its coverage is "
-                f"{with_interval(leader.estimate('coverage'), share=True)}."
-                + (f" Of those that surely meet it, {safe.name} takes the least airtime." if safe else "")
-            )
-    cheaper = [each for each in measured if each.mean("airtime") < best["airtime"].mean("airtime")]
-    if close := [each for each in cheaper if _may_meet(each, target)]:
-        miss = max(close, key=lambda each: each.mean("coverage"))
+    yield from _best_firmware(measured, target)
+    sustained = [each for each in measured if kept_up(each)]
+    if meeting := [each for each in sustained if qualifies(each, target)]:
+        yield from _best_of_all(scenario, measured, meeting, target)
+    elif sustained:
+        yield from shortfall(scenario, sustained, target)
+    if swamped := [each.name for each in measured if not kept_up(each)]:
         yield (
-            f"{miss.name} would take less airtime, {quantity(miss.mean('airtime'), 's')}, but just misses "
-            f"the target, with {with_interval(miss.estimate('coverage'), share=True)}."
+            f"{_some(swamped) if sustained else 'All schemes'} did not keep up with this traffic, and so "
+            "cannot win: deliveries came after it had stopped, or delays kept growing. Lighten the load. "
+            "To see whether a scheme is merely slow, lengthen traffic.duration."
         )
-    data = {each: each.mean("airtime") - each.mean("control_airtime") for each in meeting}
-    if sharers := [each for each in meeting if each.upkeep and data[each] < 0.9 * data[best["airtime"]]]:
-        leanest = min(sharers, key=data.__getitem__)
-        yield (
-            f"With more messages to share its set-up and HELLOs, {leanest.name} might take the least "
-            f"airtime: its data frames alone take {quantity(data[leanest], 's')}."
-            + ("" if scenario.traffic else " To find out, give your own load as `traffic`.")
-        )
-    if not scenario.radio.physical:
+    for leader in all_leaders(measured, target):
+        yield from _doubt(leader, meeting, target)
+    yield from _muted_relays(
+        scenario, all_leaders(measured, target) or all_leaders(measured, _near(sustained))
+    )
+    if meeting:
+        yield from _meaning_of_energy(scenario, measured, target)
+    if (links := link_basis(scenario)).real_mesh or links.kind == "guessed":
+        yield links.sentence
+    if meeting and not scenario.radio.physical:
         yield (
             "On the slotted radio, delays are not comparable in seconds: every scheme gets the same slot, "
             "however long its preamble would take. For real seconds and energy, set radio.model to "
@@ -70,101 +62,149 @@ def verdict(scenario: Scenario, measured: Sequence[Candidate], target: float) ->
         )
 
 
+def _near(candidates: Sequence[Candidate]) -> float:
+    """The coverage of those that come closest to a target that none meets."""
+    return max((each.mean("coverage") for each in candidates), default=1) - NEAR
+
+
+def _some(names: Sequence[str]) -> str:
+    """The names in a sentence, or the first few and a count of the rest."""
+    if len(names) > MOST_NAMED:
+        names = [*names[: MOST_NAMED - 1], f"{len(names) - MOST_NAMED + 1} more"]
+    return listed(names)
+
+
+def _cost(candidate: Candidate, figure: str) -> str:
+    return quantity(candidate.mean(figure), _UNITS[figure])
+
+
+def _coverage(candidate: Candidate) -> str:
+    return with_interval(candidate.estimate("coverage"), share=True)
+
+
+def _best_firmware(measured: Sequence[Candidate], target: float) -> Iterator[str]:
+    """The answer for an operator, who can choose only among the firmware that exists for the radio."""
+    if not (firmware := [each for each in measured if each.installable]):
+        return
+    opening = (
+        f"Of the firmware that you can install on this radio ({listed([each.name for each in firmware])})"
+    )
+    best, figures = leaders(measured, target, installable=True), contests(measured)
+    meeting = [each for each in firmware if qualifies(each, target)]
+    if len(meeting) == 1:
+        only = meeting[0]
+        costs = [f"{_cost(only, each)} of {each}" for each in ("airtime", "delay") if best[each]]
+        yield (
+            f"{opening}, {only.name} meets the target, with {_coverage(only)}. "
+            f"It takes {listed(costs)} for a message."
+        )
+    elif meeting:
+        parts = []
+        for leader in dict.fromkeys(each for each in best.values() if each):
+            wins = [
+                f"{contest} ({_lead(leader, meeting, figures[contest])})"
+                for contest, each in best.items()
+                if each is leader
+            ]
+            parts.append(f"{leader.name} has the least {listed(wins)}")
+        yield f"{opening}, {', and '.join(parts)} for a message."
+    elif sustained := [each for each in firmware if kept_up(each)]:
+        closest = max(sustained, key=lambda each: each.mean("coverage"))
+        yield f"{opening}, none meets the target. {closest.name} comes closest, with {_coverage(closest)}."
+    else:
+        yield f"{opening}, none keeps up with this traffic."
+
+
+def _lead(leader: Candidate, meeting: Sequence[Candidate], figure: str) -> str:
+    """A leader's figure, with a warning if another cannot be told apart from it."""
+    clear = all(surely_trails(each, leader, figure) for each in meeting if each is not leader)
+    return _cost(leader, figure) + ("" if clear else ", a lead within the noise")
+
+
+def _best_of_all(
+    scenario: Scenario, measured: Sequence[Candidate], meeting: Sequence[Candidate], target: float
+) -> Iterator[str]:
+    """The answer for a researcher: the leader of each contest, whether or not firmware has it."""
+    figures = contests(measured)
+    best = {contest: leader for contest, leader in leaders(measured, target).items() if leader}
+    among, enough = f"of {counted(len(measured), 'scheme')}", f"{percent(target)} of the nodes on average"
+    opening = "Counting the ideas that no firmware for it has, " * (
+        len({each.installable for each in measured}) > 1
+    )
+    if len(meeting) == 1:
+        costs = [f"{_cost(meeting[0], figures[each])} of {figures[each].replace('_', ' ')}" for each in best]
+        yield (
+            f"{opening}{'only' if opening else 'Only'} {meeting[0].name}, {among}, reaches {enough}. "
+            f"It takes {listed(costs)} for a message."
+        )
+    else:
+        yield f"{opening}{len(meeting)} {among} reach {enough}."
+        yield from (_contest(figures[contest], leader, meeting) for contest, leader in best.items())
+    cheapest = best["airtime"]
+    cheaper = [each for each in measured if each.mean("airtime") < cheapest.mean("airtime")]
+    if close := [each for each in cheaper if may_meet(each, target) and qualifies(each, target - NEAR)]:
+        miss = max(close, key=lambda each: each.mean("coverage"))
+        yield (
+            f"{miss.name} would take less airtime, {_cost(miss, 'airtime')}, but just misses the target, "
+            f"with {_coverage(miss)}."
+        )
+    data = {each: each.mean("airtime") - each.mean("control_airtime") for each in meeting}
+    if sharers := [each for each in meeting if each.upkeep and data[each] < 0.9 * data[cheapest]]:
+        leanest = min(sharers, key=data.__getitem__)
+        yield (
+            f"With more messages to share its set-up and HELLOs, {leanest.name} might take the least "
+            f"airtime: its data frames alone take {quantity(data[leanest], 's')}."
+            + ("" if scenario.traffic else " To find out, give your own load as `traffic`.")
+        )
+
+
 def _contest(figure: str, leader: Candidate, meeting: Sequence[Candidate]) -> str:
+    """The sentence on one contest: its leader, and the runner-up or those that tie with it."""
     others = sorted((each for each in meeting if each is not leader), key=lambda each: each.mean(figure))
     others = [each for each in others if each.mean(figure) < math.inf]
-    lowest = quantity(leader.mean(figure), _UNITS[figure])
-    sentence = f"Least {figure}: {leader.name}, with {lowest} for a message."
-    if tied := [each.name for each in others if not _differ(figure, each, leader)]:
-        names = (
-            tied
-            if len(tied) <= MOST_NAMED
-            else [*tied[: MOST_NAMED - 1], f"{len(tied) - MOST_NAMED + 1} more"]
-        )
-        return f"{sentence} It cannot be told apart from {listed(names)}."
+    sentence = f"Least {figure.replace('_', ' ')}: {leader.name}, with {_cost(leader, figure)} for a message."
+    if tied := [each.name for each in others if not surely_trails(each, leader, figure)]:
+        return f"{sentence} It cannot be told apart from {_some(tied)}."
     if others:
-        return (
-            f"{sentence} Next is {others[0].name}, with {quantity(others[0].mean(figure), _UNITS[figure])}."
-        )
+        return f"{sentence} Next is {others[0].name}, with {_cost(others[0], figure)}."
     return sentence
 
 
-def _differ(figure: str, one: Candidate, leader: Candidate) -> bool:
-    """Whether a scheme trails the leader, on the same messages, by more than the 95% interval of the gap."""
-    pairs = zip(one.values(figure), leader.values(figure), strict=False)
-    gaps = [a - b for a, b in pairs if a is not None and b is not None]
-    if one.far_behind:  # it had too few runs for an interval that means much
-        return bool(gaps) and min(gaps) > 0
-    mean, ci95, _ = estimate(gaps)
-    return mean is not None and ci95 is not None and mean > ci95 + 1e-9 * leader.mean(figure)
+def _doubt(leader: Candidate, meeting: Sequence[Candidate], target: float) -> Iterator[str]:
+    """A warning if a leader's interval still reaches below the target after all its runs."""
+    if not surely_meets(leader, target):
+        sure = [each for each in meeting if surely_meets(each, target)]
+        safe = min(sure, key=lambda each: each.mean("airtime"), default=None)
+        yield (
+            f"{leader.name} meets the target only within the noise: after "
+            f"{counted(leader.messages, 'message')}, its coverage is {_coverage(leader)}."
+            + (f" Of those that surely meet it, {safe.name} takes the least airtime." if safe else "")
+        )
 
 
-def _surely_meets(candidate: Candidate, target: float) -> bool:
-    ends = candidate.estimate("coverage").interval(share=True)
-    return ends is not None and meets(ends[0], target)
+def _muted_relays(scenario: Scenario, winners: Sequence[Candidate]) -> Iterator[str]:
+    """A warning for each winner that had a node relay whose role forbids it."""
+    muted, ids = muted_nodes(scenario), scenario.network.ids
+    for winner in winners:
+        columns = [each.nodes["relayed"] for each in winner.outcomes if each.nodes]
+        relays = [node for node, *counts in zip(ids, *columns, strict=True) if node in muted and any(counts)]
+        if relays:
+            yield (
+                f"{winner.name} ignores the roles, and relayed on {counted(len(relays), 'muted node')}: "
+                f"{_some(relays)}. Its figures hold only if every node may relay."
+            )
 
 
-def _may_meet(candidate: Candidate, target: float) -> bool:
-    ends = candidate.estimate("coverage").interval(share=True)
-    return ends is not None and meets(ends[1], target) and candidate.mean("coverage") >= target - NEAR
-
-
-def _none_meets(scenario: Scenario, measured: Sequence[Candidate], target: float) -> Iterator[str]:
-    closest = max(measured, key=lambda each: each.mean("coverage"))
-    coverage, nodes = closest.mean("coverage"), len(scenario.network.ids)
-    yield (
-        f"No scheme reaches {percent(target)} of the nodes on average. The closest is {closest.name}, with "
-        f"{with_interval(closest.estimate('coverage'), share=True)}."
-    )
-    messages = sum(each.values["messages"] or 0 for each in closest.outcomes)
-    reached = sum(
-        (each.values["reachable"] or 0) * (each.values["messages"] or 0) for each in closest.outcomes
-    )
-    if meets(reachable := reached / messages / nodes, target):
-        yield f"The network is connected well enough. {_why_lost(scenario)}"
-    else:
-        sound = attrs.evolve(scenario, faults=(), churn=None)  # or a crashed node would count as a piece
-        network = overview(sound, build_world(sound), 0)
-        cause = _why_unreachable(scenario, network)
-        yield f"{cause}, so a source has a path to only {percent(reachable)} of the nodes."
-        if len(network["components"]) > 1:
-            yield "Join them with nodes or range, or take the largest: --set topology.component=largest."
-        if coverage < reachable - 0.01:
-            yield f"Nodes that have a path are missed too. {_why_lost(scenario)}"
-    near = [each for each in measured if each.mean("coverage") >= coverage - NEAR]
-    if len(near) > 1:
-        lowest = [f"{each.name} has the least {figure}" for figure, each in leaders(near, 0).items() if each]
-        yield f"Of the {len(near)} schemes within a point of that coverage, {listed(lowest)}."
-    if (lower := math.floor(round(100 * (coverage - NEAR), 6)) / 100) > 0:
-        yield f"For a full verdict at a target within reach, use --coverage {lower:g}."
-
-
-def _why_unreachable(scenario: Scenario, network: Mapping[str, Any]) -> str:
-    if len(sizes := network["components"]) > 1:
-        shown = [f"{size:,}" for size in sizes[:MOST_NAMED]] + ["fewer"] * (len(sizes) > MOST_NAMED)
-        return f"The network is in {len(sizes):,} pieces, of {listed(shown)} nodes"
-    causes = {
-        "some links are one-way": network["one_way"],
-        "nodes or links fail": scenario.faults or scenario.churn,
-        "nodes move apart": scenario.mobility or scenario.network.tracks,
-    }
-    found = listed([cause for cause, applies in causes.items() if applies])
-    return found.capitalize() or "With other seeds the network is in pieces"
-
-
-def _why_lost(scenario: Scenario) -> str:
-    radio, network = scenario.radio, scenario.network
-    causes = {
-        "collisions under this traffic" if scenario.traffic else "collisions": radio.physical
-        or radio.collisions,
-        "radio.loss": radio.loss,
-        "bursts of loss": radio.burst,
-        "weak links": (radio.physical and phy_of(radio).soft_floor)
-        or any(ratio < 1 for ratio in (network.links or {}).values()),
-        "the duty cycle": radio.duty_cycle,
-        "movement": scenario.mobility or network.tracks,
-        "faults": scenario.faults or scenario.churn,
-    }
-    found = [cause for cause, applies in causes.items() if applies]
-    advice = "`tssemu run` and then `tssemu explain` give the cause of each miss."
-    return f"Frames can be lost here through {listed(found)}; {advice}" if found else advice
+def _meaning_of_energy(scenario: Scenario, measured: Sequence[Candidate], target: float) -> Iterator[str]:
+    """What the contest on energy counts, and how much of a battery's drain that is."""
+    leader = leaders(measured, target)["energy"]
+    if leader is None or not math.isfinite(total := leader.mean("total_energy")) or not total:
+        return
+    if any(map(sleeps, measured)):
+        yield "Radios sleep here, so energy is the total with listening and sleep, over one span of time."
+    elif not meets(share := leader.mean("energy") / total, 0.9):
+        yield (
+            f"That energy is of the frames alone. These radios never sleep, so the frames of {leader.name} "
+            f"are {100 * share:.2g}% of the {quantity(total, 'J')} that they draw from one message to the "
+            "next. The rest is listening, which no scheme here saves."
+        )
