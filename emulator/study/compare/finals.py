@@ -98,7 +98,7 @@ def _run_on(schedule: Schedule, candidates: Sequence[Candidate], target: float) 
     They double, up to a limit, while its interval straddles the target.
     """
     most, enough = RUN_ON * schedule.final_runs, LEADER_MESSAGES * schedule.final_messages
-    wanted = {}
+    wanted: dict[Candidate, int] = {}
     for installable in True, False:
         peers = [each for each in candidates if each.installable >= installable and kept_up(each)]
         doubtful = [each for each in peers if may_meet(each, target) and not each.far_behind]
