@@ -1,13 +1,16 @@
-"""`tssemu plan`: weak nodes, worst failures and better roles."""
+"""`tssemu plan`: the steps worth taking, weak nodes and worst failures."""
 
 import contextlib
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
 
 from emulator.cli.console import command_line, say, say_json, say_paragraph, say_table, warn
 from emulator.cli.options import Json, ScenarioFile, Sets, load_scenario
 from emulator.cli.studies import Scheduler, SearchFolder, Terminal, TimeLimit, Workers
+from emulator.errors import InputError
 from emulator.text import printable
 
 if TYPE_CHECKING:
@@ -16,8 +19,23 @@ if TYPE_CHECKING:
 MOST_NAMED = 20  # nodes for each new role
 
 
+Changes = Annotated[
+    str,
+    typer.Option(
+        metavar="N", help="The most nodes to give a new role, or `all`, to also silence spare relays."
+    ),
+]
+Sites = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Positions at which a new relay could be built.")
+]
+Add = Annotated[int | None, typer.Option(metavar="N", help="The most sites to build; 1 by default.")]
+
+
 def plan(
     file: ScenarioFile,
+    changes: Changes = "3",
+    sites: Sites = None,
+    add: Add = None,
     out: SearchFolder = None,
     time_limit: TimeLimit = None,
     workers: Workers = None,
@@ -25,15 +43,20 @@ def plan(
     sets: Sets = None,
     json: Json = False,
 ) -> None:
-    """Find the weak nodes, the worst failures and better roles, for the scenario's scheme."""
+    """Find the few changes that help most, the weak nodes and the worst failures."""
     from emulator.study.plan import answer
     from emulator.study.search import default_folder
 
     scenario = load_scenario(file, sets, runs_protocol=True)
-    folder = out or default_folder("plan", file, scenario)
+    most = _read_changes(changes)
+    if sites:
+        scenario = answer.with_sites(scenario, sites)
+    folder = out or default_folder("plan", file, scenario, most, add)
     with Terminal() as terminal, contextlib.redirect_stdout(sys.stderr):  # a user's protocol may print
         found = answer.plan(
             scenario,
+            changes=most,
+            add=add,
             out=folder,
             workers=workers,
             scheduler=scheduler,
@@ -48,17 +71,30 @@ def plan(
         warn(f"Plan folder: {printable(folder)}")
 
 
+def _read_changes(text: str) -> int | Literal["all"]:
+    if text.strip().lower() == "all":
+        return "all"
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError(
+            "--changes", f"{text!r} is not a number of changes", "give 0 or more, or all"
+        ) from None
+
+
 def _summarise(found: "Plan", folder: Path) -> None:
     from emulator.study.plan.files import PLANNED, REPORT
-    from emulator.study.plan.tables import Table, failures_table, figures_table
-    from emulator.study.plan.verdict import by_new_role
+    from emulator.study.plan.tables import Table, failures_table, figures_table, sites_table, steps_table
+    from emulator.study.plan.wording import by_new_role
 
     for sentence in found.verdict:
         say_paragraph(sentence)
+    roles = by_new_role(found) if found.silencing else {}
     tables: list[Table] = [
-        figures_table(found),
-        [("new role", "nodes"), *((role, _some(nodes)) for role, nodes in by_new_role(found).items())],
-        failures_table(found) if found.failures else [],
+        steps_table(found) or figures_table(found),
+        [("new role", "nodes"), *((role, _some(nodes)) for role, nodes in roles.items())],
+        sites_table(found),
+        failures_table(found),
     ]
     for rows in tables:
         if len(rows) > 1:
@@ -68,8 +104,8 @@ def _summarise(found: "Plan", folder: Path) -> None:
     for note in found.notes:
         say_paragraph(note)
     say(f"\nReport: {printable(folder / REPORT)}")
-    if found.roles:
-        say(f"Try the new roles: {command_line('run', folder / PLANNED)}")
+    if found.roles or found.steps:
+        say(f"Try the plan: {command_line('run', folder / PLANNED)}")
 
 
 def _some(nodes: list[str]) -> str:

@@ -1,52 +1,64 @@
-"""Making a plan: the searches, and then the figures on fresh seeds."""
+"""Making a plan: the searches in turn, and their figures on fresh seeds."""
 
+import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
 
 import attrs
 
+from emulator.errors import InputError
 from emulator.scenario.build import build_world
-from emulator.scenario.load import from_origin
+from emulator.scenario.load import current_origin, from_origin, require_scenario
 from emulator.scenario.model import Scenario
-from emulator.scenario.roles import played_roles
-from emulator.study.analysis.means import gain, mean
-from emulator.study.metrics import Outcome
+from emulator.study.analysis.means import gain
 from emulator.study.observer import Observer
-from emulator.study.plan.failures import worst_failures
+from emulator.study.plan import figures
+from emulator.study.plan.changes import Change, Changes, Options
+from emulator.study.plan.failures import MOST_REPORTED, likely_worst, worst_failures
 from emulator.study.plan.files import write_plan
-from emulator.study.plan.graph import two_way_links
-from emulator.study.plan.hops import higher_limit
-from emulator.study.plan.result import Figures, HopLimit, NodeChances, Plan, RoleTrial
-from emulator.study.plan.roles import TOLERANCE, RoleSearch
-from emulator.study.plan.runs import Evaluator, Variant, is_clear, totals
-from emulator.study.plan.verdict import notes, verdict
+from emulator.study.plan.hops import try_higher_limit
+from emulator.study.plan.judging import Runs
+from emulator.study.plan.links import KnownLinks
+from emulator.study.plan.notes import notes
+from emulator.study.plan.result import Plan, Site
+from emulator.study.plan.runs import Evaluator
+from emulator.study.plan.silencing import silence, spare_relays
+from emulator.study.plan.sites import Sites, open_sites
+from emulator.study.plan.steps import StepSearch, Tested
+from emulator.study.plan.verdict import Context, verdict
 from emulator.study.search import open_search
-from emulator.world.world import World
 
 MOST_NODES = 2000
+CHANGES = 3
 
 
 def plan(
     scenario: Scenario,
     *,
+    changes: int | Literal["all"] = CHANGES,
+    sites: str | os.PathLike[str] | None = None,
+    add: int | None = None,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     time_limit: float | None = None,
     observer: Observer | None = None,
 ) -> Plan:
-    """Find a network's weak nodes, its worst single failures, and better roles for the scenario's scheme.
+    """Find the steps that improve a network most under its own scheme, its weak nodes and its worst failures.
 
-    With `out`, it writes the report and `planned.yaml` there, and resumes from the runs that it finds.
+    The steps change the roles of up to `changes` nodes, and build up to `add` (1) of the places in the file
+    `sites`. With "all", spare relays are also silenced. With `out`, it writes the report and `planned.yaml`
+    there, and resumes from the runs that it finds.
     """
-    if not isinstance(scenario, Scenario):
-        raise TypeError("this takes a scenario: pass the path or mapping to emulator.load first")
+    require_scenario(scenario)
     if not 2 <= (count := len(scenario.network.ids)) <= MOST_NODES:
         cause = f"a plan is for 2 to the limit of {MOST_NODES:,} nodes, and there are {count:,}"
         raise scenario.origin.error("topology", cause, "plan one part of it, or use `tssemu sweep`")
     folder, placed = None if out is None else Path(out), scenario.topology.count is not None
-    scenario = _fixed_in_place(scenario)
+    scenario = _fixed_in_place(scenario) if sites is None else with_sites(scenario, sites)
+    _check_counts(changes, add, bool(open_sites(scenario)))
     world = build_world(scenario)
     with open_search(
         "plan",
@@ -57,20 +69,38 @@ def plan(
         time_limit=time_limit,
         observer=observer,
     ) as search:
-        evaluator = Evaluator(search)
-        found, planned = _answer(evaluator, world)
+        links = KnownLinks(scenario, world)
+        evaluator = Evaluator(search, drawn=links.uncertain)
+        found, context, planned = _answer(evaluator, links, changes, 1 if add is None else add)
         found = attrs.evolve(
-            found, verdict=verdict(found, scenario, world), notes=notes(found, evaluator, placed)
+            found, verdict=verdict(found, context, world), notes=notes(found, evaluator, links, placed)
         )
         if folder:
-            write_plan(folder, found, scenario, planned, world)
+            write_plan(folder, found, scenario, planned, world, time_limit)
     return found
+
+
+def _check_counts(changes: object, add: object, has_sites: bool) -> None:
+    if changes != "all" and not (type(changes) is int and changes >= 0):
+        raise InputError("--changes", f"{changes!r} is not a number of changes", "give 0 or more, or all")
+    if add is not None and not (type(add) is int and add >= 0):
+        raise InputError("--add", f"{add!r} is not a number of sites", "give 0 or more")
+    if add and not has_sites:
+        raise InputError(
+            "--add", "there is no site to build on", "list places in a file, and give --sites FILE"
+        )
+
+
+def with_sites(scenario: Scenario, sites: str | os.PathLike[str]) -> Scenario:
+    """The scenario with a file of sites, whose path is relative to the working folder."""
+    return from_origin(
+        current_origin(_fixed_in_place(scenario)), {"topology.sites": str(Path(sites).absolute())}
+    )
 
 
 def _fixed_in_place(scenario: Scenario) -> Scenario:
     """With `topology.count`, each seed would place the nodes anew. A plan is for one network."""
-    topology = scenario.topology
-    if topology.count is None:
+    if scenario.topology.count is None:
         return scenario
     positions = build_world(attrs.evolve(scenario, mobility=None)).positions(0)
     assert positions is not None
@@ -80,123 +110,69 @@ def _fixed_in_place(scenario: Scenario) -> Scenario:
     }
     if scenario.mobility is not None:  # its default depends on `count`
         keys["mobility.warmup"] = scenario.mobility.warmup
-    return from_origin(scenario.origin, keys)
+    return from_origin(current_origin(scenario), keys)
 
 
-def _answer(evaluator: Evaluator, world: World) -> tuple[Plan, Scenario]:
-    scenario, scheme = evaluator.scenario, evaluator.scenario.protocol.cls
-    assert scheme is not None
-    variants: dict[str, Variant] = {"before": {}}
-    changes: dict[str, str] = {}
-    if len(scheme.roles) > 1:
-        search = RoleSearch(evaluator, scheme, two_way_links(world))
-        best = search.best()
-        if changes := search.changes(best):
-            variants["roles"] = search.variant(best)
-    if hops := higher_limit(evaluator):
-        variants["hops"] = {f"protocol.{hops[0]}": hops[2]}
-    fresh = _on_fresh_seeds(evaluator, variants)
+def _answer(
+    evaluator: Evaluator, links: KnownLinks, changes: int | Literal["all"], adds: int
+) -> tuple[Plan, Context, Scenario]:
+    scenario, options = evaluator.scenario, Options(evaluator.scenario, links)
+    relays, before = options.relays([]), evaluator.as_it_stands
+    critical = likely_worst(evaluator, links, relays)
+    ranking = _rank_sites(evaluator, options, critical[:MOST_REPORTED])
 
-    before = after = fresh["before"]
-    planned, trial, relays = scenario, None, _relays(scenario)
-    if changes:
-        changed, rise = evaluator.search.vary(variants["roles"]), gain(before, fresh["roles"])
-        saving = scheme.costly_relays and len(_relays(changed)) < len(relays)
-        advised = is_clear(rise) or (saving and (rise.mean or 0) >= -TOLERANCE)
-        trial = RoleTrial(
-            changes=len(changes),
-            relays=len(_relays(changed)),
-            gain=rise.mean or 0,
-            gain_ci95=rise.ci95,
-            advised=advised,
-        )
-        if advised:
-            planned, after = changed, fresh["roles"]
-    baseline, failures = worst_failures(evaluator, world, relays)
+    search = StepSearch(
+        evaluator, options, [options.building(each.node) for each in ranking], savers=changes != "all"
+    )
+    search.extend(math.inf if changes == "all" else changes, adds)
+    steps, taken, after, silencing = search.steps, search.taken, search.current, None
+    if changes == "all" and (silenced := silence(evaluator, options, taken, after)):
+        steps = [
+            *steps,
+            *_first_steps(evaluator, options, taken, silenced.changes[: max(CHANGES - len(steps), 0)], after),
+        ]
+        taken, after, silencing = [*taken, *silenced.changes], silenced.after, silenced.summary
+    planned = evaluator.search.vary(options.keys(taken))
+
+    hop_limit = try_higher_limit(evaluator)
+    baseline, failures = worst_failures(evaluator, links, relays, critical)
     found = Plan(
         protocol=scenario.protocol.name,
+        links=links.basis.kind,
         runs=len(before),
-        before=_figures(before, scenario),
-        after=_figures(after, planned),
-        roles=changes if trial and trial.advised else {},
-        role_trial=trial,
-        hop_limit=_hop_limit(*hops, before, fresh["hops"]) if hops else None,
-        baseline=baseline.mean if baseline else None,
+        before=figures.overall(before, options, []),
+        after=figures.overall(after, options, taken),
+        steps=[figures.step(each, options) for each in steps],
+        roles={each.node: each.role for each in taken if not each.builds},
+        role_trial=figures.role_trial(options, taken, before, after, search.refused),
+        silencing=silencing,
+        sites=ranking,
+        hop_limit=hop_limit,
+        baseline=baseline,
         failures=failures,
-        nodes=_nodes(scenario, planned, before, after),
+        nodes=figures.nodes(scenario, planned, before, after),
         timed_out=evaluator.search.timed_out,
     )
-    return found, planned
+    spare = 0 if silencing else max(map(len, spare_relays(options, taken).values()), default=0)
+    return found, Context(options, changes, search.refused, spare, gain(before, after)), planned
 
 
-def _on_fresh_seeds(evaluator: Evaluator, variants: Mapping[str, Variant]) -> dict[str, list[Outcome]]:
-    """Whole runs of each variant. Two seeds are run whatever the time, since an interval needs them."""
-    runs, messages = evaluator.allowance(0.15, 3, (5, 50), whole=True)
-    seeds, keys = evaluator.fresh_seeds(runs), list(variants.values())
-    first = evaluator.compare("Fresh seeds", keys, seeds[:2], messages, until=None, per_node=True)
-    rest = evaluator.compare("Fresh seeds", keys, seeds[2:], messages, until=0.8, per_node=True)
-    return {name: [*some, *more] for name, some, more in zip(variants, first, rest, strict=True)}
+def _rank_sites(evaluator: Evaluator, options: Options, critical: Sequence[int]) -> list[Site]:
+    if not open_sites(evaluator.scenario):
+        return []
+    options.sites = sites = Sites(evaluator, options.relays([]), critical)
+    return sites.ranking({node: options.keys([options.building(node)]) for node in sites.promising()})
 
 
-def _relays(scenario: Scenario) -> list[int]:
-    mute = scenario.protocol.cls.mute_roles if scenario.protocol.cls else ()
-    return [node for node, role in enumerate(played_roles(scenario).values()) if role not in mute]
-
-
-def _figures(outcomes: Sequence[Outcome], scenario: Scenario) -> Figures:
-    return Figures(
-        coverage=mean(outcomes).mean or 0,
-        coverage_ci95=mean(outcomes).ci95,
-        delay=mean(outcomes, "delay").mean,
-        transmissions=mean(outcomes, "transmissions").mean or 0,
-        airtime=mean(outcomes, "airtime_per_message").mean or 0,
-        energy=mean(outcomes, "energy_per_message").mean,
-        relays=len(_relays(scenario)),
-    )
-
-
-def _hop_limit(name: str, limit: int, raised: int, before: list[Outcome], after: list[Outcome]) -> HopLimit:
-    rise = gain(before, after)
-    return HopLimit(
-        parameter=name,
-        limit=limit,
-        raised=raised,
-        coverage=mean(after).mean or 0,
-        airtime=mean(after, "airtime_per_message").mean or 0,
-        gain=rise.mean or 0,
-        gain_ci95=rise.ci95,
-        holds_back=is_clear(rise),
-    )
-
-
-def _nodes(
-    scenario: Scenario, planned: Scenario, before: list[Outcome], after: list[Outcome]
-) -> list[NodeChances]:
-    (hears, heard), (hears_after, heard_after) = _chances(before), _chances(after)
-    roles, roles_after = played_roles(scenario), played_roles(planned)
-    return [
-        NodeChances(
-            node=node,
-            name=scenario.network.names.get(node),
-            role=roles[node],
-            role_after=roles_after[node],
-            hears=hears[rank],
-            hears_after=hears_after[rank],
-            heard=heard[rank],
-            heard_after=heard_after[rank],
-        )
-        for rank, node in enumerate(scenario.network.ids)
-    ]
-
-
-def _chances(outcomes: Sequence[Outcome]) -> tuple[list[float | None], list[float | None]]:
-    """Each node's chance to hear a message, and to be heard, over the messages of all runs."""
-    received, started, reached = totals(outcomes)
-    messages, others = sum(started), len(started) - 1
-    return (
-        [
-            got / (messages - own) if messages > own else None
-            for got, own in zip(received, started, strict=True)
-        ],
-        [got / (own * others) if own else None for got, own in zip(reached, started, strict=True)],
-    )
+def _first_steps(
+    evaluator: Evaluator, options: Options, taken: Changes, changes: Sequence[Change], before: Runs
+) -> list[Tested]:
+    """Measure the first few of many changes one by one, as far as time allows."""
+    steps = []
+    for count, change in enumerate(changes, 1):
+        after = evaluator.on_fresh_seeds("The first steps", options.keys([*taken, *changes[:count]]))
+        if after is None:
+            break
+        steps.append(Tested(change, before, after))
+        before = after
+    return steps

@@ -19,11 +19,50 @@ class Figures:
     airtime: float  # control frames included
     energy: float | None
     relays: int  # nodes whose role lets them relay
+    kept_up: bool  # whether the network sustained its load
+
+
+@attrs.frozen(kw_only=True)
+class Step:
+    """One change to make. Its figures are those after it and all earlier steps, and its gain is its own."""
+
+    node: str
+    change: str  # a role, or "add" for a new site
+    coverage: float
+    gain: float
+    gain_ci95: float | None
+    airtime: float
+    delay: float | None
+    caution: str | None  # why the node may be unfit to relay
+
+
+@attrs.frozen(kw_only=True)
+class Silencing:
+    """The spare relays that `--changes all` silences together."""
+
+    silenced: int
+    kept: int  # relays that each node keeps among its neighbours, if it has so many
+    loss_if_lossy: float  # the coverage that it costs when a tenth of the receptions are also lost
+
+
+@attrs.frozen(kw_only=True)
+class Site:
+    """What one new site would do alone. Its gain is in the coverage of the present nodes."""
+
+    node: str
+    name: str | None
+    links: float  # present nodes that would hear it, on average
+    gain: float
+    gain_ci95: float | None
+    added_airtime: float
+    failure: str | None  # the node whose failure it softens most
+    failure_loss: float | None  # to the other nodes, by the links alone
+    failure_loss_after: float | None
 
 
 @attrs.frozen(kw_only=True)
 class RoleTrial:
-    """How the best roles that the search found did on fresh seeds, whether or not they are advised."""
+    """How the advised changes did together or, if none is advised, the best one that was tested."""
 
     changes: int  # nodes whose role differs
     relays: int
@@ -56,6 +95,7 @@ class Failure:
     loss: float
     loss_ci95: float | None
     loss_to_others: float | None  # in the chance that one of the other nodes hears another's message
+    loss_to_others_ci95: float | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -74,18 +114,22 @@ class NodeChances:
 
 @attrs.frozen(kw_only=True)
 class Plan:
-    """The outcome of `emulator.plan`. If no change is advised, `roles` is empty and `after` is `before`."""
+    """The outcome of `emulator.plan`. If no change is advised, `steps` is empty and `after` is `before`."""
 
     format: int = FORMAT
     protocol: str
-    runs: int  # fresh seeds behind `before`, `after` and `nodes`
+    links: str  # where they came from: listed, observed, guessed, shadowed or disk
+    runs: int  # fresh seeds behind `before`, `after`, `steps` and `nodes`
     before: Figures
     after: Figures
+    steps: Sequence[Step]  # in the order in which to take them
     roles: Mapping[str, str]  # the new role of each node that should change
     role_trial: RoleTrial | None
+    silencing: Silencing | None
+    sites: Sequence[Site]  # the best first
     hop_limit: HopLimit | None
     baseline: float | None  # the coverage with no failure, in the same runs as `failures`
-    failures: Sequence[Failure]  # the worst first
+    failures: Sequence[Failure]  # the lowest coverage first
     nodes: Sequence[NodeChances] = attrs.field(repr=False)
     timed_out: bool
     verdict: Sequence[str] = ()

@@ -1,3 +1,5 @@
+import itertools
+
 import networkx as nx
 import pytest
 from hypothesis import given
@@ -5,7 +7,8 @@ from hypothesis import strategies as st
 
 import emulator
 from emulator.scenario.build import build_world
-from emulator.study.plan.graph import backbone, cut_off
+from emulator.study.plan.graph import cut_off, reach
+from emulator.study.plan.spare import SpareRelays
 from emulator.study.plan.verdict import _pieces
 
 
@@ -13,21 +16,42 @@ def lists(graph):
     return [sorted(graph[node]) for node in range(len(graph))]
 
 
-@given(st.integers(2, 14), st.floats(0.1, 0.7), st.integers(0, 999), st.integers(0, 2))
-def test_a_backbone_connects_and_reaches_each_piece_with_its_spares(count, density, seed, spare):
-    graph = nx.gnp_random_graph(count, density, seed)
-    relays = backbone(lists(graph), spare)
-    for piece in map(graph.subgraph, nx.connected_components(graph)):
-        own = relays & set(piece)
-        if nx.diameter(piece) > 1:
-            assert nx.is_dominating_set(piece, own) and nx.is_connected(piece.subgraph(own))
-    for node in graph if spare else ():
-        assert len(relays & set(graph[node])) >= min(1 + spare, len(graph[node]))
+def reached(graph, relays, source, failed=None):
+    """The nodes that a message reaches, by networkx."""
+    passing = nx.DiGraph(
+        [edge for edge in graph.edges if edge[0] in {source, *relays} and failed not in edge]
+    )
+    return nx.descendants(passing, source) if source in passing else set()
 
 
-def test_a_backbone_has_no_relay_that_it_can_do_without():
-    assert backbone(lists(nx.path_graph(5)), 0) == {1, 2, 3}
-    assert backbone(lists(nx.complete_graph(4)), 0) == set()
+@given(st.integers(3, 9), st.floats(0.2, 0.8), st.integers(0, 999), st.booleans())
+def test_silencing_the_spare_relays_parts_no_pair_even_after_a_failure(count, density, seed, directed):
+    possible = nx.gnp_random_graph(count, density, seed, directed).to_directed()
+    doubtful = list(possible.edges)[::5]
+    sure = nx.restricted_view(possible, [], doubtful)
+    *_, silenced = SpareRelays(lists(sure), lists(possible)).in_turn(range(count), range(count), (2, 0))
+    left = set(possible) - set(silenced)
+    for truth in possible, sure, nx.restricted_view(possible, [], doubtful[::2]):
+        for source, failed in itertools.permutations([*possible, None], 2):
+            assert reached(truth, left, source, failed) == reached(truth, possible, source, failed)
+
+
+def test_a_relay_is_spare_only_with_two_sure_detours_and_enough_relays_left():
+    def spare(graph, sure=None, keep=0):
+        return SpareRelays(lists(sure or graph), lists(graph)).is_spare(0, list(graph), keep)
+
+    three_ways = nx.complete_bipartite_graph(3, 2)  # 0, 1 and 2 each join 3 and 4
+    assert spare(three_ways, keep=2) and not spare(three_ways, keep=3)
+    assert not spare(three_ways, nx.restricted_view(three_ways, [], [(1, 3)]))
+    assert not spare(nx.cycle_graph(4)) and spare(nx.path_graph(3), keep=9)
+
+
+def test_reach_follows_the_relays_the_hop_limit_and_a_failure():
+    line = lists(nx.path_graph(5))
+    assert reach(line, range(5), None, 5).tolist() == [5] * 5
+    assert reach(line, range(5), 1, 5).tolist() == [3, 4, 5, 4, 3]
+    assert reach(line, [1], None, 4).tolist() == [3, 3, 4, 2]
+    assert reach(line, range(5), None, 5, failed=1).tolist() == [1, 0, 3, 3, 3]
 
 
 def test_a_failure_cuts_off_what_only_that_relay_reaches():

@@ -6,11 +6,7 @@ import attrs
 import pytest
 
 import emulator
-from emulator.scenario.build import build_world
-from emulator.study.analysis.intervals import Estimate
-from emulator.study.executors.local import Processes
-from emulator.study.measure import attempt
-from emulator.study.plan import answer, roles, runs, verdict
+from emulator.study.plan import runs, verdict
 from emulator.study.plan.result import Failure
 from emulator.study.search import open_search
 
@@ -24,20 +20,15 @@ traffic: {interval: 10, duration: 12, size: 10}
 """
 
 
-@pytest.fixture(autouse=True)
-def small_budget(monkeypatch):
-    monkeypatch.setattr(Processes, "run", lambda _, job, seed: attempt(job, seed))  # a process takes a second
-    monkeypatch.setattr(runs, "FRAMES", 400)
-    monkeypatch.setattr(roles, "ROUNDS", 2)
-
-
-def plan(links, **keys):
+def plan(links, changes=3, **keys):
     everyone = [
         {"source": node, "at": at}
         for at, node in enumerate(sorted({node for link in links for node in link[:2]}))
     ]
     topology = {"links": links, "roles": keys.pop("roles", None)}
-    return emulator.plan(emulator.load({"topology": topology, "broadcasts": everyone, **keys}), workers=1)
+    return emulator.plan(
+        emulator.load({"topology": topology, "broadcasts": everyone, **keys}), changes=changes, workers=1
+    )
 
 
 def test_chances_and_failures_are_those_worked_by_hand():
@@ -65,15 +56,30 @@ def test_a_node_that_fails_is_not_restarted_by_the_scenarios_own_faults():
     assert next(each.coverage for each in found.failures if each.node == "b") == pytest.approx(1 / 3)
 
 
-def test_a_clear_loss_is_not_denied_because_a_larger_one_is_unclear():
-    scenario = emulator.load({"topology": {"links": LINE[:1]}, "protocol": "flooding", "broadcasts": [{}]})
-    found, unclear = emulator.plan(scenario, workers=1), Failure("a", 0.7, 0.4, 0.3, 0.4, None)
+def test_failures_are_named_by_what_they_clearly_cost_the_other_nodes():
+    found = plan(LINE[:2], protocol="flooding")
+    source, unclear = Failure("a", 0, 0, 1, 0, 0, 0), Failure("b", 0.7, 0.4, 0.3, 0.4, 0.3, 0.4)
 
-    def last_sentence(*failures):
-        return verdict.verdict(attrs.evolve(found, failures=failures), scenario, build_world(scenario))[-1]
+    def sentence(*failures):
+        return next(verdict._failure(attrs.evolve(found, failures=failures)))
 
-    assert last_sentence(unclear).startswith("No single failure")
-    assert "Losing b may cost as much" in last_sentence(unclear, Failure("b", 0.8, 0.01, 0.2, 0.01, None))
+    assert sentence(source, unclear).startswith("No single failure")
+    clear = Failure("c", 0.8, 0.01, 0.2, 0.01, 0.1, 0.01)
+    assert sentence(source, unclear, clear).endswith("that of c: they lose 10.0 ± 1.0 points.")
+
+
+def test_the_links_take_the_luck_of_the_sources_out_of_a_failures_cost():
+    links = [[n, n + 1] for n in range(7)]
+    keys = {
+        "topology": {"links": links},
+        "protocol": "flooding",
+        "traffic": {"interval": 800, "duration": 500},
+    }
+    for each in emulator.plan(emulator.load(keys), workers=1).failures:
+        left, right = int(each.node), 7 - int(each.node)
+        assert each.loss_to_others == pytest.approx(2 * left * right / 42)
+        assert each.coverage == pytest.approx((left**2 + right**2) / 64)
+        assert max(each.loss_ci95, each.loss_to_others_ci95) < 1e-6
 
 
 def test_with_no_messages_given_every_node_is_a_source_alike():
@@ -81,34 +87,29 @@ def test_with_no_messages_given_every_node_is_a_source_alike():
     assert [each.coverage for each in pair.failures] == [0.25, 0.25]
     line = emulator.load({"topology": {"links": [[n, n + 1] for n in range(24)]}, "protocol": "flooding"})
     with open_search("plan", line, None, workers=1) as search:
-        rows = runs.Evaluator(search).compare("", [{}], [1001, 2001, 3001], 5, until=None, per_node=True)
-    assert sum(map(bool, runs.totals(rows[0])[1])) > 5
+        rows = runs.Evaluator(search, drawn=False).compare("", [{}], [1001, 2001, 3001], 5, until=None)
+    assert sum(map(bool, runs.totals(rows[0], "started")[0])) > 5
 
 
 def test_where_relays_cost_money_the_fewest_that_hold_the_coverage_are_kept():
     star = [["hub", leaf] for leaf in "abc"] + [["a", "b"], ["c", "far"]]
     found = plan(star, protocol="thread")
+    assert [each.gain for each in found.steps] == [0] * 3
+    assert found.before.airtime > found.steps[0].airtime > found.steps[1].airtime > found.after.airtime
     assert found.roles == dict.fromkeys(["a", "b", "far"], "child")
     assert (found.before.relays, found.after.relays, found.after.coverage) == (5, 2, 1)
 
 
-def test_a_gain_within_the_noise_is_not_advised(monkeypatch):
-    monkeypatch.setattr(answer.RoleSearch, "best", lambda self: (0, 0, 0))
-    monkeypatch.setattr(answer, "gain", lambda *_: Estimate(0.02, 0.03, 0))
-    found = plan(LINE[:2], protocol="meshtastic")
-    assert not found.roles and found.after == found.before and not found.role_trial.advised
-    assert any("Keep the roles" in each and "within the noise" in each for each in found.verdict)
-
-
 def test_the_search_never_uses_a_fresh_seed_and_placed_nodes_stay(monkeypatch):
-    seeds, networks, compare = {}, set(), runs.Evaluator.compare
+    seeds, networks, run = {}, set(), runs.Evaluator.run
 
-    def spy(self, title, variants, used, *rest, **options):
-        seeds.setdefault(title in ("Fresh seeds", "The worst failures"), set()).update(used)
+    def spy(self, title, wanted, *rest):
+        fresh = title in ("As it stands", "The worst failures") or title.endswith("on fresh seeds")
+        seeds.setdefault(fresh, set()).update(seed for _, seed in wanted)
         networks.add(self.scenario.topology.positions and tuple(self.scenario.network.positions))
-        return compare(self, title, variants, used, *rest, **options)
+        return run(self, title, wanted, *rest)
 
-    monkeypatch.setattr(runs.Evaluator, "compare", spy)
+    monkeypatch.setattr(runs.Evaluator, "run", spy)
     keys = {"topology": {"count": 9, "area": [60]}, "radio": {"range": 20}, "broadcasts": [{}]}
     found = emulator.plan(emulator.load({**keys, "protocol": "flooding"}), workers=1)
     assert seeds[False] and not seeds[True] & seeds[False] and None not in networks
@@ -125,7 +126,9 @@ def test_the_command_writes_a_plan_that_any_workers_repeat_and_that_runs_from_an
 
     files = {each.name: each.read_bytes() for each in Path("out").glob("*.*") if each.suffix != ".sqlite"}
     shown = tssemu("plan", "hills.yaml", "--out", "alone", "--workers", 1).stdout
-    assert "raise coverage" in shown and files == {name: Path("alone", name).read_bytes() for name in files}
+    assert "1. set <b>Hilltop relay number 2</b> (2) to " in shown and files == {
+        name: Path("alone", name).read_bytes() for name in files
+    }
 
     shutil.move("out", "elsewhere")
     Path("hills.csv").unlink()
@@ -137,23 +140,30 @@ def test_the_command_writes_a_plan_that_any_workers_repeat_and_that_runs_from_an
     page = visit(Path("elsewhere/report.html").resolve())
     page.set_viewport_size({"width": 360, "height": 700})
     assert "<b>Hilltop relay number 2</b> (2)" in page.inner_text("main")
+    assert "5 nodes from hills.yaml and hills.csv, on the slotted radio." in page.inner_text("main > p")
+    indented, dotted = page.locator("pre").all_text_contents()
+    Path("hills.csv").write_text(NAMES)
+    for text in (
+        HILLS.replace("{file: hills.csv, roles: {2: mute}}", f"\n{indented}\n  file: hills.csv"),
+        HILLS + dotted,
+    ):
+        Path("pasted.yaml").write_text(text)
+        assert emulator.load("pasted.yaml").topology.roles == found["roles"]
     assert page.evaluate("[...document.images].filter(each => each.naturalWidth).length") == 4
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 def test_a_hop_limit_that_holds_coverage_back_is_named(monkeypatch):
-    monkeypatch.setattr(answer.RoleSearch, "best", lambda self: self.current)
-    found = plan(LINE, protocol={"name": "meshtastic", "hop_limit": 1})
+    found = plan(LINE, 0, protocol={"name": "meshtastic", "hop_limit": 1})
     assert (found.hop_limit.raised, found.hop_limit.coverage, found.hop_limit.holds_back) == (3, 1, True)
     assert any("protocol.hop_limit from 1 to 3 gives 100%" in each for each in found.verdict)
 
 
 def test_advice_that_takes_far_more_air_carries_a_warning(monkeypatch):
-    monkeypatch.setattr(answer.RoleSearch, "best", lambda self: self.current)
 
     def warns(nodes, limit):
         links = [[f"n{n}", f"n{n + 1}"] for n in range(nodes - 1)]
-        found = plan(links, protocol={"name": "meshtastic", "hop_limit": limit})
+        found = plan(links, 0, protocol={"name": "meshtastic", "hop_limit": limit})
         assert found.hop_limit.holds_back
         return any("may lower coverage instead" in each for each in found.verdict)
 
