@@ -25,7 +25,7 @@ from emulator.study.plan.notes import notes
 from emulator.study.plan.result import Plan, Site
 from emulator.study.plan.runs import Evaluator
 from emulator.study.plan.silencing import silence, spare_relays
-from emulator.study.plan.sites import Sites, open_sites
+from emulator.study.plan.sites import Sites, open_sites, sites_are_drawn
 from emulator.study.plan.steps import StepSearch, Tested
 from emulator.study.plan.verdict import Context, verdict
 from emulator.study.search import open_search
@@ -70,7 +70,7 @@ def plan(
         observer=observer,
     ) as search:
         links = KnownLinks(scenario, world)
-        evaluator = Evaluator(search, drawn=links.uncertain)
+        evaluator = Evaluator(search, drawn=links.uncertain or sites_are_drawn(scenario))
         found, context, planned = _answer(evaluator, links, changes, 1 if add is None else add)
         found = attrs.evolve(
             found, verdict=verdict(found, context, world), notes=notes(found, evaluator, links, placed)

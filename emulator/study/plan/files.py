@@ -97,7 +97,7 @@ def _subject(plan: Plan, scenario: Scenario, time_limit: float | None) -> str:
 def _modulation(radio: RadioSettings) -> str:
     if not isinstance(radio, lora.Settings):
         return ""
-    modem = radio.modem()
+    modem = radio.modem
     preset = f"{radio.preset}, " if radio.preset else ""
     return f" ({preset}SF {modem.spreading_factor} at {modem.bandwidth / 1000:g} kHz)"
 

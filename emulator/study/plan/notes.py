@@ -4,7 +4,7 @@ from emulator.study.plan.failures import MOST_TRIED
 from emulator.study.plan.links import KnownLinks
 from emulator.study.plan.result import Plan
 from emulator.study.plan.runs import Evaluator
-from emulator.study.plan.sites import MOST_EMULATED, open_sites
+from emulator.study.plan.sites import MOST_EMULATED, open_sites, sites_are_drawn
 from emulator.study.search import TIMED_OUT
 from emulator.text import counted
 
@@ -20,7 +20,7 @@ def notes(plan: Plan, evaluator: Evaluator, links: KnownLinks, placed: bool) -> 
         "did not choose the changes. Intervals are 95%.": True,
         f"The nodes start where seed {scenario.seed} places them, also in planned.yaml.": placed,
         "Each seed draws its own network. A change is advised only if it gains on average, and harms at most "
-        "a quarter of them.": links.uncertain,
+        "a quarter of them.": links.uncertain or sites_are_drawn(scenario),
         "A new site only relays. Coverage is of the present nodes, and only they start messages.": plan.sites,
         f"Of the sites, only the {MOST_EMULATED} that the links favour were emulated.": (
             len(open_sites(scenario)) > MOST_EMULATED

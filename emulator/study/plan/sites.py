@@ -48,6 +48,12 @@ def open_sites(scenario: Scenario) -> list[str]:
     return found
 
 
+def sites_are_drawn(scenario: Scenario) -> bool:
+    """Whether there are sites whose links each seed draws, as it does even where all others were observed."""
+    basis = link_basis(scenario)
+    return bool(open_sites(scenario)) and (basis.drawn or basis.kind == "observed")
+
+
 class Sites:
     """A scenario's open sites. A site only relays: it starts no message, and is not counted as covered."""
 
@@ -55,15 +61,13 @@ class Sites:
         """`critical` are the nodes whose failure a site might soften."""
         self._evaluator, self._scenario = evaluator, evaluator.scenario
         self._relays, self._critical = frozenset(relays), critical
-        self.ids = open_sites(self._scenario)
+        self.ids, self.drawn = open_sites(self._scenario), sites_are_drawn(self._scenario)
         whole = evaluator.search.vary(self.keys(self.ids))
         self._ranks = {node: rank for rank, node in enumerate(whole.network.ids)}
         self._names = whole.network.names
         self._graphs = [
             [links.hearers[node] for node in range(len(self._ranks))]
-            for links in (
-                each.links(0) for each in sample_worlds(whole, DRAWS if link_basis(whole).drawn else 1)
-            )
+            for links in (each.links(0) for each in sample_worlds(whole, DRAWS if self.drawn else 1))
         ]
         self._reached = functools.cache(self._reach)
 
@@ -112,7 +116,7 @@ class Sites:
     def ranking(self, variants: Mapping[str, Variant]) -> list[Site]:
         """Run each site alone, by the keys given for it, and rank them: the best first."""
         evaluator, ids = self._evaluator, self._scenario.network.ids
-        runs, messages = evaluator.allowance(0.4, len(variants) + 1, (12 if len(self._graphs) > 1 else 4, 40))
+        runs, messages = evaluator.allowance(0.4, len(variants) + 1, (12 if self.drawn else 4, 40))
         seeds = evaluator.new_seeds(runs)
         before, *rows = evaluator.compare("New sites", [{}, *variants.values()], seeds, messages, until=0.5)
         ranked = []

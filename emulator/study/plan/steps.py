@@ -127,4 +127,5 @@ class StepSearch:
         options = self._options
         spare = self._may_save and options.lowers(change) and options.is_spare(change, self.taken)
         relief = self._relief([change]).get(change, 0)
-        return judging.objection(before, after, drawn=options.links.uncertain, spare=spare, relief=relief)
+        drawn = options.links.uncertain or bool(change.builds and options.sites and options.sites.drawn)
+        return judging.objection(before, after, drawn=drawn, spare=spare, relief=relief)
