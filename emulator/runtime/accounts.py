@@ -33,7 +33,8 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
     per_node = _per_node(context, measured.values(), under_load)
     backlog = crowded = None
     # A few listed messages fill the channel for as long as they spread, which says nothing of its load.
-    if context.info.slow and (scenario.traffic or (under_load >= 60 and len(records) > 1)):
+    slow = context.info.slow and context.info.listen_interval is None  # the note cites LoRa firmware
+    if slow and (scenario.traffic or (under_load >= 60 and len(records) > 1)):
         crowded = channel_use_note(per_node["channel_use"])
     if streams := scenario.measured_streams:
         backlog = backlog_note(list(measured.values()), grid, max(each.end for each in streams))
