@@ -72,6 +72,7 @@ class Atss(Protocol):
         hello_window: int = param(
             8000, "Frame times over which the HELLOs of neighbours are spread", low=10, high=10**6
         )
+        hubs: bool = param(False, "Prefer relays with many links, and leave each node to one relay alone")
 
     slotted = False
     complete = True
@@ -81,11 +82,13 @@ class Atss(Protocol):
 
     @classmethod
     def trials(cls, radio: RadioInfo) -> Sequence[Mapping[str, object]]:
-        return [{}, {"pace": 0.4}, {"pace": 2}, {"effort": 1.2}, {"effort": 2}, {"effort": 12}]
+        usual: list[Mapping[str, object]] = [{}, {"pace": 0.4}, {"pace": 2}]
+        usual += [{"effort": effort} for effort in (1.2, 2, 12)]
+        return [*usual, {"hubs": True}, {"hubs": True, "effort": 1.2, "pace": 0.8}]
 
     def __init__(self, node: Node, params: Params) -> None:
         super().__init__(node, params)
-        self.table = LinkTable(node, params.hello_window)
+        self.table = LinkTable(node, params.hello_window, params.hubs)
         self.candidates: dict[Message, Candidate] = {}
         self.mismatch = 0.0  # the recent share of first copies that did not fit the table
         self.first_copies = 0.0  # a count that decays exponentially, as does the next
@@ -202,7 +205,8 @@ class Atss(Protocol):
             if neighbour := table.neighbours.get(address):
                 gain = missed * neighbour.chance
                 # The chance that none of the relays which it prefers to this node will serve it.
-                unserved = neighbour.relay_failure ** len(others.intersection(neighbour.preferred))
+                failure = 0.0 if self.params.hubs else neighbour.relay_failure
+                unserved = failure ** len(others.intersection(neighbour.preferred))
                 rc += gain
                 worth += gain * unserved * neighbour.weight
                 needs.append((neighbour, gain, unserved))

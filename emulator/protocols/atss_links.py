@@ -21,6 +21,7 @@ CHANCES = (*(chance for _, chance in GRADES), GOOD_CHANCE)
 
 DENSE_DEGREE = 12  # with this many neighbours, a node that is unsure leaves the relaying to others
 FEW_LINKS = 5  # a neighbour with fewer links gets a weight above 1
+HUB = 2  # a neighbour with more than this many times a node's own links is a hub to it
 FULL_FRAME = 104  # the size whose airtime is the unit of the HELLO window
 MAX_FIRST_HELLOS = 8
 FIRST_ENTRIES = 20  # a node that starts sends HELLOs until their number times its neighbours reaches this
@@ -83,8 +84,8 @@ class Neighbour:
 class LinkTable:
     """A node's neighbours. It sends the node's HELLOs, and is given those that the node hears."""
 
-    def __init__(self, node: Node, window_frames: int) -> None:
-        self._node = node
+    def __init__(self, node: Node, window_frames: int, hubs_first: bool = False) -> None:
+        self._node, self._hubs_first = node, hubs_first
         self.window = window_frames * node.radio.airtime(FULL_FRAME)
         self.neighbours: dict[int, Neighbour] = {}
         self.links: frozenset[int] = frozenset()  # those in its own last HELLO
@@ -202,6 +203,8 @@ class LinkTable:
         shared = self._shared_neighbours({address for group in groups for address in group})
         for group in groups:
             group.sort(key=lambda each: (-len(shared[each]), -self.neighbours[each].margin, each))
+            if self._hubs_first:  # the sort is stable, so all others keep their order
+                group.sort(key=lambda each: -max(len(self.neighbours[each].hello.order), HUB * len(shared)))
         return tuple(map(tuple, groups))
 
     def _shared_neighbours(self, listed: set[int]) -> dict[int, set[int]]:

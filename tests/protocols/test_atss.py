@@ -6,6 +6,7 @@ import pytest
 
 import emulator
 from emulator.protocols.atss_links import LinkHello
+from emulator.testing import check_coverage
 from tests.protocols.small import events, only, path, relays, run
 
 RADIOS = ["slotted", "802.15.4", "lora"]
@@ -160,3 +161,22 @@ def test_moving_nodes_stop_trusting_their_tables():
     waits = [each for each in result.events if each["event"] == "scheduled" and each["broadcast"] == last]
     assert mean("links have changed" in each.get("reason", "") for each in waits) > 0.9
     assert mean(each.coverage for each in result.broadcasts) > 0.99
+
+
+def test_with_hubs_a_node_with_few_links_is_left_to_one_relay():
+    """x hears only a and b, which cannot hear each other. By default both serve it, in case one fails."""
+    diamond = "s-a s-b a-x b-x"
+    assert sorted(relays(run("atss", diamond))) == ["a", "b", "s"]
+    result = run({"name": "atss", "hubs": True}, diamond)
+    assert len(relays(result)) == 2 and result.broadcasts[0].covered == 4
+
+
+@pytest.mark.parametrize(("hubs", "leaves", "first"), [(False, 6, "a"), (True, 5, "a"), (True, 6, "h")])
+def test_with_hubs_a_neighbour_with_over_twice_the_links_is_preferred(hubs, leaves, first):
+    links = f"x-a x-b a-b x-h {star('h', ' '.join('pqrtuv'[:leaves]))}"
+    result = run({"name": "atss", "hubs": hubs}, links, log="frames")
+    assert result.per_node["node"][hellos(result, "x")[-1]["groups"][0][0]] == first
+
+
+def test_with_hubs_it_still_covers_an_ideal_network(tmp_path):
+    check_coverage({"name": "atss", "hubs": True}, out=tmp_path)
