@@ -20,9 +20,9 @@ _DATA_KEY = re.compile(r'(?i)"(?:nodes|links|edges|features|contacts|\w*lat\w*|x
 def read(name: str, data: bytes, options: FileOptions, limits: Limits) -> Network:
     """The network in a file's bytes, or an `InputError`. `name` serves only for messages."""
     # A scenario with no file should not pay for importing the readers.
-    from emulator.formats import detect, edition_1
+    from emulator.formats import detect, editions
 
-    return (edition_1.read if options.edition == 1 else detect.read_any)(name, data, options, limits)
+    return (editions.read if options.edition else detect.read_any)(name, data, options, limits)
 
 
 def is_data(name: str, data: bytes) -> bool:
@@ -34,6 +34,8 @@ def is_data(name: str, data: bytes) -> bool:
         text = decode(name, data)
     except InputError:
         return not yaml
+    if _describes_nodes(name, text):
+        return True
     if _TOPOLOGY_KEY.search(text[:SCENARIO_BYTES]):
         return False
     head = re.sub(r"(?m)^[ \t]*(?:#|//).*", "", text[:200_000]).lstrip()
@@ -41,4 +43,29 @@ def is_data(name: str, data: bytes) -> bool:
         return False
     if re.match(r'\{\s*"', head):
         return bool(_DATA_KEY.search(head)) or not re.search(r'"(?:radio|protocol|seed|topo\w+)"', head)
-    return not yaml or bool(re.search(r"""[\s{,"'][xX]["']?\s*:""", head))
+    return not yaml or bool(re.search(r"""(?m)[\s{,"'][xX]["']?\s*:|^(?:links|edges):|^[ -]+lat\w*:""", head))
+
+
+def _describes_nodes(name: str, text: str) -> bool:
+    """Whether JSON or YAML has an object for each node, which no scenario has.
+
+    Other tools' files may also have keys such as `topology` and `radio`.
+    """
+    if not re.search(r"""(?m)^nodes:|nodes["']?\s*:\s*(?:\[\s*\{|- (?:\{|\w+:))|"nodes"\s*:\s*\{""", text):
+        return False
+    from emulator.formats.reading import Reading
+    from emulator.formats.source import Source
+
+    try:
+        top = Source(Reading(name, FileOptions(), Limits()), text).document
+    except InputError:
+        return False
+    if not isinstance(top, dict):
+        return False
+    inner = top["topology"] if isinstance(top.get("topology"), dict) else {}
+    if inner.keys() & {"file", "count", "positions"}:
+        return False
+    ours = top.keys() & {"protocol", "broadcasts", "traffic", "faults", "sweep"}
+    nodes = top.get("nodes", None if ours else inner.get("nodes"))
+    entries = list(nodes.values()) if isinstance(nodes, dict) else nodes
+    return isinstance(entries, list) and bool(entries) and isinstance(entries[0], dict)

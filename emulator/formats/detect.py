@@ -1,15 +1,18 @@
-"""From a file's bytes to the reader for its format. A format is taken only on positive evidence of it."""
+"""From a file's bytes to the reader for its format.
+
+The evidence has an order: the user's keys, then a signature, then a header, and only then the values. A later
+kind never overrules an earlier one, and a file with no evidence for any format is refused.
+"""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import islice
 from typing import Any, Literal, NamedTuple
 
 import attrs
 
 from emulator.errors import InputError
-from emulator.formats import json_text, table_evidence, workbook
-from emulator.formats.lookalikes import refuse_other_texts
+from emulator.formats import signatures, workbook
 from emulator.formats.network import Network
 from emulator.formats.options import FileOptions, Format
 from emulator.formats.readers import (
@@ -28,167 +31,142 @@ from emulator.formats.readers import (
     meshtasticator,
     neighbours,
     ns2,
-    positions,
+    otns,
+    packets,
+    routes,
     tracks,
     zigbee2mqtt,
 )
 from emulator.formats.reading import Reading, quote, some
+from emulator.formats.source import SheetSource, Source, text_of
+from emulator.formats.tables import kinds
+from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import TextTable
-from emulator.formats.text import GUESSED, decode_and_name, numbered, unpack
+from emulator.formats.tables.values import NoNetwork
 from emulator.formats.xml_text import root_tag
 from emulator.limits import Limits
 
-LINES = 20_000_000  # twice the default limit on links: each may be listed both ways
-
 
 class Reader(NamedTuple):
-    """A format's reader, the form in which it takes the file, and the keys of `topology` that it heeds."""
+    """A format's reader, the form in which it takes the file, and the keys of `topology` that it uses."""
 
     read: Callable[[Reading, Any], Network]
-    takes: Literal["text", "lines", "table", "json"]
+    takes: Literal["text", "lines", "table", "document", "source"]  # a `Source`, or that attribute of it
     keys: tuple[str, ...] = ()
 
 
 _TABLE = "delimiter", "decimal", "header", "columns"
 _GRAPH = "columns", "directed", "vpn"
 READERS: dict[Format, Reader] = {
-    "positions": Reader(positions.read, "table", (*_TABLE, "units")),
-    "meshtastic": Reader(meshtastic.read, "text", ("columns",)),
+    "positions": Reader(packets.read_positions, "table", (*_TABLE, "units")),
+    "meshtastic": Reader(meshtastic.read, "source", ("columns",)),
     "meshtasticator": Reader(meshtasticator.read, "text"),
-    "json": Reader(json_nodes.read, "json", ("columns", "units", "decimal", "enter_late")),
-    "geojson": Reader(geojson.read, "json", ("columns", "enter_late")),
+    "otns": Reader(otns.read, "document"),
+    "json": Reader(json_nodes.read, "document", ("columns", "units", "decimal", "enter_late")),
+    "geojson": Reader(geojson.read, "document", ("columns", "enter_late")),
     "kml": Reader(kml.read, "text", ("columns", "enter_late")),
     "gpx": Reader(gpx.read, "text", ("columns",)),
     "cooja": Reader(cooja.read, "text"),
     "edges": Reader(edges.read, "table", (*_TABLE, *_GRAPH)),
-    "matrix": Reader(matrix.read, "text", ("delimiter", "directed")),
-    "netjson": Reader(json_graph.read, "json", _GRAPH),
-    "meshnet": Reader(json_graph.read, "json", _GRAPH),
-    "zigbee2mqtt": Reader(zigbee2mqtt.read, "json", ("directed",)),
-    "neighbours": Reader(neighbours.read, "json", _GRAPH),
-    "k7": Reader(k7.read, "lines", (*_TABLE, "channel")),
+    "routes": Reader(routes.read, "source", (*_TABLE, "directed")),
+    "matrix": Reader(matrix.read, "source", ("delimiter", "directed")),
+    "netjson": Reader(json_graph.read, "document", _GRAPH),
+    "meshnet": Reader(json_graph.read, "document", _GRAPH),
+    "zigbee2mqtt": Reader(zigbee2mqtt.read, "document", ("directed",)),
+    "neighbours": Reader(neighbours.read, "document", _GRAPH),
+    "k7": Reader(k7.read, "source", (*_TABLE, "channel")),
     "graphml": Reader(graphml.read, "text", _GRAPH),
     "tracks": Reader(tracks.read, "table", (*_TABLE, "units", "enter_late")),
     "ns2": Reader(ns2.read, "lines", ("enter_late",)),
     "bonnmotion": Reader(bonnmotion.read, "lines", ("dimensions", "enter_late")),
 }
 _XML: dict[str, Format] = {"graphml": "graphml", "kml": "kml", "gpx": "gpx", "simconf": "cooja"}
-_NS2 = re.compile(r"\$(?:ns_?\s+at\s|\w+\(\w+\)\s+set|god_\s)|set\s+god_\s", re.IGNORECASE)
-_YAML_KEY = re.compile(r"""(?:^|[{,])\s*["']?[xy]["']?\s*:(?:\s|$)""", re.IGNORECASE)
-_K7_HEADER = re.compile(r"(?=.*\bsrc\b)(?=.*\bdst\b)(?=.*\bpdr\b)\W*datetime\b", re.IGNORECASE)
 
 
 def read_any(name: str, data: bytes, options: FileOptions, limits: Limits) -> Network:
     """Unpack and decode a file, find its format, and pass it to that format's reader."""
     reading = Reading(name, options, limits)
+    content = unpacked(reading, data)
+    return _read(Source(reading, content)) if isinstance(content, str) else _read_workbook(reading, content)
+
+
+def unpacked(reading: Reading, data: bytes) -> str | dict[str, workbook.Sheet]:
+    """A file's text, or a workbook's sheets."""
     if data.startswith(b"PK\x03\x04"):
         parts = workbook.unzip(reading, data)
         maps = [content for part, content in parts.items() if part.lower().endswith(".kml")]
         if not maps:
-            return _read_workbook(reading, workbook.sheets(reading, data, parts))
+            return workbook.sheets(reading, data, parts)
         reading.note("unpacked from a .kmz")
         data = maps[0]  # the first is the map, and any others are parts of it
-    if options.sheet is not None:
-        raise InputError("topology.sheet", f"{name} is not a workbook", "remove it")
-    return _read_text(reading, text_of(reading, data))
+    if reading.options.sheet is not None:
+        raise InputError("topology.sheet", f"{reading.name} is not a workbook", "remove it")
+    return text_of(reading, data)
 
 
-def text_of(reading: Reading, data: bytes) -> str:
-    """A file's text, unpacked and decoded."""
-    options, limits = reading.options, reading.limits
-    if data.startswith(b"\x1f\x8b"):
-        data = unpack(reading.name, data, limits.unpacked_mb)
-        reading.note("unpacked with gzip")
-    text, encoding = decode_and_name(reading.name, data, options.encoding)
-    if encoding == GUESSED and not options.encoding:
-        reading.guessed = True
-        reading.note(f"not UTF-8, so read as {GUESSED}; if names look wrong, set topology.encoding")
-    elif encoding != "UTF-8":
-        reading.note(f"encoding: {encoding}")
-    if text.count("\n") > (most := max(LINES, 2 * limits.links)):
-        raise reading.error(None, f"the file passes the limit of {most:,} lines", "raise limits.links")
-    if re.match(r"\s*```", text):  # copied from a Markdown page
-        text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
-    if not text or text.isspace():
-        raise reading.error(None, "the file is empty", "check topology.file")
-    return text
-
-
-def read_as(reading: Reading, text: str, format: Format, content: Any = None) -> Network:
-    """Read a text as this format. `content` is its table or JSON, if that has been parsed already."""
-    reader = READERS[format]
-    for key in attrs.fields_dict(FileOptions):
+def _read(source: Source) -> Network:
+    reading = source.reading
+    format = reading.options.format or by_signature(source) or _by_table(source)
+    for key in attrs.fields_dict(FileOptions).keys() - {"format", "encoding", "edition", "sheet"}:
         # A key that would do nothing is refused: the user expects something of it.
-        unheeded = key not in ("format", "encoding", "edition", "sheet", *reader.keys)
         value = getattr(reading.options, key)
-        if unheeded and value is not None and (value or key not in ("vpn", "enter_late")):
+        if (
+            key not in READERS[format].keys
+            and value is not None
+            and (value or key not in ("vpn", "enter_late"))
+        ):
             cause = f"it has no meaning for {reading.name}, which is read as {format}"
             raise InputError(f"topology.{key}", cause, "remove it, or set topology.format")
-    if reader.takes in ("text", "lines"):
-        content = text if reader.takes == "text" else numbered(text)
-    elif content is None and reader.takes == "table":
-        content = TextTable(reading, numbered(text))
-    elif content is None:
-        content = json_text.parse_all(reading, text)
-    return reader.read(reading, content)
+    return read_with(READERS[format], source)
 
 
-def first_lines(text: str) -> list[str]:
-    """The first lines that are neither blank nor comments, each cut short."""
-    stripped = (line.strip()[:2000] for _, line in numbered(text))
-    return list(islice((line for line in stripped if line and not line.startswith(("#", "//"))), 300))
+def read_with(reader: Reader, source: Source) -> Network:
+    """Give a reader the form of the file that it takes."""
+    return reader.read(source.reading, source if reader.takes == "source" else getattr(source, reader.takes))
 
 
-def by_marks(lines: Sequence[str]) -> Literal["xml", "json", "k7", "ns2", "meshtasticator"] | None:
-    """The syntax or format that a file's first lines show by their punctuation and keywords."""
-    first = lines[0] if lines else ""
-    if re.match(r"<[?!]|<[\w:]+(?:\s+[\w:]+=|>$|><|$)", first):
-        return "xml"
-    if any(_K7_HEADER.match(line) for line in lines[:5]):
-        return "k7"
-    if re.match(r"/\*|[{\[]\s*(?:$|[\"'{}\[\]/])", first):
-        tabular = first.endswith("}") and len(lines) > 1 and lines[1][0].isalnum()
-        return "k7" if tabular else "json"
-    if any(_NS2.match(line) for line in lines):
-        return "ns2"
-    if any(_YAML_KEY.search(line) for line in lines[:40]) and re.search(r":(?:\s|$)|^%YAML|^---", first):
-        return "meshtasticator"
-    if re.fullmatch(r"\S+:", first) and len(lines) > 1 and re.match(r"\w+:(?: |$)", lines[1]):
-        return "meshtasticator"  # YAML of some other kind, which that reader will say
-    return None
+def by_signature(source: Source, by_document: Callable[[Source], Format] | None = None) -> Format | None:
+    """The format of any file but a plain table. `by_document` chooses among those in JSON and YAML."""
+    if source.syntax == "xml":
+        return _xml_format(source.reading, source.text)
+    if re.match(r"\s*\[\s*\[", source.text) and matrix.looks_like(source):
+        return "matrix"
+    if source.syntax != "json" and meshtastic.is_output(source.text):
+        return "meshtastic"
+    if source.syntax == "json" or source.syntax == "yaml":
+        return (by_document or _document_format)(source)
+    return source.syntax
 
 
-def has_table_keys(options: FileOptions) -> bool:
-    """Whether the user set a key that only a table has."""
-    return any(getattr(options, key) is not None for key in (*_TABLE, "units", "directed"))
+def _by_table(source: Source) -> Format:
+    reading = source.reading
+    signatures.refuse_foreign(reading, source.text)
+    if not reading.options.columns and matrix.looks_like(source):
+        return "matrix"
+    if not _has_header(source):
+        signatures.refuse_log(reading, source.head)
+        if is_waypoints(source, bonnmotion.looks_like):
+            return "bonnmotion"
+    return kinds.kind(reading, source.table)
 
 
-def _read_text(reading: Reading, text: str) -> Network:
-    options, lines = reading.options, first_lines(text)
-    if options.format:
-        return read_as(reading, text, options.format)
-    if text.startswith("version https://git-lfs"):
-        raise reading.error(1, "this is a Git LFS pointer, not the data", "run git lfs pull")
-    marked = by_marks(lines)
-    if marked == "xml":
-        return read_as(reading, text, _xml_format(reading, text))
-    if re.match(r"\s*\[\s*\[", text) and matrix.looks_like(reading, text):
-        return read_as(reading, text, "matrix")
-    if marked == "json":
-        document = json_text.parse_all(reading, text)
-        return read_as(reading, text, _json_format(document), document)
-    if meshtastic.is_output(text):
-        return read_as(reading, text, "meshtastic")
-    if marked:
-        return read_as(reading, text, marked)
-    refuse_other_texts(reading, text, lines)
-    if not options.columns and matrix.looks_like(reading, text):
-        return read_as(reading, text, "matrix")
-    three_d = re.match(r"\s*#\s*3D[ \t]*\n", text, re.IGNORECASE)
-    if not has_table_keys(options) and (three_d or options.dimensions or bonnmotion.looks_like(lines)):
-        return read_as(reading, text, "bonnmotion")
-    table = TextTable(reading, numbered(text))
-    return read_as(reading, text, table_evidence.kind(reading, table), table)
+def _has_header(source: Source) -> bool:
+    """Whether the first lines have a header that names a network's columns. A log's line never passes."""
+    trial = source.reading.trial()
+    try:
+        table = TextTable(trial, islice(source.lines, 100))
+        named = kinds.by_names(trial, table) and not any(re.match(r"\W*\d", name) for name in table.header)
+        return bool(named and table.header and list(table.rows()))
+    except InputError:
+        return False
+
+
+def is_waypoints(source: Source, fits: Callable[[list[str]], bool]) -> bool:
+    """Whether a text is a BonnMotion trace: by the user's keys, by its mark, or else if its values fit."""
+    options = source.reading.options
+    if any(getattr(options, key) is not None for key in (*_TABLE, "units", "directed")):
+        return False
+    return bool(options.dimensions or re.match(r"(?i)\s*#\s*3D[ \t]*\n", source.text) or fits(source.head))
 
 
 def _xml_format(reading: Reading, text: str) -> Format:
@@ -204,7 +182,27 @@ def _xml_format(reading: Reading, text: str) -> Format:
     return _XML.get(root, "graphml")  # with no root at all, any reader says where the XML breaks
 
 
-def _json_format(document: Any) -> Format:
+def _document_format(source: Source) -> Format:
+    document, chosen = source.document, (source.reading.options.columns or {}).keys()
+    if source.syntax == "yaml" and meshtasticator.looks_like(document):
+        return "meshtasticator"
+    if otns.looks_like(document):
+        return "otns"
+    found = json_format(document)
+    if found not in ("json", "neighbours") or chosen & {"x", "lat", "latlon", "lonlat"}:
+        return found
+    if found == "json" and json_graph.find_nested(document):
+        return "meshnet"
+    if not json_nodes.looks_like(document) and not any(neighbours.reports(document)):
+        if routes.in_document(document):
+            return "routes"
+        if chosen & {"source", "target"}:
+            return "neighbours"
+    return found
+
+
+def json_format(document: Any) -> Format:
+    """The format that the keys near the top of a JSON document show."""
     first = document[0] if isinstance(document, list) and document else document
     if isinstance(first, dict) and first.get("type") in geojson.TYPES:
         return "geojson"
@@ -218,28 +216,57 @@ def _json_format(document: Any) -> Format:
     return "neighbours" if neighbours.looks_like(document) else "json"
 
 
-def _read_workbook(reading: Reading, sheets: dict[str, str]) -> Network:
+def _read_workbook(reading: Reading, sheets: dict[str, workbook.Sheet]) -> Network:
     """The one sheet that holds a network. The others may hold notes and sums."""
-    found: dict[str, Network] = {}
-    errors = []
-    options = attrs.evolve(reading.options, delimiter=reading.options.delimiter or "comma")
-    for title, text in sheets.items():
-        sheet = Reading(f"{reading.name}, sheet {quote(title)}", options, reading.limits)
+    found, errors = [], []
+    for title, sheet in sheets.items():
+        name = f"{reading.name}, sheet {quote(title)}"
         others = [quote(other) for other in sheets if other != title]
-        sheet.note(f"sheet: {quote(title)}" + (f"; not used: {some(others)}" if others else ""))
+        note = f"sheet: {quote(title)}" + (f"; not used: {some(others)}" if others else "")
         try:
-            found[title] = _read_text(sheet, text)
+            network = _read_sheet(Reading(name, reading.options, reading.limits), sheet)
+            found.append(attrs.evolve(network, notes=(note, *network.notes)))
         except InputError as error:
             errors.append(error)
-    if len(sheets) == 1 and errors:
-        raise errors[0]
     if not sheets:
         raise reading.error(None, "the workbook is empty", "check topology.file")
     # A sheet that fails may be the one that was meant, so only one that has no network at all is passed over.
-    faulty = [error for error in errors if not isinstance(error, table_evidence.NoNetwork)]
+    faulty = [error for error in errors if len(sheets) == 1 or not isinstance(error, NoNetwork)]
     if len(found) == 1 and not faulty:
-        return next(iter(found.values()))
+        return found[0]
     if not found and len(faulty) == 1:
         raise faulty[0]
     cause = f"it is not clear which sheet holds the network: {some(list(map(quote, sheets)))}"
     raise reading.error(None, cause, "set topology.sheet to its name")
+
+
+def _read_sheet(reading: Reading, sheet: workbook.Sheet) -> Network:
+    """A sheet's network, unless it depends on a formula that was never calculated."""
+    if not sheet.uncalculated:
+        return _read(_sheet_source(reading, sheet.rows))
+    marked = {row.line: list(row.cells) for row in sheet.rows}
+    for line, column in sheet.uncalculated:
+        cells = marked.setdefault(line, [])
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = "=?"
+    try:  # if it reads alike with those cells spoilt, nothing depends on them
+        network = _read(_sheet_source(reading, sheet.rows))
+        spoilt = _read(_sheet_source(reading.trial(), [Row(*row) for row in sorted(marked.items())]))
+        if attrs.evolve(spoilt, notes=network.notes) == network:
+            return network
+    except InputError as error:
+        if isinstance(error, NoNetwork):
+            error.fix += "; its formulas were never calculated, so open and save it first"
+            raise
+    cause = "its formulas were never calculated, so the workbook does not hold their results"
+    raise reading.error(min(sheet.uncalculated)[0], cause, "open it in a spreadsheet program, and save it")
+
+
+def _sheet_source(reading: Reading, rows: list[Row]) -> Source:
+    """A sheet's cells; or its text, if a program's output or delimited lines were pasted into one column."""
+    if all(len(row.cells) == 1 for row in rows):
+        lines = {row.line: row.cells[0] for row in rows}
+        pasted = Source(reading, "\n".join(lines.get(n + 1, "") for n in range(int(max(lines, default=0)))))
+        if reading.options.delimiter or pasted.syntax or meshtastic.is_output(pasted.text):
+            return pasted
+    return SheetSource(reading, rows)

@@ -1,20 +1,21 @@
 """What the readers of graphs share: links with named attributes, and positions for the map."""
 
 import math
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from emulator.errors import InputError
 from emulator.formats import geo
+from emulator.formats.headings import looser_meanings
 from emulator.formats.network import Network
-from emulator.formats.reading import Place, Reading, quote
+from emulator.formats.reading import Place, Reading, quote, some
+from emulator.formats.roles import is_mesh_role
 from emulator.formats.tables.columns import chosen
 from emulator.formats.tables.details import record_radio
-from emulator.formats.tables.headings import looser_meanings
 from emulator.limits import METRES
 
 RATIOS = "pdr", "prr", "ratio", "delivery_ratio"
+_LOSSES = "loss", "packet_loss", "loss_rate", "per"
 _TUNNELS = frozenset(
     ("vpn", "tunnel", "fastd", "l2tp", "tunneldigger", "wireguard", "openvpn", "gre", "mesh-vpn")
 )
@@ -28,7 +29,7 @@ _PLANES = (("lat", "lon"), ("lat", "lng"), ("latitude", "longitude"), ("x", "y")
 
 def skips_tunnel(reading: Reading, attributes: Mapping[str, Any], place: Place) -> bool:
     """Whether a link with these attributes is a VPN tunnel, and so to be left out."""
-    keys = () if reading.edition_1 else _SIGNS_OF_TUNNELS.keys() & attributes.keys()
+    keys = _SIGNS_OF_TUNNELS.keys() & attributes.keys()
     if not any(str(attributes[key]).lower() in _SIGNS_OF_TUNNELS[key] for key in keys):
         return False
     if reading.options.vpn:
@@ -38,18 +39,18 @@ def skips_tunnel(reading: Reading, attributes: Mapping[str, Any], place: Place) 
     return not reading.options.vpn
 
 
-def node_numbers(reading: Reading, ids: Iterable[str]) -> dict[str, str]:
-    """Each Meshtastic id such as !0a0b0c0d under its number, by which packets name the same node."""
-    marked = () if reading.edition_1 else (node for node in ids if node.startswith("!"))
-    return {str(int(node[1:], 16)): node for node in marked if re.fullmatch("![0-9a-fA-F]{8}", node)}
-
-
 class Graph:
     """Collects a graph's nodes and links. Attribute names are in lower case, and their values text."""
 
     def __init__(self, reading: Reading, format: str) -> None:
         self._reading, self._format = reading, format
-        self._ratio = chosen(reading, ("ratio", "id")).get("ratio", "").lower()
+        keys = chosen(reading, ("ratio", "loss", "role", "id", "source", "target"))
+        self._ratio, self._role = keys.get("ratio", "").lower(), keys.get("role", "").lower()
+        self._loss_keys = {keys["loss"].lower()} - {"none"} if "loss" in keys else _LOSSES
+        self._losses: dict[tuple[int, int], float] = {}
+        self._implied_losses: dict[tuple[int, int], float] = {}  # of the way back, where links run both ways
+        self._loss_names: set[str] = set()
+        self._keys: set[str] = set()  # of all attributes
         self._spots: dict[int, tuple[str, float, float]] = {}
         self._both_ways: list[tuple[int, int, float]] = []
         self._listed = 0
@@ -61,16 +62,17 @@ class Graph:
         if self._reading.spelt(node) in self._reading.ranks:
             self._reading.tally("repeated nodes merged", place)
         rank, self._declared = self._reading.node(node, place), True
-        if isinstance(role := attributes.get("role"), str):
-            self._reading.role(node, role, place)
         if len(attributes) == 1 and "id" in attributes:
             return
+        self._keys.update(attributes)
+        self._record_role(node, attributes, place)
         texts = {key: value.strip() for key, value in attributes.items() if isinstance(value, str)}
         name = next((texts[key] for key in _NAMES if texts.get(key)), "")
-        self._reading.call(node, name, [texts.get(key, "") for key in ("node_id", "mac")])
+        self._reading.set_names(node, name, [texts.get(key, "") for key in ("node_id", "mac")])
         for key, text in texts.items():
             for figure in looser_meanings(key).keys() & {"power", "gain", "height"}:
                 record_radio(self._reading, node, figure, key, text, place)
+                self._reading.unused.use(key)
         for first, second in _PLANES:
             a, b = _number(attributes.get(first)), _number(attributes.get(second))
             if a is not None and b is not None:
@@ -89,6 +91,7 @@ class Graph:
         if skips_tunnel(self._reading, attributes, place):
             return
         self._listed += 1
+        self._keys.update(attributes)
         names = (self._ratio,) if self._ratio else RATIOS
         forward = self._share(attributes, names if self._ratio else ("source_tq", *names), place)
         back = None if self._ratio else self._share(attributes, ("target_tq",), place)
@@ -96,7 +99,15 @@ class Graph:
         snr = _number(attributes.get("snr")) if forward is None else None
         if snr is not None:
             self._reading.snrs[a, b] = snr
-        if not (directed if self._reading.options.directed is None else self._reading.options.directed):
+        if self._reading.options.directed is not None:
+            directed = self._reading.options.directed
+        elif isinstance(both := attributes.get("bidir", attributes.get("bidirectional")), bool):
+            directed = not both
+        if forward is None and not self._ratio:
+            self._record_loss(self._losses, (a, b), attributes, "a_to_b")
+            if not directed and back is None:
+                self._record_loss(self._implied_losses, (b, a), attributes, "b_to_a")
+        if not directed:
             if back is not None and a != b:
                 self._reading.link(b, a, back, place)
             elif a != b:
@@ -112,6 +123,9 @@ class Graph:
                 reading.links[a, b] = max(ratio, reading.links.get((a, b), 0.0))
                 if (b, a) in reading.snrs:
                     reading.snrs[a, b] = reading.snrs[b, a]
+        self._apply_losses({p: v for p, v in self._implied_losses.items() if p not in listed} | self._losses)
+        reading.unused.offer(sorted(self._keys))
+        reading.unused.use(*self._rated, *(["snr"] if reading.snrs else []))
         if self._ratio not in ("", "none") and not self._rated:
             cause = f"no link in {reading.name} has the attribute {quote(self._ratio)}"
             raise InputError("topology.columns.ratio", cause, "check its spelling")
@@ -119,11 +133,45 @@ class Graph:
             reading.note(f"delivery ratios from {quote(name)}: {count:,} of {self._listed:,} links")
         if reading.snrs:
             reading.note("SNRs from 'snr', in dB; only a physical radio uses them")
-        elif not self._rated:
+        elif not self._rated and not self._loss_names:
             reading.note("every link delivers: a cost or weight is no ratio, unless topology.columns says so")
         if one_way := sum(pair[::-1] not in reading.links for pair in reading.links):
             reading.note(f"links that run one way: {one_way:,}")
         return reading.network(self._format, linked=True, positions=self._map())
+
+    def _record_role(self, node: str, attributes: Mapping[str, Any], place: Place) -> None:
+        """A node's role: from `role`, from a type that is a role, or from a flag that says if it relays."""
+        for key in (self._role,) if self._role else ("role", "device_type", "type", "relay"):
+            value = attributes.get(key)
+            if key == "relay":
+                value = {"true": "router", "false": "mute"}.get(str(value).lower())
+            if isinstance(value, str) and (key in ("role", self._role) or is_mesh_role(value)):
+                self._reading.role(node, value, place)
+                self._reading.unused.use(key)
+                return
+
+    def _record_loss(
+        self, losses: dict[tuple[int, int], float], pair: tuple[int, int], link: Mapping[str, Any], side: str
+    ) -> None:
+        """Record a direction's loss: its own, in an object under `side`, or else the link's."""
+        for prefix, values in (f"{side}.", link.get(side)), ("", link):
+            for key in self._loss_keys:
+                if isinstance(values, dict) and (loss := _number(values.get(key))) is not None:
+                    losses[pair] = min(loss, losses.get(pair, loss))
+                    self._loss_names.add(prefix + key)
+                    return
+
+    def _apply_losses(self, losses: dict[tuple[int, int], float]) -> None:
+        """Turn losses into delivery ratios, unless some are not shares: they may be per cent, or dB."""
+        reading = self._reading
+        if losses and all(0 <= loss <= 1 for loss in losses.values()):
+            reading.links |= {
+                pair: round(1 - loss, 12) for pair, loss in losses.items() if pair in reading.links
+            }
+            reading.unused.use(*self._loss_names)
+            reading.note(
+                f"delivery ratios are 1 less the loss, from {some(sorted(map(quote, self._loss_names)))}"
+            )
 
     def _share(self, attributes: Mapping[str, Any], names: tuple[str, ...], place: Place) -> float | None:
         for name in names:

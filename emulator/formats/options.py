@@ -1,4 +1,4 @@
-"""The keys of `topology` that settle what a file leaves open. Each is detected unless it is set."""
+"""The keys of `topology` that say how to read a file. Each is detected unless it is set."""
 
 from typing import Literal
 
@@ -7,8 +7,8 @@ import attrs
 from emulator.params import param
 
 Format = Literal[
-    "positions", "meshtastic", "meshtasticator", "json", "geojson", "kml", "gpx", "cooja",
-    "edges", "matrix", "netjson", "meshnet", "zigbee2mqtt", "neighbours", "k7", "graphml",
+    "positions", "meshtastic", "meshtasticator", "otns", "json", "geojson", "kml", "gpx", "cooja",
+    "edges", "routes", "matrix", "netjson", "meshnet", "zigbee2mqtt", "neighbours", "k7", "graphml",
     "tracks", "ns2", "bonnmotion",
 ]  # fmt: skip
 
@@ -28,7 +28,7 @@ class FileOptions:
         None,
         "The column, by name or number from 1, or none, for any of: "
         "id, name, x, y, z, lat, lon, alt, latlon, lonlat, time, role, power, gain, height, "
-        "source, target, ratio, snr",
+        "source, target, ratio, loss, snr, route",
     )
     units: Literal["m", "km", "cm", "mm", "ft"] | None = param(
         None, "The unit of a table's lengths; metres unless the header says otherwise"

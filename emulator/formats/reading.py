@@ -3,19 +3,19 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from emulator.errors import InputError
 from emulator.formats.network import Network
 from emulator.formats.options import FileOptions
 from emulator.formats.roles import GENERAL, role_word
+from emulator.formats.unused import Unused
 from emulator.limits import ID_LENGTH, METRES, SECONDS, Limits
 
 Place = int | str  # a line's number, or a path such as "links[3]"
 _SHOWN = 5  # places named in a note
 _GARBLED = re.compile("[^ -~]{3}|\ufffd")  # Western names seldom have three accents in a row
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-_EDITION_1_ROLES = "router", "repeater", "router_client", "router_late", "client", "mute", "client_mute"
 
 
 def quote(text: str) -> str:
@@ -24,7 +24,7 @@ def quote(text: str) -> str:
 
 
 def some(items: Sequence[str], most: int = 8) -> str:
-    """The first of a list, for a message."""
+    """The first few items of a list, and how many more there are, for a message."""
     return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
@@ -43,8 +43,8 @@ class Reading:
         self.snrs: dict[tuple[int, int], float] = {}
         self.radios: dict[str, dict[str, float]] = {}
         self.entries: dict[str, float] = {}
-        self.edition_1 = options.edition == 1  # see formats/edition_1.py
         self.centre: Sequence[float] | None = None  # as in `Network`
+        self.unused = Unused()
         self.guessed = False  # whether the encoding is a guess
         self._pairs = 0
         self._roles: dict[str, str] = {}
@@ -55,6 +55,10 @@ class Reading:
         self._warnings: set[str] = set()  # of notes, and of what is tallied
         self._counts: dict[str, int] = {}
         self._places: dict[str, list[Place]] = {}
+
+    def trial(self) -> "Reading":
+        """A fresh reading of the same file, for trying a format without leaving notes in this one."""
+        return Reading(self.name, self.options, self.limits)
 
     def error(self, place: Place | None, cause: str, fix: str = "") -> InputError:
         """An error at this place in the file."""
@@ -80,10 +84,15 @@ class Reading:
             self._places.setdefault(what, []).append(place)
 
     def spelt(self, node: str) -> str:
-        """An id as it was first spelt. An accent may be one character or two, and looks the same."""
-        if node.isascii() or self.edition_1:
+        """An id as the file first spelt it, since an accent looks the same as one character or as two."""
+        if node.isascii():
             return node
         return self._spellings.setdefault(unicodedata.normalize("NFC", node), node)
+
+    def meshtastic_ids(self, ids: Iterable[str]) -> dict[str, str]:
+        """Each id such as !0a0b0c0d, under the decimal number by which packets name the same node."""
+        marked = (node for node in ids if node.startswith("!"))
+        return {str(int(node[1:], 16)): node for node in marked if re.fullmatch("![0-9a-fA-F]{8}", node)}
 
     def node(self, node: str, place: Place) -> int:
         """The rank of this id, which is added if it is new."""
@@ -112,12 +121,12 @@ class Reading:
     def role(self, node: str, role: str, place: Place) -> None:
         """Record a node's role."""
         word = role_word(role)
-        if word and (word in _EDITION_1_ROLES or not self.edition_1):
+        if word:
             self._roles[self.spelt(node)] = word
         elif role:
-            self.tally("roles left out, being no role of a known firmware", place)
+            self.tally("roles left out, being no role of a known firmware", place, warn=True)
 
-    def call(self, node: str, name: str, others: Sequence[str] = ()) -> None:
+    def set_names(self, node: str, name: str, others: Sequence[str] = ()) -> None:
         """Record the name to show for a node, and other ids that a user may know it by."""
         node, name = self.spelt(node), _CONTROL.sub(" ", name[:ID_LENGTH]).strip()
         if name and name != node:
@@ -131,7 +140,7 @@ class Reading:
                 self._aliases[other] = node if self._aliases.get(other, node) == node else None
 
     def link(self, sender: int, receiver: int, ratio: float, place: Place) -> None:
-        """Record one direction. Of parallel links the best is kept; a ratio of 0 is kept until the end."""
+        """Record one direction of a link. If it is repeated, the best ratio counts."""
         if sender == receiver:
             self.tally("links from a node to itself skipped", place)
             return
@@ -158,7 +167,7 @@ class Reading:
             self.snrs.setdefault((receiver, sender), snr)
 
     def number(self, text: str, what: str, place: Place) -> float:
-        """The finite number that this text spells."""
+        """Parse a finite number. `what` names it in the error."""
         try:
             value = math.nan if "_" in text else float(text)
         except ValueError:
@@ -211,6 +220,7 @@ class Reading:
             more = ", ..." if count > _SHOWN else ""
             record = self.warn if what in self._warnings else self.note
             record(f"{what}: {count:,} ({unit}{', '.join(map(str, places))}{more})")
+        self._warn_of_unused(linked)
         return Network(
             ids=tuple(self.ranks),
             positions=positions,
@@ -230,6 +240,11 @@ class Reading:
             notes=tuple(self._notes),
             warnings=tuple(note for note in self._notes if note in self._warnings),
         )
+
+    def _warn_of_unused(self, linked: bool) -> None:
+        declined = [meaning for meaning, name in (self.options.columns or {}).items() if name == "none"]
+        for subject, paths in self.unused.report(linked=linked, declined=declined).items():
+            self.warn(f"the file has {subject} that are not used: {some(list(map(quote, paths)))}")
 
     def _check_links(self, any_link: bool) -> None:
         """Warn of what is legal in a list of links, but seldom meant."""

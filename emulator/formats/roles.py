@@ -27,3 +27,8 @@ _SPELLINGS = {word.replace("_", ""): word for word in GENERAL} | {"chat": "compa
 def role_word(text: str) -> str | None:
     """The known role that this spells, in any letter case and with any separator."""
     return _SPELLINGS.get(re.sub(r"[\W\d_]", "", text.lower()))
+
+
+def is_mesh_role(text: str) -> bool:
+    """Whether a node's type is its role in a mesh. A sensor or a tracker may be any kind of device."""
+    return role_word(text[:40]) not in (None, "sensor", "tracker", "child")

@@ -1,15 +1,23 @@
-"""What comes as a zip archive: the sheets of an .xlsx workbook as CSV text, and the map within a .kmz."""
+"""Files that are zip archives: the cells of an .xlsx workbook, and the map within a .kmz."""
 
-import csv
 import io
+import re
 import warnings
 import zipfile
-from typing import Any
+from typing import Any, NamedTuple
 
 from emulator.errors import InputError
 from emulator.formats.reading import Reading, quote, some
+from emulator.formats.tables.rows import Row
 
 CELLS = 2_000_000  # in a workbook, counting the empty ones to the left of and above a full one
+
+
+class Sheet(NamedTuple):
+    """The rows of a sheet that hold something."""
+
+    rows: list[Row]
+    uncalculated: set[tuple[int, int]]  # the row's number and the column's index of each such formula
 
 
 def unzip(reading: Reading, data: bytes) -> dict[str, bytes]:
@@ -33,8 +41,8 @@ def unzip(reading: Reading, data: bytes) -> dict[str, bytes]:
         raise _damaged(reading, error) from None
 
 
-def sheets(reading: Reading, data: bytes, parts: dict[str, bytes]) -> dict[str, str]:
-    """The visible sheets that hold something, or the one that the user named. Row n of each is its line n."""
+def sheets(reading: Reading, data: bytes, parts: dict[str, bytes]) -> dict[str, Sheet]:
+    """The visible sheets that hold something, or the one that the user named, by title."""
     if "[Content_Types].xml" not in parts or not any(name.startswith("xl/") for name in parts):
         fix = "save the sheet as .xlsx or CSV, or unpack the archive"
         raise reading.error(None, "the file is a zip archive, but no .xlsx workbook or .kmz map", fix)
@@ -49,12 +57,17 @@ def sheets(reading: Reading, data: bytes, parts: dict[str, bytes]) -> dict[str, 
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it does not keep
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            texts = {sheet.title: _as_csv(reading, sheet) for sheet in _wanted(reading, book.worksheets)}
+            found = {each.title: _rows(reading, each) for each in _wanted(reading, book.worksheets)}
+            pending = {title: set[tuple[int, int]]() for title in found}
+            if any(re.search(rb"<(?:\w+:)?f[ >/]", content) for content in parts.values()):
+                formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+                stale = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', parts.get("xl/workbook.xml", b"")))
+                pending = {title: _uncalculated(formulas[title], book[title], stale) for title in found}
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise _damaged(reading, error) from None
-    return {title: text for title, text in texts.items() if text.strip()}
+    return {title: Sheet(rows, pending[title]) for title, rows in found.items() if rows or pending[title]}
 
 
 def _wanted(reading: Reading, all_sheets: list[Any]) -> list[Any]:
@@ -69,15 +82,35 @@ def _wanted(reading: Reading, all_sheets: list[Any]) -> list[Any]:
     return found[:1]
 
 
-def _as_csv(reading: Reading, sheet: Any) -> str:
+def _rows(reading: Reading, sheet: Any) -> list[Row]:
     sheet.reset_dimensions()  # the size that a sheet states may be wrong, or vast
-    text, cells = io.StringIO(), 0
-    writer = csv.writer(text, lineterminator="\n")
-    for row in sheet.iter_rows():
-        if (cells := cells + max(len(row), 1)) > CELLS:
+    rows, count = [], 0
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        if (count := count + max(len(row), 1)) > CELLS:
             raise _too_large(reading)
-        writer.writerow(map(_cell, row))
-    return text.getvalue()
+        cells = list(map(_cell, row))
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append(Row(number, cells))
+    return rows
+
+
+def _uncalculated(formulas: Any, results: Any, stale: bool) -> set[tuple[int, int]]:
+    """The formulas that were saved with no result.
+
+    A program that cannot calculate saves none; or saves 0 for all, and marks the workbook as `stale`.
+    """
+    formulas.reset_dimensions()
+    saved = {
+        (formula.row, formula.column - 1): result
+        for rows in zip(formulas.iter_rows(), results.iter_rows(), strict=False)
+        for formula, result in zip(*rows, strict=False)
+        if formula.data_type == "f"
+    }
+    if stale and not any(result.value for result in saved.values()):
+        return set(saved)
+    return {place for place, result in saved.items() if result.value is None and result.data_type == "n"}
 
 
 def _cell(cell: Any) -> str:
@@ -86,7 +119,7 @@ def _cell(cell: Any) -> str:
         if "%" in (cell.number_format or ""):  # stored as a share, under a header that may say per cent
             return f"{value * 100:.12g}%"
         return f"{value:.15g}"  # what the spreadsheet shows: a whole number has no point
-    return "" if value is None else " ".join(str(value).splitlines())
+    return "" if value is None else " ".join(str(value).splitlines()).strip()
 
 
 def _too_large(reading: Reading) -> InputError:

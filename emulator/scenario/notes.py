@@ -24,6 +24,7 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
     if scenario.origin.encoding == GUESSED:
         yield f"the scenario is not UTF-8, and was read as {GUESSED}. If names look wrong, save it as UTF-8."
     yield from network.warnings
+    yield from _unused_settings(scenario)
     yield from link_notes(scenario)
     yield from radio_notes(scenario)
     yield from preset_notes(scenario)
@@ -66,6 +67,21 @@ def _hello_notes(scenario: Scenario, params: HelloParams) -> Iterator[str]:
             f"under loss or movement, neighbour tables are not yet typical before {hold:g} s. "
             f"For a fair comparison of schemes with HELLOs, start then: {start}."
         )
+
+
+def _unused_settings(scenario: Scenario) -> Iterator[str]:
+    """Name the LoRa settings and hop limit that the topology file states, if the scenario has others."""
+    sections = {"radio": scenario.radio, "protocol": scenario.protocol.params}
+    unused = []
+    for key, value in scenario.network.settings.items():
+        section, name = key.split(".")
+        ours = getattr(sections[section], name, None)
+        if name == "preset" and getattr(scenario.radio, "spreading_factor", True) is None:
+            ours = ours or "LongFast"
+        if name not in ("model", "name") and ours != value and (ours is not None or section == "radio"):
+            unused.append(f"{key}: {value if isinstance(value, str) else format(value, 'g')}")
+    if unused:
+        yield f"the file states {', '.join(unused)}, but the scenario's own settings are used."
 
 
 def _unused_params(scenario: Scenario) -> Iterator[str]:

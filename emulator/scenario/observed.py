@@ -18,7 +18,7 @@ from emulator.world.signal.observed import Observed
 
 _KEY = "topology.observed"
 _LINK_KEYS = "directed", "vpn", "channel"
-_LINK_COLUMNS = "source", "target", "ratio", "snr"
+_LINK_COLUMNS = "source", "target", "ratio", "loss", "snr", "route"
 _OPTION = re.compile(rf"topology\.({'|'.join(attrs.fields_dict(FileOptions))})\b")
 
 
@@ -70,14 +70,15 @@ def read_observed(
         )
     if network.links is not None and name != topology.file:
         warnings.append(f"the links in {topology.file} are left out, and those of {name} are used.")
-    own = [note for note in network.notes if not note.startswith("positions only draw the map")]
+    outdated = ("positions only draw the map", *(_unused_links(network) if name == topology.file else ()))
+    own = [note for note in network.notes if not note.startswith(outdated)]
     theirs = [f"{name}: {note}" for note in seen.notes if note not in (*network.notes, *seen.warnings)]
     network = attrs.evolve(
         network,
         links=None,
         snrs={},
         notes=(*own, *theirs, *warnings),
-        warnings=(*network.warnings, *warnings),
+        warnings=(*(each for each in network.warnings if each in own), *warnings),
     )
     return network, observed
 
@@ -87,6 +88,9 @@ def _read_links(name: str, data: bytes, topology: Topology, limits: Limits) -> N
     options = _link_options(topology)
     try:
         seen = formats.read(name, data, options, limits)
+        if seen.format == "json" and options.format is None and _unused_links(seen):
+            options = attrs.evolve(options, format="neighbours")  # nodes with positions, and their reports
+            seen = formats.read(name, data, options, limits)
         # A table without SNRs does not say which of its two columns hears the other.
         if seen.reporters is not None and options.directed is None and (seen.snrs or seen.format != "edges"):
             directed = formats.read(name, data, attrs.evolve(options, directed=True), limits)
@@ -101,6 +105,11 @@ def _read_links(name: str, data: bytes, topology: Topology, limits: Limits) -> N
         )
         raise InputError(*(each.replace("topology.file", _KEY) for each in parts)) from None
     return seen
+
+
+def _unused_links(network: Network) -> list[str]:
+    """The warning that a list of nodes also has links, if it does."""
+    return [each for each in network.warnings if each.startswith("the file has links that are not used")]
 
 
 def _link_options(topology: Topology) -> FileOptions:

@@ -1,6 +1,11 @@
 """A table is a network only if something shows it to be one."""
 
+import math
+import random
+
 import pytest
+
+from emulator.errors import InputError
 
 NOTHING = "nothing shows this to be a network"
 
@@ -80,3 +85,69 @@ def test_the_format_key_settles_a_doubt(read):
 )
 def test_links_that_may_say_more_get_a_warning(read, text, words):
     assert words in read(text).warnings[0]
+
+
+def outcome(read, rows, header=()):
+    """What a table is read as, whatever the order of its nodes."""
+    try:
+        network = read("\n".join(" ".join(map(str, row)) for row in [*header, *rows]))
+    except InputError:
+        return None
+    return network.format, len(network.ids), sorted(map(tuple, network.positions or ()))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_order_of_rows_decides_nothing(read, seed):
+    rng = random.Random(seed)
+    count = rng.choice([4, 8, 50])
+    points = list({(rng.randrange(100), rng.randrange(100)): 0 for _ in range(count)})
+    ids = rng.sample(range(1, 500), len(points))
+    links = [
+        (a, b)
+        for a, p in zip(ids, points, strict=True)
+        for b, q in zip(ids, points, strict=True)
+        if a < b and math.dist(p, q) < 15
+    ]
+    tables = [
+        points,
+        [(i, *point) for i, point in enumerate(points)],
+        [(i, x + 0.5) for i, (x, _) in enumerate(points)],
+        [(t / 2, x, y) for t, (x, y) in enumerate(points)],
+        [(*rng.choice(links), 20 * t) for t in range(40) if links],
+        links,
+    ]
+    for rows in filter(None, tables):
+        assert outcome(read, sorted(rows)) == outcome(read, rng.sample(rows, len(rows))), rows
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "heard,name,lat,lon\n"
+        + "2026-05-01 12:00:00,Old Mill Hill,47.1,8.1\n2026-05-01 12:00:09,New Water Tower,47.1,8.2\n",
+        "level,name,x,y\nINFO ,a,1,2\nERROR ,b,3,4\n",
+        "id x y z\nd 1 2 3\nr 4 5 6\n",  # as the lines of an ns-2 trace start
+        "# id x y z a b\n0 10 20 5 11 21\n0.5 30 40 6 31 41\n",  # as BonnMotion's waypoints are
+    ],
+)
+def test_values_never_overrule_a_header(read, text):
+    assert len(read(text).positions) == 2
+
+
+@pytest.mark.parametrize(
+    ("row", "ids", "warned"),
+    [
+        ("a,1,2 # on the roof, by the tank", ("a",), False),
+        ("Pole # 4,1,2", ("Pole # 4",), True),
+        ("Pole # four,1,2", ("Pole # four",), True),
+        ('"Pole # 4",1,2', ("Pole # 4",), False),
+    ],
+)
+def test_a_hash_is_a_remark_or_part_of_a_cell(read, row, ids, warned):
+    network = read(f"id,x,y\n{row}\n", delimiter="comma")
+    assert (network.ids, bool(network.warnings)) == (ids, warned)
+
+
+def test_a_remark_after_a_word_is_noted(read):
+    network = read("source,target\na,b # the main link\nPole # 1,b\nPole # 2,b\n")
+    assert network.ids == ("a", "b", "Pole # 1", "Pole # 2") and "remarks after" in network.warnings[0]

@@ -15,8 +15,8 @@ from emulator.limits import ID_LENGTH, METRES, SECONDS
 
 ROUNDS = int(os.environ.get("FUZZ", "250"))
 HERE = Path(__file__).parent
-FILES = sorted([*HERE.glob("samples/*"), *HERE.glob("inputs/*")])
-REFUSED = "net.dot", "net.gml", "tossim-gain.txt", "ns3-positions.mob", "neighbours.csv"
+FILES = sorted([*HERE.glob("samples/*"), *HERE.glob("inputs/*"), *HERE.glob("corrected/*[!x]")])
+REFUSED = "net.dot", "net.gml", "tossim-gain.txt", "ns3-positions.mob", "neighbours.csv", "sorted-points.txt"
 PIECES = [
     *"\n\n\t ,,;|\"'#%{}[]<>:-+.0\\/$&*()°²٣é\x85\u2028",
     *(
@@ -48,10 +48,10 @@ KEYS = {
     "channel": (11, 0),
     "vpn": (True, False),
     "enter_late": (True, False),
-    "edition": (1,),
+    "edition": (1, 2),
 }
 ROLES = ("id", "x", "y", "z", "lat", "lon", "alt", "role", "source", "target", "ratio")
-ROLES += ("name", "latlon", "lonlat", "time", "power", "gain", "height", "snr")
+ROLES += ("name", "latlon", "lonlat", "time", "power", "gain", "height", "snr", "loss", "route")
 
 
 def damaged(text, rng):

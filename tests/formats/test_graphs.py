@@ -75,4 +75,4 @@ def test_zigbee2mqtt_names_devices_that_have_left(read, inputs):
     graph["links"].append({"sourceIeeeAddr": "0xgone", "targetIeeeAddr": graph["nodes"][0]["ieeeAddr"]})
     graph["nodes"][1]["failed"] = ["lqi"]
     network = read(json.dumps(graph))
-    assert (len(network.ids), len(network.links), len(network.warnings)) == (3, 4, 2)
+    assert (len(network.ids), len(network.links), len(network.warnings)) == (3, 4, 3)

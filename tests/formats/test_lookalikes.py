@@ -42,7 +42,6 @@ def square(cell):
         (table("time,node,lat,lon", "{t},a,{lat},{lon}"), "the track of one node"),
         (table("id,lat,lon,snr", "{i},{lat},{lon},5"), TRACK),
         (table("lat,lon,snr", "47.{a},8.{b},5", 8), TRACK),
-        (table("name,time,lat,lon,speed", "p{i},{clock},{lat},{lon},5"), TRACK),
         (table("id,long_name,time,lat,lon", "{i},n{a},{clock},47.{a},8.{b}"), "a node has many rows"),
         (table("tx_lat,tx_lon,rx_lat,rx_lon", "47.1,8.1,{lat},{lon}"), PACKETS),
         (table("from,to,snr,hops", "{a},{b},5,{step}"), PACKETS),
@@ -157,6 +156,7 @@ def test_the_format_key_overrules_the_signs_of_a_log(read):
     [
         ("".join(f"n{a} n{b} 7\n" for a in range(5) for b in range(a)), "every pair of nodes is listed"),
         (table("lat,lon", "{lat},{lon}"), "follow a path"),
+        (table("name,time,lat,lon,speed", "p{i},{clock},{lat},{lon},5"), "follow a path"),
         (table("time,sender,lat,lon", "{t},{a},{lat},{lon}"), "taken as its sender's"),
         ("a b 0.9\nb c 0\n", "pairs with 0 in column 3"),
         ("name,lat,lon,alt\na,47.1,8.1,420\nb,47.1,8.101,0\n", "at an altitude of 0"),

@@ -40,7 +40,7 @@ def readable(read, samples, inputs):
         with contextlib.suppress(InputError):
             paths += [path] if read(path) else []
     assert len(paths) == 42
-    return paths
+    return paths + [inputs.with_name("corrected") / name for name in ("otns.yaml", "traceroutes.csv")]
 
 
 @pytest.mark.parametrize("save", SAVES)

@@ -1,5 +1,6 @@
 import io
 import random
+import re
 import zipfile
 
 import openpyxl
@@ -80,3 +81,38 @@ def test_a_damaged_workbook_gives_a_network_or_an_input_error(read):
 @pytest.mark.parametrize("keys", [{"sheet": "1"}, {"vpn": True}, {"enter_late": True}])
 def test_a_key_for_another_kind_of_file_is_refused(refusal, keys):
     assert refusal("id,x\na,1\n", **keys).startswith(f"topology.{next(iter(keys))}")
+
+
+def test_no_character_in_a_cell_is_special(read):
+    names = ["#1", "// two", "% three", 'a "quote', "x # y", "a;b|c"]
+    rows = [["#", "name", "x", "y"], *([i, name, i, 0] for i, name in enumerate(names)), ["# spares"]]
+    assert read(book(Nodes=rows)).ids == tuple(names)
+    assert read(book(Nodes=[row[1:] for row in rows])).ids == tuple(names)
+
+
+def test_a_sheet_may_hold_a_matrix_a_trace_or_pasted_text(read, inputs):
+    assert (
+        read(book(M=[[None, "a", "b", "c"], ["a", 0, 1, 0], ["b", 1, 0, 1], ["c", 0, 1, 0]])).format
+        == "matrix"
+    )
+    trace = [["datetime", "src", "dst", "channel", "pdr"], ["t0", 1, 2, 11, 0.5], ["t1", 1, 2, 11, 1]]
+    assert read(book(K=trace)).links == {(0, 1): 0.75}
+    assert read(book(T=[["id;x"], ["a;1"]]), delimiter="semicolon").ids == ("a",)
+    dump = inputs / "meshtastic-nodes.txt"
+    assert read(book(T=[[line] for line in dump.read_text("utf-8").splitlines()])).ids == read(dump).ids
+
+
+def test_a_formula_with_no_result_is_refused_only_if_it_is_needed(read, refusal):
+    for row in ["b", "=B2+10", 0], ["=A2&2", 10, 0], ["b", 10, 0, '=IF(B3,"mute","")']:
+        assert "never calculated" in refusal(book(N=[["id", "x", "y", "role"], ["a", 0, 0], row]))
+    spare = [["id", "x", "y", "cost"], ["a", 0, 0, "=2*3"], ["b", 9, 0, "=2*4"], ["Total", "=SUM(B2:B3)"]]
+    assert read(book(N=spare)).ids == ("a", "b")
+
+
+def test_a_formula_counts_by_its_saved_result(read):
+    data = book(N=[["id", "x", "y"], ["a", "=1-1", "=2*3"]])
+
+    def calculated(xml):
+        return re.sub(rb"<v ?/>|<v></v>", b"<v>6</v>", re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", xml, count=1))
+
+    assert read(changed(data, "sheet2.xml", calculated)).positions == [[0, 6]]

@@ -4,40 +4,55 @@ import re
 import statistics
 from itertools import chain
 
-from emulator.formats.graph import RATIOS, node_numbers, skips_tunnel
+import attrs
+
+from emulator.formats.graph import RATIOS, skips_tunnel
+from emulator.formats.headings import is_timed
 from emulator.formats.network import Network
 from emulator.formats.reading import Place, Reading, quote
 from emulator.formats.tables import numbers
 from emulator.formats.tables.cells import ONE_WAY, TWO_WAY, WHOLE, floats, shape
 from emulator.formats.tables.columns import Columns
-from emulator.formats.tables.headings import is_timed
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
-MEANINGS = "source", "target", "ratio", "snr"
+MEANINGS = "source", "target", "ratio", "loss", "snr", "route"
+_PER_CENT = re.compile("(?i)%|pct|percent")
 _ATTRIBUTE = re.compile(r"'([^']+)': (?:np\.\w+\()?'?([^,'})]*)")
 
 
 def read(reading: Reading, table: Table, format: str = "edges") -> Network:
     """The links that a table lists."""
-    if not table.header and not reading.edition_1 and table.sample[0].cells[-1].startswith("{"):
+    if not table.header and table.sample[0].cells[-1].startswith("{"):
         table = _with_attributes(reading, table)
+    return read_columns(reading, table, format)
+
+
+def read_columns(reading: Reading, table: Table, format: str = "edges") -> Network:
+    """The links of a table in which every figure has its own column."""
     columns = table.columns(MEANINGS)
     source, target = _ends(reading, table, columns)
     ratio = columns.one("ratio")
     snr = next(iter(columns.hinted("snr")), None) if ratio is None else None
     kind = next(iter(columns.hinted("kind")), None)
-    used = {"source": source, "target": target, "ratio": ratio, "snr": snr}
+    loss = _loss_column(table, columns) if ratio is None else None
+    used = {"source": source, "target": target, "ratio": ratio, "loss": loss, "snr": snr}
     columns.describe({meaning: index for meaning, index in used.items() if index is not None})
-    if ratio is None and snr is None:
+    if ratio is snr is loss is None:
         _note_unused_numbers(reading, table, max(source, target) + 1)
     others = [name for i, name in enumerate(table.header) if i not in (source, target)]
     if any(is_timed(name) or name.lower() == "start" for name in others):
         reading.warn("the rows' times are not replayed: every pair that is listed is linked throughout")
     mark = next((ratio_mark(reading, table, index) for index in (ratio, snr) if index is not None), ".")
     percent = ratio is not None and "%" in columns.name(ratio)
-    spellings = node_numbers(reading, (row.cell(i) for i in (source, target) for row in table.sample))
+    spellings = reading.meshtastic_ids(row.cell(i) for i in (source, target) for row in table.sample)
     reports: dict[tuple[int, int], list[float]] = {}
+    losses: dict[tuple[int, int], list[float]] = {}
+    reporting = next(
+        (end for end, other in ((source, target), (target, source)) if other in columns.hinted("neighbour")),
+        None,
+    )
+    reporters: dict[str, None] = {}
 
     def add(row: Row) -> None:
         a, b = row.cell(source), row.cell(target)
@@ -51,6 +66,8 @@ def read(reading: Reading, table: Table, format: str = "edges") -> Network:
         if target < source and columns.hinted("neighbour") == [source]:
             reading.node(b, row.line)  # the node that reports comes first
         pair = reading.node(a, row.line), reading.node(b, row.line)
+        if reporting is not None:
+            reporters[reading.spelt(a if reporting == source else b)] = None
         if kind is not None and skips_tunnel(reading, {columns.name(kind).lower(): row.cell(kind)}, row.line):
             return
         share = 1.0
@@ -61,8 +78,10 @@ def read(reading: Reading, table: Table, format: str = "edges") -> Network:
         if reading.links.get(pair, share) != share:
             cause = f"the link from {quote(a)} to {quote(b)} is listed again with another ratio"
             raise reading.error(row.line, cause, "keep one row for each direction")
-        if snr is None or pair not in reading.links:
+        if snr is loss is None or pair not in reading.links:
             reading.link(*pair, share, row.line)
+        if loss is not None and row.cell(loss) and a != b:
+            losses.setdefault(pair, []).append(_loss(reading, columns.name(loss), row.cell(loss), row.line))
         if (
             snr is not None
             and (cell := re.sub("(?i) ?db$", "", row.cell(snr))).lower() not in numbers.MISSING
@@ -88,15 +107,35 @@ def read(reading: Reading, table: Table, format: str = "edges") -> Network:
         if _two_counts(table.header):
             _add_unlinked(reading, int(table.header[0]))
     reading.snrs = {pair: statistics.median(values) for pair, values in reports.items()}
+    reading.links |= {pair: round(1 - statistics.fmean(values), 12) for pair, values in losses.items()}
     if reports:
         reading.note(
             "each direction's SNR is the median of its reports, in dB; only a physical radio uses it"
         )
     _directions(reading)
     nodes = len(reading.ranks)
-    if nodes > 4 and len(reading.links) == nodes * (nodes - 1) and ratio is snr is None and table.width > 2:
+    if (
+        nodes > 4
+        and len(reading.links) == nodes * (nodes - 1)
+        and ratio is snr is loss is None
+        and table.width > 2
+    ):
         reading.warn("every pair of nodes is listed, so all are linked, whatever the other columns say")
-    return reading.network(format, linked=True)
+    return attrs.evolve(reading.network(format, linked=True), reporters=tuple(reporters) or None)
+
+
+def _loss_column(table: Table, columns: Columns) -> int | None:
+    """The column of packet losses. Numbers above 1 may be dB, and are used only if said to be per cent."""
+    for index in columns.hinted("loss"):
+        name, cells = columns.name(index), [row.cell(index) for row in table.sample if row.cell(index)]
+        shares = all(re.fullmatch(r"0?[.,]\d+|0|1(?:[.,]0*)?|[\d.,]+ ?%", cell) for cell in cells)
+        if "loss" in columns.chosen or _PER_CENT.search(name) or (shares and "db" not in name.lower()):
+            return index
+    return None
+
+
+def _loss(reading: Reading, name: str, cell: str, line: Place) -> float:
+    return parse_ratio(reading, cell, "," if "," in cell else ".", line, bool(_PER_CENT.search(name)))
 
 
 def _ends(reading: Reading, table: Table, columns: Columns) -> tuple[int, int]:
@@ -128,10 +167,11 @@ def _ends(reading: Reading, table: Table, columns: Columns) -> tuple[int, int]:
 
 def _with_attributes(reading: Reading, table: Table) -> Table:
     """An edge list as networkx writes it, with the attributes that matter here as columns."""
-    wanted = {*RATIOS, "snr", "type", "vpn", *(reading.options.columns or {}).values()}
+    wanted = {*RATIOS, "loss", "snr", "type", "vpn", *(reading.options.columns or {}).values()}
     header, rows = dict.fromkeys(("source", "target"), 0), []
     for row in table.rows():
         attributes = dict(_ATTRIBUTE.findall(" ".join(row.cells[2:])))
+        reading.unused.offer(attributes)
         header |= dict.fromkeys((key for key in attributes if key in wanted or key.lower() in wanted), 0)
         rows.append(
             Row(row.line, [row.cell(0), row.cell(1), *(attributes.get(key, "") for key in [*header][2:])])
@@ -173,11 +213,10 @@ def parse_ratio(reading: Reading, cell: str, mark: str, line: Place, percent: bo
 def _arrows(reading: Reading, table: Table, index: int) -> bool:
     """Whether this column only joins the ids on either side of it, as in `a -- b`."""
     marks = {row.cell(index) for row in table.sample}
-    both, one = (TWO_WAY[:3], ONE_WAY[:1]) if reading.edition_1 else (TWO_WAY, ONE_WAY)
-    if marks.issubset(one) and reading.options.directed is None:
+    if marks.issubset(ONE_WAY) and reading.options.directed is None:
         cause = "the arrows may mean that each link works only one way"
         raise reading.error(table.sample[0].line, cause, "set topology.directed to true or false")
-    return marks.issubset(one) or marks.issubset(both)
+    return marks.issubset(ONE_WAY) or marks.issubset(TWO_WAY)
 
 
 def _check_bare(reading: Reading, table: Table, source: int, target: int) -> None:
@@ -192,7 +231,7 @@ def _check_bare(reading: Reading, table: Table, source: int, target: int) -> Non
             cause = f"{quote(' '.join(first.cells))} could be a heading, or a link apart from all others"
             fix = f"set topology.header to {first.line} if it names the columns, or to 0 if it is a link"
             raise reading.error(first.line, cause, f"{fix}; put # before a title")
-    if reading.options.columns is None:
+    if not (reading.options.columns or {}).keys() - {"loss"}:
         for row in table.sample:
             if (extra := row.cell(target + 1)) in ids and extra and not numbers.numeric(extra):
                 cause = f"the row names a third node, {quote(extra)}, as an adjacency list would"

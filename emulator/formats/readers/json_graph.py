@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from emulator.formats.graph import Graph, node_numbers
+from emulator.formats.graph import Graph
+from emulator.formats.headings import usual_meaning, words
 from emulator.formats.json_text import Number
 from emulator.formats.network import Network
 from emulator.formats.reading import Reading, quote, some
@@ -13,7 +14,8 @@ from emulator.formats.reading import Reading, quote, some
 _SHAPE = 'write {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b"}]}'
 _WRAPPERS = "batadv", "data", "value", "graph", "elements", "payload", "message", "result"
 _OTHER_IDS = "node_id", "name", "label", "hostname"
-_OTHER_ENDS = {"source": ("from", "src"), "target": ("to", "dst")}
+_ENDS = {"source": ("source", "from", "src"), "target": ("target", "to", "dst")}
+_END_PAIRS = ("a", "b"), ("u", "v"), ("n1", "n2"), ("start", "end"), ("parent", "child"), ("node", "neighbor")
 Objects = list[tuple[str, dict[str, Any]]]
 
 
@@ -33,6 +35,33 @@ def find_graph(document: Any, depth: int = 3) -> dict[str, Any] | None:
         return top | {"links": top["connections"]}
     inner = (find_graph(top.get(key), depth - 1) for key in _WRAPPERS if depth)
     return next(filter(None, inner), None)
+
+
+def find_nested(document: Any) -> dict[str, Any] | None:
+    """A graph whose lists of nodes and of links are at different depths, or have other names."""
+    lists = list(_lists(document))
+    links = [
+        (key, value)
+        for key, value in lists
+        if re.search(r"\b(?:links|edges|connections)$", words(key))
+        and (isinstance(value[0], list) or (isinstance(value[0], dict) and "href" not in value[0]))
+    ]
+    nodes = [value for key, value in lists if key.lower() in ("nodes", "devices", "contacts", "vertices")]
+    if not links:
+        return None
+    key, value = links[0]
+    return {key: value, "links": value, "nodes": next(iter(nodes), None)}
+
+
+def _lists(document: Any, depth: int = 4) -> Iterator[tuple[str, list[Any]]]:
+    """Each list near the top of a document that is not empty, under its key; the outer ones first."""
+    level = [document]
+    for _ in range(depth):
+        entries = [
+            entry for each in level if isinstance(each, dict) and len(each) < 100 for entry in each.items()
+        ]
+        yield from ((key, value) for key, value in entries if isinstance(value, list) and value)
+        level = [value for _, value in entries]
 
 
 def has_links(top: dict[str, Any]) -> bool:
@@ -67,32 +96,47 @@ def objects(reading: Reading, top: dict[str, Any], key: str) -> Iterator[tuple[s
         yield f"{key}[{index}]", _record(reading, entry, f"{key}[{index}]")
 
 
-def read(reading: Reading, document: Any) -> Network:
-    """The nodes and links of a JSON graph."""
-    top = find_graph(document) or {}
+class Parts(NamedTuple):
+    """A JSON graph, taken apart."""
+
+    format: str
+    top: dict[str, Any]
+    nodes: Objects
+    links: Objects
+    ends: list[tuple[str, str]]  # of each link, as it names them
+
+
+def parts(reading: Reading, document: Any) -> Parts:
+    """Find the graph in a document, and its nodes and links."""
+    top = find_graph(document) or find_nested(document) or {}
     if str(top.get("type")).strip().lower() == "networkcollection":
         members = list(objects(reading, top, "collection"))
         if len(members) != 1:
             raise reading.error(None, f"the collection holds {len(members)} objects", "save one graph alone")
         top = members[0][1]
-    netjson = str(top.get("type")).strip().lower() == "networkgraph"
     key = "edges" if "edges" in top and "links" not in top else "links"  # networkx writes either
     if key not in top:
         raise reading.error(None, "the JSON has no list of links", _SHAPE)
-    graph = Graph(reading, reading.options.format or ("netjson" if netjson else "meshnet"))
+    reading.unused.use("adjacency", *(name for name, value in top.items() if value is top[key]))
     nodes, links = list(objects(reading, top, "nodes")), list(objects(reading, top, key))
-    ids = _ids(reading, nodes)
-    ends = [
-        (_end(reading, link, "source", place), _end(reading, link, "target", place)) for place, link in links
-    ]
-    meant = {} if reading.edition_1 else _what_ends_mean(reading, nodes, ids, ends)
-    offline = {} if reading.edition_1 else _offline(reading, nodes, ids)
+    ends = [_ends(reading, link, place) for place, link in links]
+    format = "netjson" if _is_netjson(top) else "meshnet"
+    return Parts(reading.options.format or format, top, nodes, links, ends)
+
+
+def read(reading: Reading, document: Any) -> Network:
+    """The nodes and links of a JSON graph."""
+    format, top, nodes, links, ends = parts(reading, document)
+    graph, netjson = Graph(reading, format), _is_netjson(top)
+    ids = node_ids(reading, nodes)
+    meant = _what_ends_mean(reading, nodes, ids, ends)
+    offline = _offline(reading, nodes, ids)
     for node, (place, attributes) in zip(ids, nodes, strict=True):
         if node not in offline:
             graph.node(meant.get(node, node) if netjson else node, attributes, place)
     if netjson:
         for address, node in meant.items():
-            reading.call(node, "", [address])
+            reading.set_names(node, "", [address])
     declared, listed = len(reading.ranks), False
     gateways = {node for node, (_, each) in zip(ids, nodes, strict=True) if each.get("is_gateway") is True}
     tunnels = re.search("(?i)vpn|wireguard|zerotier", str(top.get("protocol")))
@@ -103,7 +147,7 @@ def read(reading: Reading, document: Any) -> Network:
             continue
         a, b = graph.end(source, place), graph.end(target, place)
         listed = listed or min(a, b) < declared
-        if str(link.get("status")).strip().lower() == "down":
+        if is_down(link):
             reading.tally("links skipped because they are down", place, warn=True)
             continue
         if tunnels:
@@ -114,12 +158,22 @@ def read(reading: Reading, document: Any) -> Network:
             )
         if "batadv" in document and isinstance(link.get("tq"), str):  # batman-adv's 255 ÷ quality
             cost = reading.number(link["tq"], "'tq'", place)
+            reading.unused.use("tq")
             link["source_tq"] = repr(1 / cost if cost >= 1 else cost)
         graph.link(a, b, link, top.get("directed") is True, place)
     if declared and links and not listed:
         fix = "make each source and target a node's id, its name, or its place in the list from 0"
         raise reading.error(None, "no link names any of the listed nodes", fix)
     return graph.network()
+
+
+def is_down(link: dict[str, Any]) -> bool:
+    """Whether NetJSON marks a link as down."""
+    return str(link.get("status")).strip().lower() == "down"
+
+
+def _is_netjson(top: dict[str, Any]) -> bool:
+    return str(top.get("type")).strip().lower() == "networkgraph"
 
 
 def _record(reading: Reading, value: Any, place: str) -> dict[str, Any]:
@@ -134,10 +188,10 @@ def _record(reading: Reading, value: Any, place: str) -> dict[str, Any]:
     return record
 
 
-def _ids(reading: Reading, nodes: Objects) -> list[str]:
+def node_ids(reading: Reading, nodes: Objects) -> list[str]:
     """Each node's id. Where none has one, their names serve if all differ, or else their places."""
     if nodes and not any("id" in node or "node_id" in node for _, node in nodes):
-        for key in ("key", "name", "label", "hostname")[reading.edition_1 :]:
+        for key in ("key", "name", "label", "hostname"):
             names = [str(node[key]).strip() for _, node in nodes if isinstance(node.get(key), str)]
             if len(set(names) - {""}) == len(nodes):
                 return names
@@ -146,8 +200,27 @@ def _ids(reading: Reading, nodes: Objects) -> list[str]:
     return [str(_text(reading, node, key, place)) for key, (place, node) in zip(keys, nodes, strict=True)]
 
 
-def _end(reading: Reading, link: dict[str, Any], end: str, place: str) -> str:
-    key = end if end in link else next((key for key in _OTHER_ENDS[end] if key in link), end)
+def _ends(reading: Reading, link: dict[str, Any], place: str) -> tuple[str, str]:
+    """A link's source and target, under the keys that the user names, or else under the usual ones."""
+    keys = ["source", "target"] if "source" in link and "target" in link else _end_keys(link)
+    if chosen := reading.options.columns:
+        keys = [chosen.get(end, key).lower() for end, key in zip(("source", "target"), keys, strict=True)]
+    return _end(reading, link, keys[0], place), _end(reading, link, keys[1], place)
+
+
+def _end_keys(link: dict[str, Any]) -> list[str]:
+    found = [next((key for key in keys if key in link), "") for keys in _ENDS.values()]
+    for pair in _END_PAIRS if not any(found) else ():
+        if link.keys() >= set(pair):
+            return list(pair)
+    named = [next((key for key in link if usual_meaning(key) == end), end) for end in _ENDS]
+    return [key or other for key, other in zip(found, named, strict=True)]
+
+
+def _end(reading: Reading, link: dict[str, Any], key: str, place: str) -> str:
+    if key not in link:
+        fix = f"name the keys of a link's ends in topology.columns, as source and target; or {_SHAPE}"
+        raise reading.error(place, f"{quote(key)} is missing", fix)
     if isinstance(link.get(key), dict):  # d3 puts the node itself there
         node = _record(reading, link[key], place)
         return _text(
@@ -192,7 +265,7 @@ def _what_ends_mean(
         reading.note("links name nodes by their places in the list, from 0")
         return places
     meant = _addresses(reading, nodes, ids)
-    for number, node in node_numbers(reading, [*ids, *named]).items():
+    for number, node in reading.meshtastic_ids([*ids, *named]).items():
         if (number in known) != (node in known):
             meant |= {node: number} if number in known else {number: node}
     for key in _OTHER_IDS:
@@ -228,6 +301,7 @@ def _addresses(reading: Reading, nodes: Objects, ids: list[str]) -> dict[str, st
 def _offline(reading: Reading, nodes: Objects, ids: list[str]) -> dict[str, str]:
     """The nodes that a Freifunk map still lists though they are off, each with its name."""
     offline, online = {}, set()
+    reading.unused.use("is_online", "flags.online")
     for node, (_, attributes) in zip(ids, nodes, strict=True):
         flags = attributes.get("flags")
         if attributes.get("is_online", flags.get("online") if isinstance(flags, dict) else None) is False:

@@ -3,19 +3,31 @@
 from collections.abc import Iterator
 from typing import Any
 
+from emulator.formats.headings import looser_meanings, meanings
 from emulator.formats.network import Network
-from emulator.formats.readers import tracks
+from emulator.formats.readers import packets, tracks
 from emulator.formats.reading import Reading, quote, some
-from emulator.formats.tables.headings import looser_meanings, meanings
 from emulator.formats.tables.points import holds_points
 from emulator.formats.tables.records import as_table, flatten
 from emulator.formats.tables.rows import Row
+from emulator.formats.tables.subjects import is_trace
+from emulator.formats.tables.table import Table
 
 Entries = list[tuple[str, str | None, dict[str, Any]]]  # each object's place, its key if any, and itself
 
 
 def read(reading: Reading, document: Any) -> Network:
-    """The nodes of the one list in a document whose objects have positions."""
+    """The nodes of a document, as tracks if they recur at different times."""
+    nodes = table(reading, document)
+    return (
+        tracks.read(reading, nodes)
+        if is_trace(reading, nodes)
+        else packets.read_positions(reading, nodes, "json")
+    )
+
+
+def table(reading: Reading, document: Any) -> Table:
+    """The one list in a document whose objects have positions."""
     system = document.get("spatialReference") if isinstance(document, dict) else None
     if isinstance(system, dict) and system.get("wkid") in ("102100", "3857"):
         cause = "the coordinates are in Web Mercator, which stretches distances"
@@ -32,14 +44,11 @@ def read(reading: Reading, document: Any) -> Network:
         reading.warn(f"only {quote(likely[0])} is read; also with positions, but left out: {some(others)}")
     entries = lists[likely[0]]
     records = ((place, dict(flatten(each)) | ({"key": key} if key else {})) for place, key, each in entries)
-    table = as_table(reading, records)
     if any(
         isinstance(each.get(key), list | dict) for *_, each in entries for key in ("neighbors", "neighbours")
     ):
-        reading.note(
-            "the lists of neighbours are not used; set topology.format to neighbours to use them alone"
-        )
-    return tracks.read_if_moving(reading, table, "json")
+        reading.note("to take the links from the lists of neighbours, set topology.format to neighbours")
+    return as_table(reading, records)
 
 
 def object_lists(value: Any, path: str = "", depth: int = 4) -> Iterator[tuple[str, Entries]]:

@@ -7,38 +7,40 @@ from typing import Any
 
 from emulator.errors import InputError
 from emulator.formats import json_text
+from emulator.formats.headings import squeeze
 from emulator.formats.network import Network
 from emulator.formats.readers.edges import parse_ratio, ratio_mark
 from emulator.formats.reading import Reading, quote
-from emulator.formats.tables.headings import squeeze
+from emulator.formats.source import Source
 from emulator.formats.tables.table import TextTable
 
 _MEANINGS = "source", "target", "ratio"
 
 
-def read(reading: Reading, lines: Iterator[tuple[int, str]]) -> Network:
+def read(reading: Reading, source: Source) -> Network:
     """The links of a K7 trace, each with its mean delivery ratio."""
-    about, lines = _about(reading, lines)
-    table = TextTable(reading, lines)
+    about, lines = _about(reading, source.lines)
+    table = TextTable(reading, lines) if source.text else source.table
     columns = table.columns(_MEANINGS)
-    source, target, ratio = (columns.one(meaning) for meaning in _MEANINGS)
-    if source is None or target is None or ratio is None:
+    sender, target, ratio = (columns.one(meaning) for meaning in _MEANINGS)
+    if sender is None or target is None or ratio is None:
         fix = "add that header, or name the source, target and ratio in topology.columns"
         raise reading.error(None, "a K7 trace needs the columns src, dst and pdr", fix)
-    used = {"source": source, "target": target, "ratio": ratio}
+    used = {"source": sender, "target": target, "ratio": ratio}
     if "channel" in (names := [squeeze(name) for name in table.header]):
         used["channel"] = names.index("channel")
     columns.describe(used)
+    reading.unused.use("mean_rssi")  # the measured ratios already hold its effect
     mark = ratio_mark(reading, table, ratio)
     wanted = reading.options.channel
     channels: set[str] = set()
     # For each link: the sum and count of its ratios on named channels, then of those with no channel.
     sums: dict[tuple[int, int], list[float]] = {}
     for row in table.rows():
-        if not row.cell(source) or not row.cell(target):
+        if not row.cell(sender) or not row.cell(target):
             reading.tally("rows with no src or no dst skipped", row.line)
             continue
-        pair = reading.node(row.cell(source), row.line), reading.node(row.cell(target), row.line)
+        pair = reading.node(row.cell(sender), row.line), reading.node(row.cell(target), row.line)
         share = parse_ratio(reading, row.cell(ratio), mark, row.line)
         channel = row.cell(used["channel"]).removesuffix(".0") if "channel" in used else ""
         channels.add(channel)

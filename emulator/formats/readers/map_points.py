@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
+from emulator.formats.headings import usual_meaning, words
 from emulator.formats.network import Network
 from emulator.formats.readers import tracks
 from emulator.formats.reading import Reading
-from emulator.formats.tables.headings import usual_meaning, words
 from emulator.formats.tables.records import Record, as_table
 
 SHAPES = "lines and areas left out, since only points are nodes"

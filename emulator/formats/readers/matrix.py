@@ -1,26 +1,24 @@
 """An adjacency matrix: a row and a column for each node, with or without their ids."""
 
-import re
-from collections.abc import Iterator
 from itertools import chain, islice, permutations
 
 from emulator.errors import InputError
+from emulator.formats.headings import usual_meaning
 from emulator.formats.network import Network
 from emulator.formats.reading import Reading, quote
+from emulator.formats.source import Source
 from emulator.formats.tables import numbers
-from emulator.formats.tables.headings import usual_meaning
-from emulator.formats.tables.rows import COMMENT, DELIMITERS, Row, find_delimiter, split
-from emulator.formats.text import numbered
+from emulator.formats.tables.rows import Row
 
 _HEAD = 45  # rows looked at, of which the first may be titles
 _AS_RATIOS = "write 1 or a delivery ratio where two nodes are linked, and 0 elsewhere"
 _MARKS = {"": 0.0, "-": 0.0, "0": 0.0, "1": 1.0, "x": 1.0, "true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 
 
-def looks_like(reading: Reading, text: str) -> bool:
-    """Whether the rows' ids repeat the header; or, with none, whether it is square with one diagonal."""
+def looks_like(source: Source) -> bool:
+    """Whether the rows' ids repeat the header; or, without ids, the table is square with an even diagonal."""
     try:
-        rows = _rows(Reading(reading.name, reading.options, reading.limits), text)
+        rows = source.rows(source.reading.trial())
         head = list(islice(rows, _HEAD))
         if _labels(head):
             return True
@@ -45,9 +43,9 @@ def looks_like(reading: Reading, text: str) -> bool:
     )
 
 
-def read(reading: Reading, text: str) -> Network:
+def read(reading: Reading, source: Source) -> Network:
     """A link from each row's node to each column's, where the cell is 1 or a delivery ratio."""
-    rows = _rows(reading, text)
+    rows = source.rows(reading)
     head = list(islice(rows, _HEAD))
     if not head:
         return reading.network("matrix")
@@ -83,16 +81,6 @@ def read(reading: Reading, text: str) -> Network:
         reading.warn("the cells between 0 and 1 are taken as delivery ratios")
     _directions(reading)
     return reading.network("matrix", linked=True)
-
-
-def _rows(reading: Reading, text: str) -> Iterator[Row]:
-    if re.match(r"\s*\[\s*\[\s*\d", text):  # a list of rows, as JSON, Python and numpy write it
-        text = " ".join(text.replace(",", " ").replace("[", " ").split()).replace("]", "\n")
-    lines = [line for _, line in islice(numbered(text), 200) if line.strip(" \t,;")]
-    sample = [line for line in lines if not line.lstrip().startswith(COMMENT)] or [""]
-    stated = reading.options.delimiter
-    rows = split(reading, numbered(text), DELIMITERS[stated] if stated else find_delimiter(sample))
-    return (row for row in rows if not row.cells[0].lower().startswith("sep="))
 
 
 def _labels(head: list[Row]) -> tuple[int, list[str]] | None:

@@ -1,21 +1,35 @@
 """What Meshtastic's command line prints for `--nodes` and `--info`, and its node database in JSON."""
 
+import json
 import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+import attrs
+
 from emulator.formats import json_text
+from emulator.formats.headings import squeeze
 from emulator.formats.network import Network
 from emulator.formats.readers import positions
 from emulator.formats.readers.json_nodes import Entries, object_lists
 from emulator.formats.reading import Reading
+from emulator.formats.source import Source
 from emulator.formats.tables.records import Record, as_table, flatten
 from emulator.formats.text import numbered
 
 # The bar between the columns may have been garbled on its way through a Windows console.
 _HEADER = re.compile(r"(?m)^[ \t]*([^\s\d,;]{1,3})[ \xa0]+N[ \xa0]+\1[ \xa0].*\b(?:User|ID|Latitude)\b")
 _INFO = re.compile(r"(?m)^[ \t]*Nodes in mesh:")
+_LORA = re.compile(r'"lora":\s*(\{[^{}]{0,5000}\})')
+_KILOHERTZ = {
+    31: 31.25,
+    62: 62.5,
+    200: 203.125,
+    400: 406.25,
+    800: 812.5,
+    1600: 1625,
+}  # stored as whole numbers
 _FIELDS = {
     "id": "user.id",
     "long name": "user.longname",
@@ -24,6 +38,8 @@ _FIELDS = {
     "role": "user.role",
     "altitude": "position.altitude",
     "precision": "position.precisionbits",
+    "last heard": "lastheard",
+    "via mqtt": "viamqtt",
 }
 
 
@@ -38,8 +54,9 @@ def is_database(document: Any) -> bool:
     return bool(_nodes(document))
 
 
-def read(reading: Reading, text: str) -> Network:
+def read(reading: Reading, source: Source) -> Network:
     """The nodes that have a position, with their names and roles."""
+    text = source.text
     if info := _INFO.search(text):
         end = re.compile(r"(?m)^\}|\A\s*\{.*\}$").search(rest := text[info.end() :])
         if "{'num':" in rest[:100]:
@@ -54,8 +71,33 @@ def read(reading: Reading, text: str) -> Network:
     elif header := _HEADER.search(text):
         records = _table(reading, text, text.count("\n", 0, header.start()), header[1])
     else:
-        records = _database(reading, json_text.parse_all(reading, text))
-    return positions.read(reading, as_table(reading, records), "meshtastic")
+        records = _database(reading, source.document)
+    settings = {"radio.model": "lora", "protocol.name": "meshtastic", **_settings(reading, text)}
+    return attrs.evolve(positions.read(reading, as_table(reading, records), "meshtastic"), settings=settings)
+
+
+def _settings(reading: Reading, text: str) -> dict[str, str | float]:
+    """The modem's settings and the hop limit that `--info` prints, as a scenario's keys."""
+    if not (found := _LORA.search(text)):
+        return {}
+    try:
+        lora = {squeeze(key): value for key, value in json.loads(found[1]).items()}
+    except ValueError:
+        reading.warn("the LoRa settings under Preferences are not valid JSON, and are not used")
+        return {}
+    whole = {key: value for key, value in lora.items() if type(value) is int and 0 <= value < 10_000}
+    settings: dict[str, str | float] = {}
+    if not lora.get("usepreset") and whole.get("spreadfactor") and whole.get("bandwidth"):
+        settings["radio.spreading_factor"] = whole["spreadfactor"]
+        settings["radio.bandwidth"] = 1000 * _KILOHERTZ.get(whole["bandwidth"], whole["bandwidth"])
+        settings["radio.coding_rate"] = whole.get("codingrate") or 5
+    else:  # protobuf leaves the default out
+        preset = str(lora.get("modempreset", "LONG_FAST"))
+        settings["radio.preset"] = "".join(re.findall("[A-Za-z]+", preset[:40].title()))
+    if "hoplimit" in whole:
+        settings["protocol.hop_limit"] = whole["hoplimit"]
+    reading.unused.offer(f"lora.{key}" for key in ("txPower", "overrideFrequency") if lora.get(key.lower()))
+    return settings
 
 
 def _nodes(document: Any) -> Entries:

@@ -1,7 +1,12 @@
 """Meshtasticator's node file: a YAML mapping of id to x, y, z and role flags."""
 
+from typing import Any
+
+import attrs
+
 from emulator.errors import InputError
 from emulator.formats import tree
+from emulator.formats.headings import meanings
 from emulator.formats.network import Network
 from emulator.formats.reading import Reading, quote
 from emulator.formats.tables.details import record_radio
@@ -18,6 +23,16 @@ _TRUTH = {
     "off": False,
     "0": False,
 }
+
+
+def looks_like(document: Any) -> bool:
+    """Whether YAML is no other kind of document: it has no list of nodes or links, and no latitudes."""
+    if not isinstance(document, dict):
+        return False
+    nodes = document.get("nodes", document)
+    first = next(iter(nodes.values()), None) if isinstance(nodes, dict) else None
+    degrees = isinstance(first, dict) and any("lat" in meanings(key) for key in first)
+    return not degrees and not any(isinstance(document.get(key), list) for key in ("nodes", "links", "edges"))
 
 
 def read(reading: Reading, text: str) -> Network:
@@ -49,9 +64,12 @@ def read(reading: Reading, text: str) -> Network:
     if 0 < flat < len(points):
         reading.note(f"heights left out: z is missing for {flat:,} of the nodes")
     reading.note(f"{'x and y' if flat else 'x, y and z'} in metres; roles from the flags")
+    reading.unused.offer(unused)
+    reading.unused.use(*_FLAGS, "antennagain")
     if unused:
         reading.note("not used: " + ", ".join(map(quote, list(unused)[:12])))
-    return reading.network("meshtasticator", positions=[point[:2] for point in points] if flat else points)
+    network = reading.network("meshtasticator", positions=[point[:2] for point in points] if flat else points)
+    return attrs.evolve(network, settings={"radio.model": "lora", "protocol.name": "meshtastic"})
 
 
 def _line(item: tree.Item) -> int:

@@ -1,4 +1,4 @@
-"""Reports of neighbours in JSON, such as the NeighborInfo packets of Meshtastic, each with an SNR."""
+"""Reports of neighbours in JSON, such as Meshtastic's NeighborInfo packets and ZHA's list of devices."""
 
 import re
 from collections import Counter
@@ -8,23 +8,40 @@ from typing import Any
 
 import attrs
 
+from emulator.formats.headings import meanings, squeeze
 from emulator.formats.json_text import Number
-from emulator.formats.lookalikes import refuse_other_tables
 from emulator.formats.network import Network
 from emulator.formats.readers import edges
 from emulator.formats.readers.json_nodes import object_lists
+from emulator.formats.readers.packets import OWN_FIELDS, with_meshtastic_ids
+from emulator.formats.readers.zigbee2mqtt import ZIGBEE
 from emulator.formats.reading import Reading
-from emulator.formats.tables.headings import meanings, squeeze
+from emulator.formats.roles import is_mesh_role
+from emulator.formats.tables.kinds import refuse_other_pairs
 from emulator.formats.tables.records import as_table, flatten
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
-_IDS = "nodeid", "neighborid", "neighbourid", "node", "from", "id", "ieee", "name"
+Report = tuple[str, str, Any, dict[str, Any]]
+# In a packet, `id` numbers the packet, so every key for its sender comes first.
+_IDS = (
+    "nodeid",
+    "neighborid",
+    "neighbourid",
+    "node",
+    "from",
+    "fromid",
+    "fromnodeid",
+    "sender",
+    "id",
+    "ieee",
+    "name",
+)
 
 
 def looks_like(document: Any) -> bool:
     """Whether this JSON lists each node's neighbours, or is a list of links; and gives no position."""
-    entries = [entry for *_, entry in islice(_reports(document), 1000)]
+    entries = [entry for *_, entry in islice(reports(document), 1000)]
     hints = _meanings(entries or _listed(document)[:1000])
     links = {"source", "target"} <= hints or {"id", "neighbour"} <= hints
     return (bool(entries) or links) and not hints & {"x", "lat"}
@@ -44,32 +61,60 @@ def _meanings(entries: list[Any]) -> set[str]:
 
 def read(reading: Reading, document: Any) -> Network:
     """A link from each neighbour to the node that reports hearing it."""
-    reports, rows = list(_reports(document)), []
-    nodes = {node for _, node, *_ in reports}
-    names = {
-        node: entry["name"].strip() for _, node, _, entry in reports if isinstance(entry.get("name"), str)
-    }
-    claims = Counter(names.values())
-    meant = {name: node for node, name in names.items() if claims[name] == 1 and name not in nodes}
-    for place, node, neighbours, _ in reports:
-        reading.call(node, names.get(node, ""))
-        pairs = neighbours.items() if isinstance(neighbours, dict) else (("", each) for each in neighbours)
-        heard = [(key or _id(each), each.get("snr") if isinstance(each, dict) else "") for key, each in pairs]
-        for other, snr in heard or [(node, "")]:
-            rows.append(Row(place, [node, meant.get(other, other), str(snr or "")]))
-    table = Table(reading, ["node", "neighbour", "snr"], rows)
-    if not rows and looks_like(document):  # one report, or link, an object
-        entries = enumerate(_listed(document))
-        table = as_table(reading, ((f"[{i}]", dict(flatten(each))) for i, each in entries))
-        refuse_other_tables(reading, table, named=True)
-    if not table.sample:
+    found = list(reports(document))
+    if found:
+        return with_meshtastic_ids(_read_reports(reading, found))
+    entries = [each for each in _listed(document) if isinstance(each, dict)]  # each is one link
+    table = as_table(reading, ((f"[{i}]", dict(flatten(each))) for i, each in enumerate(entries)))
+    named = {"source", "target"} & (reading.options.columns or {}).keys()
+    if not table.sample or not (named or looks_like(document)):
         fix = 'write [{"node_id": "a", "neighbors": [{"node_id": "b", "snr": 5.5}]}]'
         raise reading.error(None, "the JSON has no node with a list of neighbors", fix)
-    network = edges.read(reading, table, "neighbours")
-    return _with_meshtastic_ids(network)
+    if not reading.options.format and not named:
+        refuse_other_pairs(reading, table)
+    return with_meshtastic_ids(edges.read(reading, table, "neighbours"))
 
 
-def _reports(document: Any) -> Iterator[tuple[str, str, Any, dict[str, Any]]]:
+def _read_reports(reading: Reading, found: list[Report]) -> Network:
+    nodes = {node for _, node, *_ in found}
+    names = {node: entry["name"].strip() for _, node, _, entry in found if isinstance(entry.get("name"), str)}
+    claims = Counter(names.values())
+    meant = {name: node for node, name in names.items() if claims[name] == 1 and name not in nodes}
+    rows, described, hearsay = [], [], []
+    for place, node, neighbours, entry in found:
+        reading.set_names(node, names.get(node, ""))
+        described.append((node, entry, place))
+        pairs = neighbours.items() if isinstance(neighbours, dict) else (("", each) for each in neighbours)
+        for key, each in list(pairs) or [(node, "")]:
+            other, fields = key or _id(each), each if isinstance(each, dict) else {}
+            other, snr = meant.get(other, other), "0" if omits_zero(fields) else str(fields.get("snr") or "")
+            rows.append(Row(place, [node, other, snr]))
+            hearsay.append((other, fields, place))
+    for node, fields, place in *hearsay, *described:  # what a node says of itself counts last
+        for key in ("type", "device_type", "role"):
+            if isinstance(role := fields.get(key), str) and (key == "role" or is_mesh_role(role)):
+                reading.role(node, role, place)
+                reading.unused.use(key, everywhere=True)
+    reading.unused.use("neighbors", "neighbours", "neighbors.snr", "neighbours.snr", everywhere=True)
+    if any("from" in entry for *_, entry in found):
+        reading.unused.use(*OWN_FIELDS)
+    network = edges.read(reading, Table(reading, ["node", "neighbour", "snr"], rows), "neighbours")
+    if not any("ieee" in entry for *_, entry in found):
+        return network
+    # In ZHA's list, an end device has no neighbours only because it is never asked.
+    asked = [node for node in network.reporters or () if network.roles.get(node) != "mute"]
+    return attrs.evolve(network, reporters=asked, settings=ZIGBEE)
+
+
+def omits_zero(neighbour: dict[str, Any]) -> bool:
+    """Whether this is a neighbour in Meshtastic's NeighborInfo with no SNR. Protobuf leaves out a 0."""
+    fields = {squeeze(key): value for key, value in neighbour.items()}
+    number = fields.get("nodeid")
+    known = fields.keys() <= {"nodeid", "lastrxtime", "nodebroadcastintervalsecs"}
+    return known and isinstance(number, str) and bool(re.fullmatch(r"\d{5,10}|![0-9a-f]{8}", number))
+
+
+def reports(document: Any) -> Iterator[Report]:
     """Each report's place, node and neighbours, and the whole entry."""
     lists = [entries for _, entries in object_lists(document)]
     if isinstance(document, dict) and (report := _report(document)) and (_id(report[0]) or _id(document)):
@@ -101,9 +146,3 @@ def _id(value: Any) -> str:
     if isinstance(value, Number):
         return value.removesuffix(".0")
     return value.strip() if isinstance(value, str) else ""
-
-
-def _with_meshtastic_ids(network: Network) -> Network:
-    """Packets give a node's number, which its users know in hexadecimal."""
-    numbers = [node for node in network.ids if re.fullmatch("[0-9]{6,10}", node)]
-    return attrs.evolve(network, aliases={f"!{int(node):08x}": node for node in numbers})

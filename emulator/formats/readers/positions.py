@@ -3,16 +3,16 @@
 import re
 
 from emulator.formats import geo
+from emulator.formats.headings import squeeze
 from emulator.formats.network import Network
 from emulator.formats.reading import Reading, at, quote, some
 from emulator.formats.tables import axes as coordinates
 from emulator.formats.tables import details as particulars
-from emulator.formats.tables import numbers
+from emulator.formats.tables import doubts, numbers
 from emulator.formats.tables.axes import Axes
 from emulator.formats.tables.cells import quantities
 from emulator.formats.tables.columns import Columns
 from emulator.formats.tables.details import Details
-from emulator.formats.tables.headings import squeeze
 from emulator.formats.tables.rows import Row, usual
 from emulator.formats.tables.subjects import refuse_log
 from emulator.formats.tables.table import Table
@@ -21,28 +21,28 @@ MEANINGS = ("id", *coordinates.MEANINGS, *particulars.MEANINGS, "time")
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 
 
-def read(reading: Reading, table: Table, format: str = "positions") -> Network:
+def read(reading: Reading, table: Table, format: str = "positions", axes_type: type[Axes] = Axes) -> Network:
     """The nodes of a table that has one in each row. The readers of other lists of nodes end here too."""
     rows = _rows(reading, table)
     if not rows:
         return reading.network(format)
     columns = table.columns(MEANINGS)
-    axes = Axes(reading, table, columns, rows)
+    axes = axes_type(reading, table, columns, rows)
     if (not table.header or table.delimiter == " ") and not axes.in_one_column:
         _check_widths(reading, table, rows, axes.used.get("z", axes.used.get("alt")))
     placed: list[Row] = []
     lost: dict[str, list[Row]] = {"with no position": []}
     for row in rows:
         (placed if axes.placed(row) else lost["with no position"]).append(row)
-    flat: list[list[float]] = []
-    if placed and axes.in_degrees and not reading.edition_1:
-        flat = axes.points(placed, heights=False)
-        placed = _drop_false_fixes(flat, placed, lost)
+    faults = axes.false_fixes(placed)
+    for index, why in faults.items():
+        lost.setdefault(why, []).append(placed[index])
+    placed = [row for index, row in enumerate(placed) if index not in faults]
     if not placed:
         fix = "give the nodes positions, or export them again once they have a fix"
         raise reading.error(None, f"none of its {len(rows):,} nodes has a position", fix)
     axes.drop_gappy_heights(placed)
-    points = flat if len(flat) == len(placed) and len(axes.used) == 2 else axes.points(placed)
+    points = axes.points(placed)
     refuse_log(reading, table.header, placed, points, format, axes.in_degrees)
     ids = _id_column(reading, table, columns, rows, placed, axes.used)
     details = Details(reading, columns, placed, ids, axes.used)
@@ -61,8 +61,10 @@ def read(reading: Reading, table: Table, format: str = "positions") -> Network:
             reading.warn(
                 f"nodes left out, {why}: {len(left):,} of {len(rows):,}: {some([*map(label, left)], 12)}"
             )
+    doubts.absent(reading, table.header, placed, label)
     if axes.in_degrees:
-        _doubt_sea_level(reading, points)
+        doubts.sea_level(reading, points)
+        doubts.blurred(reading, table.header, placed, points)
         points = geo.project(reading, points, [row.line for row in placed])
         if far := [f"{label(placed[i])} at {metres / 1000:,.0f} km" for i, metres in geo.outliers(points)]:
             reading.warn(f"nodes far from all the others, so their positions may be wrong: {some(far)}")
@@ -80,26 +82,8 @@ def _rows(reading: Reading, table: Table) -> list[Row]:
     return rows
 
 
-def _drop_false_fixes(points: list[list[float]], rows: list[Row], lost: dict[str, list[Row]]) -> list[Row]:
-    """The rows whose degrees can be believed. The others join `lost`, each under its reason."""
-    faults = geo.false_fixes(points)
-    for index, why in faults.items():
-        lost.setdefault(why, []).append(rows[index])
-    return [row for index, row in enumerate(rows) if index not in faults]
-
-
-def _doubt_sea_level(reading: Reading, points: list[list[float]]) -> None:
-    """A device that does not know its altitude reports 0, which among hills puts it far from the rest."""
-    known = [point[2] for point in points if point[2:] and point[2]]
-    if known and len(known) < len(points) and min(known) > 50:
-        reading.warn(
-            f"nodes at an altitude of 0, while all others are above {min(known):,.0f} m: "
-            f"{len(points) - len(known):,}; if it is unknown, set topology.columns to {{alt: none}}"
-        )
-
-
 def _check_widths(reading: Reading, table: Table, rows: list[Row], height: int | None) -> None:
-    """Where only their order tells the cells apart, one too many or too few shifts the coordinates."""
+    """Refuse a row with a cell too many or too few, which would shift its coordinates to other columns."""
     if len({len(row.cells) for row in rows}) == 1:
         return
     ends = [max(i for i, cell in enumerate(row.cells) if numbers.numeric(cell) or not i) for row in rows]

@@ -5,13 +5,13 @@ import re
 
 from emulator.formats import geo
 from emulator.formats.entries import record_entries
+from emulator.formats.headings import meanings
 from emulator.formats.network import Network
 from emulator.formats.readers import positions
 from emulator.formats.reading import Reading, quote
 from emulator.formats.tables import numbers
 from emulator.formats.tables.axes import Axes
 from emulator.formats.tables.details import Details
-from emulator.formats.tables.headings import meanings
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.subjects import is_trace, subject
 from emulator.formats.tables.table import Table
@@ -57,11 +57,10 @@ def read(reading: Reading, table: Table) -> Network:
         if len(rows) > ROWS:
             cause = f"the trace passes the limit of {ROWS:,} rows"
             raise reading.error(row.line, cause, "cut it to the time that you need")
-    if rows and axes.in_degrees:
-        faults = geo.false_fixes(axes.points(rows, heights=False))
-        for index, why in faults.items():
-            reading.tally(f"rows left out, {why}", rows[index].line, warn=True)
-        rows = [row for index, row in enumerate(rows) if index not in faults]
+    faults = axes.false_fixes(rows)
+    for index, why in faults.items():
+        reading.tally(f"rows left out, {why}", rows[index].line, warn=True)
+    rows = [row for index, row in enumerate(rows) if index not in faults]
     if not rows:
         return reading.network("tracks")
     axes.drop_gappy_heights(rows)

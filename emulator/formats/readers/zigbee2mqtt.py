@@ -2,10 +2,14 @@
 
 from typing import Any
 
+import attrs
+
 from emulator.formats.graph import Graph
 from emulator.formats.network import Network
 from emulator.formats.readers.json_graph import find_graph, objects
 from emulator.formats.reading import Reading
+
+ZIGBEE = {"radio.model": "802.15.4", "protocol.name": "zigbee"}
 
 
 def looks_like(document: Any) -> bool:
@@ -17,6 +21,8 @@ def looks_like(document: Any) -> bool:
 def read(reading: Reading, document: Any) -> Network:
     """The devices with their names and roles, and a link for each entry of a router's neighbour table."""
     top, graph = find_graph(document) or {}, Graph(reading, "zigbee2mqtt")
+    reporters: dict[str, None] = {}
+    reading.unused.use("links", "type")
     for place, device in objects(reading, top, "nodes"):
         graph.node(_address(device), {**device, "role": device.get("type")}, place)
         if isinstance(device.get("failed"), list) and "lqi" in device["failed"]:
@@ -30,10 +36,11 @@ def read(reading: Reading, document: Any) -> Network:
             continue
         if link.get("lqi", link.get("linkquality")) == "0":
             reading.tally("links kept, though their quality is 0 and they may be stale", place, warn=True)
+        reporters[ends[1]] = None  # a link is an entry of its target's table
         # End devices are never asked, so a link that is listed once still works both ways.
         graph.link(reading.ranks[ends[0]], reading.ranks[ends[1]], link, False, place)
     reading.note("link quality (LQI) is on each maker's own scale, and is not used")
-    return graph.network()
+    return attrs.evolve(graph.network(), reporters=tuple(reporters), settings=ZIGBEE)
 
 
 def _address(value: Any) -> str:

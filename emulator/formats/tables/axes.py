@@ -4,11 +4,11 @@ import math
 import re
 
 from emulator.formats import geo
+from emulator.formats.headings import METRES_IN, firmware, squeeze, unit_of, words
 from emulator.formats.reading import Reading, at, quote
 from emulator.formats.tables import numbers
 from emulator.formats.tables.cells import floats, quantities, serial, unadorned
 from emulator.formats.tables.columns import Columns
-from emulator.formats.tables.headings import METRES_IN, firmware, squeeze, unit_of, words
 from emulator.formats.tables.points import WKT, holds_points, split_point
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
@@ -29,7 +29,7 @@ class Axes:
         self._plane = [axis for axis in self.used if axis not in ("z", "alt")]
         self.in_degrees = "lat" in self.used
         self.in_one_column = len({self.used[axis] for axis in self._plane}) < len(self._plane)
-        self.sides = {} if reading.edition_1 else self._hemispheres(rows)
+        self.sides = self._hemispheres(rows)
 
     def placed(self, row: Row) -> bool:
         """Whether a row gives a position. Half of one is none in degrees, and an error in metres."""
@@ -42,6 +42,10 @@ class Axes:
             return True  # a row with another delimiter, which is an error
         given = [cell.lower() not in numbers.MISSING for cell in cells]
         return all(given) if self.in_degrees else any(given)
+
+    def false_fixes(self, rows: list[Row]) -> dict[int, str]:
+        """The indices of the rows whose degrees cannot be believed, each with the reason."""
+        return geo.false_fixes(self.points(rows, heights=False)) if rows and self.in_degrees else {}
 
     def drop_gappy_heights(self, rows: list[Row]) -> None:
         """Leave out a column of heights that some of these rows lack."""
@@ -118,7 +122,7 @@ class Axes:
         """Whether x only repeats the longitude, as where a GIS has added its own columns."""
         rows, named = self._table.sample[:100], self._columns.named
         xs, lons = (floats(rows, named(axis)[0]) if named(axis) else None for axis in ("x", "lon"))
-        return bool(xs and lons and math.dist(xs, lons) < 0.001) and not self._reading.edition_1
+        return bool(xs and lons and math.dist(xs, lons) < 0.001)
 
     def _height(self, loosely: bool = False) -> dict[str, int]:
         columns = self._columns
@@ -135,7 +139,7 @@ class Axes:
         order = next((key for key in ("latlon", "lonlat") if columns.chosen.get(key) is not None), None)
         if order:
             index = columns.named(order)[0]
-        elif reading.edition_1 or (columns.hinted("lat") and columns.hinted("lon")):
+        elif columns.hinted("lat") and columns.hinted("lon"):
             return {}
         else:
             tried = dict.fromkeys([*columns.hinted("point"), *range(min(columns.width, 200))])
@@ -169,26 +173,18 @@ class Axes:
         first = [row.cell(0) for row in rows]
         if len(free) > 1 and free[0] == 0 and "id" not in columns.chosen and all(map(str.isdigit, first)):
             unique = len(set(first)) == len(first)
-            counting = serial(first) and (len(rows) > 9 or first == sorted(first, key=int))
+            counting = self._are_ids(first, len(free) - 1)
             fractions = any(not row.cell(i).lstrip("-").isdigit() for row in rows for i in free[1:])
-            if (
-                len(free) == 4
-                and not unique
-                and not reading.edition_1
-                and 3 * len(set(first)) < 2 * len(rows)
-            ):
-                fix = "add a header that names the columns in their order, such as node time x y or id x y z"
-                raise reading.error(
-                    rows[0].line, "column 1 repeats, so it may be a time or a moving node", fix
-                )
+            if len(free) == 4:
+                self._refuse_repeated_ids(rows)
             if len(free) == 4 or (unique and (counting or (len(free) == 3 and fractions))):
                 del free[0]
             elif len(free) == 3 and (
                 unique or fractions or table.header or len(set(first)) > 0.8 * len(rows)
             ):
                 raise reading.error(rows[0].line, "column 1 could be ids or a coordinate", _ID_OR_X)
-        elif len(free) > 2 and free[0] == 0 and "id" not in columns.chosen and _counts_rows(first):
-            raise reading.error(rows[0].line, "column 1 could be ids or a coordinate", _ID_OR_X)
+        elif len(free) > 2 and free[0] == 0 and "id" not in columns.chosen:
+            self._refuse_ids_with_points(rows)
         # Under names that we do not know, a third number is as likely a battery level as a height.
         # A name that only begins as ours do, such as x_mi, may state a scale.
         scaled = any(re.match("[xy]|lat|lon", columns.name(i), re.IGNORECASE) for i in free)
@@ -203,6 +199,22 @@ class Axes:
                 if (index := columns.one(axis)) is not None:
                     axes[axis] = index
         return axes
+
+    def _are_ids(self, cells: list[str], coordinates: int) -> bool:
+        """Whether whole numbers before that many coordinates are close enough together to be ids."""
+        return serial(cells) and (len(cells) > 9 or coordinates > 1 or _counts_rows(cells))
+
+    def _refuse_repeated_ids(self, rows: list[Row]) -> None:
+        if 3 * len({row.cell(0) for row in rows}) < 2 * len(rows):
+            fix = "add a header that names the columns in their order, such as node time x y or id x y z"
+            raise self._reading.error(
+                rows[0].line, "column 1 repeats, so it may be a time or a moving node", fix
+            )
+
+    def _refuse_ids_with_points(self, rows: list[Row]) -> None:
+        """Ids are written as 0.0, 1.0 and so on if they were saved in one array with the coordinates."""
+        if len(rows) > 1 and _counts_rows([row.cell(0) for row in rows]):
+            raise self._reading.error(rows[0].line, "column 1 could be ids or a coordinate", _ID_OR_X)
 
     def _hemispheres(self, rows: list[Row]) -> dict[str, int]:
         """The columns of N or S and of E or W. An antenna's bearing is written alike, so more must fit."""
@@ -286,6 +298,5 @@ class Axes:
 
 
 def _counts_rows(cells: list[str]) -> bool:
-    """Whether these count up from 0.0 or 1.0, as ids do that were saved in one array with coordinates."""
-    plain = list(map(unadorned, cells))
-    return len(cells) > 1 and any(plain == [str(start + i) for i in range(len(cells))] for start in (0, 1))
+    """Whether these number the rows from 0 or from 1, in any order."""
+    return any(set(map(unadorned, cells)) == {str(start + i) for i in range(len(cells))} for start in (0, 1))

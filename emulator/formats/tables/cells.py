@@ -1,9 +1,7 @@
-"""Small questions about the cells of a column."""
+"""Tests of what the cells of a column hold: numbers, ids or the ends of links."""
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import Any
 
 from emulator.formats.tables.numbers import MISSING, numeric
 from emulator.formats.tables.rows import Row
@@ -25,13 +23,6 @@ def floats(rows: Sequence[Row], index: int) -> list[float] | None:
         return [float(row.cell(index).replace(",", ".")) for row in rows]
     except ValueError:
         return None
-
-
-def in_order(values: Sequence[Any] | None) -> bool:
-    """Whether these only rise or only fall, through three values or more, as the times of a log do."""
-    if not values or len(set(values)) < 3:
-        return False
-    return all(a <= b for a, b in pairwise(values)) or all(a >= b for a, b in pairwise(values))
 
 
 def fraction(cell: str) -> bool:
@@ -65,7 +56,7 @@ def unadorned(cell: str) -> str:
 
 
 def shape(node: str) -> str:
-    """An id's pattern of capitals, words, letters and digits."""
+    """The pattern of an id, for comparing ids: gate7 and barn12 both give W9."""
     for kind, mark in (("[A-Z]+", "A"), ("[a-z]{2,}", "W"), ("[a-z]", "a"), ("[0-9]+", "9")):
         node = re.sub(kind, mark, node)
     return node

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from emulator.errors import InputError
+from emulator.formats.headings import looser_meanings, usual_meaning
 from emulator.formats.reading import Reading, quote
-from emulator.formats.tables.headings import looser_meanings, usual_meaning
 
 
 def chosen(reading: Reading, meanings: Sequence[str]) -> dict[str, str]:
@@ -37,13 +37,13 @@ class Columns:
 
     def hinted(self, meaning: str) -> list[int]:
         """The columns that the user, or else a looser name, gives this meaning; the likeliest first."""
-        return self.named(meaning) if meaning in self.chosen else [i for _, i in self._fits(meaning)]
+        return self.named(meaning) if meaning in self.chosen else [i for _, i in self._loose_matches(meaning)]
 
     def one(self, meaning: str, *, loosely: bool = False) -> int | None:
         """The column with this meaning, if any. Two that fit equally are an error."""
         found = self.named(meaning)
         if not found and loosely and meaning not in self.chosen:
-            fits = self._fits(meaning)
+            fits = self._loose_matches(meaning)
             found = [index for fit, index in fits if fit == fits[0][0]]
         if len(found) > 1:
             cause = f"both {self.label(found[0])} and {self.label(found[1])} could be {meaning}"
@@ -61,14 +61,15 @@ class Columns:
     def describe(self, used: dict[str, int]) -> None:
         """Note which columns were used, and which were not."""
         self._reading.note("; ".join(f"{meaning}: {self.label(index)}" for meaning, index in used.items()))
+        self._reading.unused.offer(self.header)
+        self._reading.unused.use(*map(self.name, used.values()))
         unused = [self.label(i) for i in range(self.width) if i not in used.values()]
         if unused:
             more = f" and {len(unused) - 12:,} more" if len(unused) > 12 else ""
             self._reading.note(f"not used: {', '.join(unused[:12])}{more}")
 
-    def _fits(self, meaning: str) -> list[tuple[int, int]]:
-        if self._reading.edition_1:
-            return []
+    def _loose_matches(self, meaning: str) -> list[tuple[int, int]]:
+        """How well each column's name fits a looser meaning, and its index; the best first."""
         fits = ((looser_meanings(name).get(meaning), i) for i, name in enumerate(self.header))
         return sorted((fit, i) for fit, i in fits if fit is not None and i not in self.chosen.values())
 

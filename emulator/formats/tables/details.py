@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Callable, Sequence
 
+from emulator.formats.headings import METRES_IN, firmware, words
 from emulator.formats.reading import Place, Reading
 from emulator.formats.roles import MESHCORE_NUMBERS, MESHTASTIC_NUMBERS, role_word
 from emulator.formats.tables.columns import Columns
-from emulator.formats.tables.headings import METRES_IN, firmware, words
 from emulator.formats.tables.numbers import MISSING
 from emulator.formats.tables.rows import Row
 
@@ -37,7 +37,7 @@ def record_radio(reading: Reading, node: str, figure: str, name: str, cell: str,
     if _BOUNDS[figure][0] <= value <= _BOUNDS[figure][1]:
         reading.radios.setdefault(reading.spelt(node), {})[figure] = round(value, 6)
     else:
-        reading.tally(f"values left out, being no {figure} of a radio", place)
+        reading.tally(f"values left out, being no {figure} of a radio", place, warn=True)
 
 
 class Details:
@@ -54,7 +54,6 @@ class Details:
             self.used["name"] = names[0]
         maker = firmware(columns.header)
         self._numbers = {"meshtastic": MESHTASTIC_NUMBERS, "meshcore": MESHCORE_NUMBERS}.get(maker or "", {})
-        self._precision = next(iter(columns.hinted("precision")), None) if maker == "meshtastic" else None
         if (role := self._role_column(rows)) is not None:
             self.used["role"] = role
         for figure in "power", "gain", "height":
@@ -63,20 +62,15 @@ class Details:
                     self.used.setdefault(figure, index)
         self._bare_height(axes)
         others = [*columns.named("id"), *names, *columns.hinted("address")]
-        self._others = [i for i in dict.fromkeys(others) if i != ids and not reading.edition_1]
+        self._others = [i for i in dict.fromkeys(others) if i != ids]
 
     def record(self, node: str, row: Row) -> None:
         """Pass what a row says of its node to the reading."""
         reading, used = self._reading, self.used
-        reading.call(node, self._text(row, used.get("name")), [self._text(row, i) for i in self._others])
+        reading.set_names(node, self._text(row, used.get("name")), [self._text(row, i) for i in self._others])
         if "role" in used:
             role = self._text(row, used["role"])
             reading.role(node, self._numbers.get(role.removesuffix(".0"), role), row.line)
-        bits = self._precision is not None and self._text(row, self._precision).removesuffix(".0")
-        if bits and bits not in ("0", "32"):
-            reading.tally(
-                "nodes that blur their position on purpose, often by kilometres", row.line, warn=True
-            )
         for figure in _BOUNDS.keys() & used.keys():
             name = self._columns.name(used[figure])
             record_radio(reading, node, figure, name, row.cell(used[figure]), row.line)
@@ -116,7 +110,7 @@ class Details:
         """A plain `height` may be an altitude. It is the antenna's beside one, or beside a power or gain."""
         columns = self._columns
         bare = [i for i, name in enumerate(columns.header) if re.fullmatch("height(?: m| ft)?", words(name))]
-        if not bare or "height" in self.used or "height" in columns.chosen or self._reading.edition_1:
+        if not bare or "height" in self.used or "height" in columns.chosen:
             return
         if bare[0] in columns.chosen.values():
             return

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from emulator.formats.headings import looser_meanings, usual_meaning, words
 from emulator.formats.reading import Place, Reading
-from emulator.formats.tables.headings import looser_meanings, usual_meaning, words
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 

@@ -1,4 +1,4 @@
-"""Lines into rows of cells: comments, the delimiter, and quotes."""
+"""Splitting lines into rows of cells, with their delimiter, comments and quotes."""
 
 import csv
 import re
@@ -11,7 +11,9 @@ from emulator.formats.reading import Place, Reading
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 COMMENT = ("#", "%", "//")
 LINE_LENGTH = 100_000
-_REMARK = re.compile(r"\s# .*")
+# A remark starts at " # ", unless only a number such as 4 or 12b follows in that cell, as in "Pole # 4".
+_REMARK = re.compile(r"\s# (?![A-Za-z-]{0,3}\d\w{0,8} *(?:[,;\t|]|$)).*")
+_HASH = re.compile(r"\s# ")
 _RULE = "-=+:_*,;| \t"
 _QUOTED = re.compile(r'"[^"]*"')
 _WORD = re.compile(r"""\"([^"]*)"|(\{'.*|\S+)""")  # networkx ends an edge's line with a dict
@@ -31,13 +33,13 @@ class Row(NamedTuple):
 
 
 def usual(widths: Iterable[int]) -> int:
-    """The commonest width; of equals, the one seen last, for titles come first."""
+    """The commonest width. In a tie the one seen last wins, since titles come first."""
     return Counter(reversed(list(widths))).most_common(1)[0][0]
 
 
 def find_delimiter(sample: Sequence[str]) -> str:
-    # The later lines are the ones least likely to be a title.
     """The character that separates the columns of these lines."""
+    # The later lines are the ones least likely to be a title.
     lines = [_QUOTED.sub("q", _REMARK.sub("", line[:400])) for line in sample[len(sample) // 2 :]]
     lines = [re.sub(r"\s\{'.*", " q", line).strip() for line in lines]
 
@@ -71,7 +73,8 @@ def _decimal_commas(line: str) -> bool:
 
 
 def split(reading: Reading, lines: Iterator[tuple[int, str]], delimiter: str) -> Iterator[Row]:
-    """The rows that hold something. Comments are counted."""
+    """The rows that hold something. Comments and ruled lines are skipped, with a note."""
+    widest = 0
     for number, line in lines:
         if len(line) > LINE_LENGTH:
             cause = f"the line passes the limit of {LINE_LENGTH:,} characters for a table"
@@ -80,7 +83,7 @@ def split(reading: Reading, lines: Iterator[tuple[int, str]], delimiter: str) ->
             reading.tally("comments skipped", number)
             continue
         if "#" in line and '"' not in line:
-            line = _REMARK.sub("", line)
+            line = _without_remark(reading, number, line, delimiter, widest)
         if delimiter == " ":
             plain = '"' not in line and "{" not in line
             cells = line.split() if plain else [a or b for a, b in _WORD.findall(line.rstrip())]
@@ -93,7 +96,26 @@ def split(reading: Reading, lines: Iterator[tuple[int, str]], delimiter: str) ->
         if cells and not line.strip(_RULE):
             reading.tally("ruled lines skipped", number)
         elif cells:
+            widest = max(widest, len(cells))
             yield Row(number, cells)
+
+
+def _without_remark(reading: Reading, number: int, line: str, delimiter: str, widest: int) -> str:
+    """A line up to its remark, if it has one. After a word, " # " may instead be part of the cell."""
+    if not (mark := _HASH.search(line)):
+        return line
+    before = line[: mark.start()]
+    cell = line[: mark.start() + 1].rpartition(delimiter)[2].strip()
+    if delimiter == " " or not cell or re.fullmatch(_NUMBER, cell):
+        return before
+    fills_row = before.count(delimiter) < line.count(delimiter) == widest - 1
+    if _REMARK.match(line, mark.start()) and not fills_row:
+        reading.tally("remarks after ' # ' skipped; put quotes round a cell that holds it", number, warn=True)
+        return before
+    reading.tally(
+        "cells in which ' # ' is taken as text, and not as the start of a remark", number, warn=True
+    )
+    return line
 
 
 def _unquote(

@@ -4,9 +4,9 @@ import math
 import re
 from collections.abc import Sequence
 
+from emulator.formats.headings import is_timed, looser_meanings, meanings, usual_meaning, words
 from emulator.formats.reading import Reading
-from emulator.formats.tables.cells import WHOLE, floats, in_order
-from emulator.formats.tables.headings import is_timed, looser_meanings, meanings, usual_meaning, words
+from emulator.formats.tables.cells import WHOLE
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 from emulator.text import counted
@@ -64,15 +64,34 @@ def is_trace(reading: Reading, table: Table) -> bool:
 def refuse_log(
     reading: Reading, header: Sequence[str], rows: Sequence[Row], points: Points, format: str, degrees: bool
 ) -> None:
-    """Refuse positions that are not those of so many nodes, but of a few that move or report again."""
-    if reading.edition_1 or reading.options.format or "id" in (reading.options.columns or ()):
+    """Refuse a log of one or a few nodes: positions with times or measurements, and no names of their own."""
+    if reading.options.format or "id" in (reading.options.columns or ()):
         return
     # Layouts in metres are often lines and grids, so there only a column of times is a sign.
-    logged = {i: name for i, name in enumerate(header) if (_logged(name) if degrees else _is_time(name))}
-    naming = {
-        i: name for i, name in enumerate(header) if meanings(name) & {"id", "name", "address", "source"}
-    }
-    if logged and _is_log(rows, points, logged, naming):
+    logged = [name for name in header if (_logged(name) if degrees else _is_time(name))]
+    naming = [i for i, name in enumerate(header) if meanings(name) & {"id", "name", "address", "source"}]
+    columns = [cells for i in naming if (cells := [row.cell(i) for row in rows if row.cell(i)])]
+    distinct = [cells for cells in columns if 2 * len(set(cells)) > len(cells)]
+    if any(not WHOLE.fullmatch(cell) for cells in distinct for cell in cells):
+        if (
+            any(_MOVING.search(words(name)) for name in logged)
+            and any(map(_is_time, logged))
+            and _is_path(points)
+        ):
+            reading.warn("the points follow a path, as a track's do; each is taken for a node")
+        return  # each row names its own node
+    timed, measured = any(map(_is_time, logged)), not all(map(is_timed, logged))
+    if distinct:  # numbers, which may only count the rows
+        names = (i for i in naming if "name" in meanings(header[i]))
+        recurring = timed and any(1 < len({row.cell(i) for row in rows}) <= len(rows) / 2 for i in names)
+        is_log = (recurring and len(rows) > 5) or ((timed or measured) and _is_path(points, distinct[0]))
+    elif logged:
+        many = len(rows) > 5 and bool(columns or measured)
+        order = [row.cell(header.index(logged[0])) for row in rows]
+        is_log = many or (timed and len(set(order)) > 2) or _is_path(points, order)
+    else:
+        is_log = False
+    if is_log:
         cause = "this seems to be the track of one receiver, or a log in which a node has many rows"
         fix = (
             "keep one row for each node; or, for nodes that move, name the columns node and time. "
@@ -83,23 +102,6 @@ def refuse_log(
         reading.warn("the points have no names and follow a path, as a track's do; each is taken for a node")
 
 
-def _is_log(rows: Sequence[Row], points: Points, logged: dict[int, str], naming: dict[int, str]) -> bool:
-    clocks = (i for i, name in logged.items() if is_timed(name))
-    timed = any(in_order(floats(rows, i)) or in_order([row.cell(i) for row in rows]) for i in clocks)
-    measured = " ".join(words(name) for name in logged.values() if not is_timed(name))
-    cells = {i: found for i in naming if (found := [cell for row in rows if (cell := row.cell(i))])}
-    distinct = [i for i in cells if 2 * len(set(cells[i])) > len(cells[i])]
-    if not distinct:
-        many = len(rows) > 5 and bool(cells or timed or measured)
-        return many or _is_path(points) or (timed and any(map(_is_time, logged.values())))
-    if not all(WHOLE.fullmatch(cell) for i in distinct for cell in cells[i]):
-        return timed and bool(_MOVING.search(measured)) and _is_path(points)
-    # Numbers may only count the rows or the packets.
-    names = (set(cells[i]) for i in cells if i not in distinct and "name" in meanings(naming[i]))
-    recurring = timed and len(rows) > 5 and any(len(each) > 1 for each in names)
-    return recurring or ((timed or bool(measured)) and _is_path(points))
-
-
 def _is_time(name: str) -> bool:
     return "time" in looser_meanings(name)
 
@@ -108,10 +110,16 @@ def _logged(name: str) -> bool:
     return is_timed(name) or _MEASURED.search(words(name[:60])) is not None
 
 
-def _is_path(points: Points) -> bool:
-    """Whether each point lies close to the one before, as along a track."""
+def _is_path(points: Points, order: Sequence[str] = ()) -> bool:
+    """Whether each point is near the one before, as on a track. `order` has cells to sort by."""
     if len(points) < 2 * _STRIDE:
         return False
     flat = [point[:2] for point in points]
+    if len(order) == len(flat):
+        flat = (
+            [point for *_, point in sorted(zip(map(len, order), order, flat, strict=True))]
+            if len(set(order)) > len(order) / 2
+            else []
+        )
     step, stride = (sum(map(math.dist, flat[:-_STRIDE], flat[lag:])) for lag in (1, _STRIDE))
     return stride > 3 * step

@@ -1,13 +1,13 @@
-"""A table: its header and its rows, and how they are found in delimited text."""
+"""A table: its header and its rows, and how they are found in a sheet or in delimited text."""
 
 import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 from emulator.errors import InputError
-from emulator.formats.reading import Reading, quote
+from emulator.formats.headings import METRES_IN, looser_meanings, unit_of, usual_meaning
+from emulator.formats.reading import Place, Reading, quote
 from emulator.formats.tables.columns import Columns
-from emulator.formats.tables.headings import METRES_IN, looser_meanings, unit_of, usual_meaning
 from emulator.formats.tables.numbers import MISSING, numeric
 from emulator.formats.tables.points import PAIR, WKT, holds_points
 from emulator.formats.tables.rows import COMMENT, DELIMITERS, Row, find_delimiter, split, usual
@@ -44,15 +44,15 @@ class Table:
         return iter(self.sample)
 
 
-class TextTable(Table):
-    """A table in delimited text, which may have comments, a title and a header."""
+class RowTable(Table):
+    """A table found in rows of cells, as a sheet has them. A title and a header may come first."""
 
-    def __init__(self, reading: Reading, lines: Iterator[tuple[int, str]]) -> None:
+    def __init__(
+        self, reading: Reading, rows: Iterator[Row], comments: Sequence[tuple[int, str]] = ()
+    ) -> None:
         super().__init__(reading, [], [])
         stated = reading.options.header
-        head, comments = self._head(lines, stated or 0)
-        self.delimiter = self._delimiter(head)
-        self._rest = split(reading, chain(head, lines), self.delimiter)
+        self._rest = rows
         cells = 0
         for row in islice(self._rest, SAMPLE):
             self.sample.append(row)
@@ -76,8 +76,7 @@ class TextTable(Table):
                 cause = f"the header has {len(self.header)} names, but no row has more than {widest} cells"
                 raise reading.error(header.line, cause, "put quotes round a name with spaces in it")
         self.width = len(self.header) or widest
-        word = next(word for word, mark in DELIMITERS.items() if mark == self.delimiter)
-        reading.note(f"delimiter: {word}; " + (f"header on line {header.line}" if header else "no header"))
+        reading.note(self._layout(header.line if header else None))
 
     def rows(self) -> Iterator[Row]:
         header = self._as_typed
@@ -95,55 +94,23 @@ class TextTable(Table):
             else:
                 yield row
 
+    def _layout(self, header: Place | None) -> str:
+        return f"header in row {header}" if header else "no header"
+
     def _require_rows(self) -> None:
         if not self.sample:
             raise self._reading.error(None, "the file holds no rows of data", "check topology.file")
 
-    def _head(
-        self, lines: Iterator[tuple[int, str]], start: int
-    ) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
-        """The first lines, and the last comments before them, one of which may be the header."""
-        head: list[tuple[int, str]] = []
-        comments: list[tuple[int, str]] = []
-        for number, line in lines:
-            if not head and not line.strip(" \t,;"):
-                continue
-            if number < start:
-                self._reading.tally("lines above the header skipped", number)
-            elif not head and line.lstrip().startswith(COMMENT):
-                comments = [*comments[-2:], (number, line)] if number <= start or not start else comments
-                self._reading.tally("comments skipped", number)
-            else:
-                head.append((number, line))
-                if len(head) > 1000:
-                    break
-        return head, comments
-
-    def _delimiter(self, head: list[tuple[int, str]]) -> str:
-        excel = re.fullmatch(r'"?sep=([,;|\t])"?[,;\s]*', head[0][1], re.IGNORECASE) if head else None
-        if excel:
-            del head[0]
-        if self._reading.options.delimiter:
-            return DELIMITERS[self._reading.options.delimiter]
-        sample = [line for _, line in head if line.strip(" \t,;") and not line.lstrip().startswith(COMMENT)]
-        if not excel and not self._reading.edition_1 and len(sample) > 1:
-            named = "point" in looser_meanings(sample[0].strip()) and not re.search("[,;\t]", sample[0])
-            cells = [line.strip() for line in sample[1:]]
-            if all(WKT.fullmatch(cell) or (named and PAIR.fullmatch(cell)) for cell in cells):
-                return "\t"  # one column of points, whose spaces and commas separate no cells
-            sample = [WKT.sub("q", line) for line in sample[:200]]
-        return excel[1] if excel else find_delimiter(sample[:200] or [""])
-
-    def _commented(self, comments: list[tuple[int, str]]) -> Row | None:
+    def _commented(self, comments: Sequence[tuple[int, str]]) -> Row | None:
         """The last of these comments as a row."""
         bare = [(number, line.lstrip().lstrip("#%/")) for number, line in comments[-1:] if '"' not in line]
         return next(split(self._reading, iter(bare), self.delimiter), None)
 
-    def _find_header(self, comments: list[tuple[int, str]]) -> Row | None:
+    def _find_header(self, comments: Sequence[tuple[int, str]]) -> Row | None:
         top = self.sample[: _TITLE_ROWS + 100]
         width = usual(len(row.cells) for row in top)
         known = [i for i, row in enumerate(top[:_TITLE_ROWS]) if self._known_names(row, top[i + 1 :])]
-        if not known and not self._reading.edition_1:
+        if not known:
             known = [i for i, row in enumerate(top[:_TITLE_ROWS]) if self._looser_names(row, width)][:1]
         header: Row | None
         if known:
@@ -238,3 +205,65 @@ class TextTable(Table):
                 for i, cell in enumerate(below.cells[: len(names)]):
                     names[i] += f" ({cell.strip('()[]')})" if cell not in ("", "-") else ""
         return names
+
+
+class TextTable(RowTable):
+    """A table in delimited text, which may also have comments."""
+
+    def __init__(self, reading: Reading, lines: Iterator[tuple[int, str]]) -> None:
+        self._reading = reading
+        head, comments = self._head(lines, reading.options.header or 0)
+        self.delimiter = self._delimiter(head)
+        super().__init__(reading, split(reading, chain(head, lines), self.delimiter), comments)
+
+    def _layout(self, header: Place | None) -> str:
+        word = next(word for word, mark in DELIMITERS.items() if mark == self.delimiter)
+        return f"delimiter: {word}; " + (f"header on line {header}" if header else "no header")
+
+    def _head(
+        self, lines: Iterator[tuple[int, str]], start: int
+    ) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
+        """The first lines, and the last comments before them, one of which may be the header."""
+        head: list[tuple[int, str]] = []
+        comments: list[tuple[int, str]] = []
+        for number, line in lines:
+            if not head and not line.strip(" \t,;"):
+                continue
+            if number < start:
+                self._reading.tally("lines above the header skipped", number)
+            elif not head and line.lstrip().startswith(COMMENT):
+                comments = [*comments[-2:], (number, line)] if number <= start or not start else comments
+                self._reading.tally("comments skipped", number)
+            else:
+                head.append((number, line))
+                if len(head) > 1000:
+                    break
+        return head, comments
+
+    def _delimiter(self, head: list[tuple[int, str]]) -> str:
+        excel = re.fullmatch(r'"?sep=([,;|\t])"?[,;\s]*', head[0][1], re.IGNORECASE) if head else None
+        if excel:
+            del head[0]
+        if self._reading.options.delimiter:
+            return DELIMITERS[self._reading.options.delimiter]
+        sample = [line for _, line in head if line.strip(" \t,;") and not line.lstrip().startswith(COMMENT)]
+        if excel:
+            return excel[1]
+        return self._delimiter_of_header(sample or [""]) or self._find_delimiter(sample or [""])
+
+    def _delimiter_of_header(self, sample: list[str]) -> str | None:
+        """The comma, if the first line is a header with commas alone. Cells may then hold ; or |."""
+        names = sample[0].split(",")
+        named = sum(bool(usual_meaning(name.strip())) for name in names[:200]) > 1
+        fitting = all(line.count(",") >= len(names) - 1 for line in sample)
+        return "," if named and fitting and not re.search("[;|\t]", sample[0]) else None
+
+    def _find_delimiter(self, sample: list[str]) -> str:
+        """The delimiter of these lines. The spaces and commas within a point separate no cells."""
+        if len(sample) > 1:
+            named = "point" in looser_meanings(sample[0].strip()) and not re.search("[,;\t]", sample[0])
+            cells = [line.strip() for line in sample[1:]]
+            if all(WKT.fullmatch(cell) or (named and PAIR.fullmatch(cell)) for cell in cells):
+                return "\t"  # one column of points
+            sample = [WKT.sub("q", line) for line in sample[:200]]
+        return find_delimiter(sample[:200])

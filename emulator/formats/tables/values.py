@@ -1,15 +1,18 @@
-"""What shows a table to hold positions, links or tracks. A table that shows none of them is refused."""
+"""The last evidence of what a table is: its values, where neither the user's keys nor a header says.
 
+They must fit positions, links or tracks, and nothing else that we know. No rule looks at the order of rows.
+"""
+
+import math
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 from emulator.errors import InputError
-from emulator.formats.lookalikes import refuse_other_tables
+from emulator.formats.headings import is_placeholder, looser_meanings, squeeze, usual_meaning
 from emulator.formats.options import Format
 from emulator.formats.reading import Reading, quote, some
 from emulator.formats.roles import role_word
-from emulator.formats.tables import subjects
+from emulator.formats.tables import lookalikes
 from emulator.formats.tables.cells import (
     ONE_WAY,
     TWO_WAY,
@@ -20,13 +23,11 @@ from emulator.formats.tables.cells import (
     shape,
     unadorned,
 )
-from emulator.formats.tables.headings import is_placeholder, looser_meanings, meanings, squeeze, usual_meaning
 from emulator.formats.tables.numbers import numeric
 from emulator.formats.tables.points import holds_points
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
-_PLACES = {"x", "y", "lat", "lon", "latlon", "lonlat"}
 _HUB = re.compile(r"(?i)(?:hub|gateway|gw|sink|relay|base|ap|parent|router|coordinator)[-_ ]?\d*")
 _ADDRESS = re.compile(r"(?i)(?:!|0x)[0-9a-f]{4,}|[0-9a-f]{2}(?:[:-][0-9a-f]{2}){5,7}|\d+(?:\.\d+){3}")
 # The names of columns of coordinates that say so, though they are not x and y; joined by spaces.
@@ -44,70 +45,20 @@ class NoNetwork(InputError):
 
 
 def kind(reading: Reading, table: Table) -> Format:
-    """Positions, edges or tracks: by `topology.columns`, else by the header, else by the values."""
-    found = kind_by_names(reading, table)
-    if not _PLACES.union(("source", "target")).intersection(reading.options.columns or ()):
-        refuse_other_tables(reading, table, named=found is not None)
-    found = found or _by_looser_names(reading, table) or _by_values(reading, table)
-    if found == "positions" and _reports_neighbours(reading, table):
-        return "edges"
-    return "tracks" if found == "positions" and subjects.is_trace(reading, table) else found
-
-
-def kind_by_names(reading: Reading, table: Table) -> Format | None:
-    """What `topology.columns`, or else the usual names in the header, say that the table is."""
-    for named in (set(reading.options.columns or ()), set(map(usual_meaning, table.header))):
-        places, links = named & _PLACES, {"source", "target"} <= named
-        if (links or "ratio" in named) and not places:
-            return "edges"
-        if places and not links:
-            return "positions"
-    if len(table.header) == 2 and all(map(WHOLE.fullmatch, table.header)):
-        return "edges"  # under a line of counts
-    if places:
-        raise ambiguity(reading, table)
-    return None
-
-
-def ambiguity(reading: Reading, table: Table) -> InputError:
-    """The refusal of a table that could be read in two ways."""
-    fix = (
-        "if each row is a node's id and coordinates, set topology.format to positions; if it starts with the "
-        "two ends of a link, to edges; or add a header such as id,x,y or source,target"
-    )
-    return reading.error(table.sample[0].line, "the rows could be positions or links between nodes", fix)
-
-
-def _reports_neighbours(reading: Reading, table: Table) -> bool:
-    """Whether a table with positions has a row for each neighbour of a node, and not for each node."""
-    node = subjects.subject(table.header)
-    if node is None or reading.options.columns or not any("neighbour" in meanings(n) for n in table.header):
-        return False
-    return len({row.cell(node) for row in table.sample}) < len(table.sample)
-
-
-def _by_looser_names(reading: Reading, table: Table) -> Format | None:
-    hints = {meaning for name in table.header for meaning in meanings(name)}
-    if {"source", "target"} <= hints or {"id", "neighbour"} <= hints or {"source", "neighbour"} <= hints:
-        return "edges"
-    if {"lat", "lon"} <= hints or {"x", "y"} <= hints:
-        return "positions"
-    placed = any(holds_points(table.sample, i) for i in range(min(table.width, 200)))
-    return "positions" if placed else None
-
-
-def _by_values(reading: Reading, table: Table) -> Format:
+    """The one format that a table's values fit. If there are several or none, it is refused."""
     rows = table.sample
-    if reading.options.directed is not None and table.width > 1:
+    pointed = any(holds_points(rows, i) for i in range(min(table.width, 200)))
+    if reading.options.directed is not None and table.width > 1 and not pointed:
         return "edges"
-    if not table.header and _node_time_x_y(rows):
+    if not table.header and _is_cooja_trace(rows):
         return "tracks"
-    found = kind_by_values(rows)
-    if found is None:
+    if not (pointed and table.header) and (other := lookalikes.verdict(table)):
+        raise lookalikes.refusal(reading, table, other)
+    if pointed:
+        return "positions"
+    if (found := _positions_or_edges(rows)) is None:
         raise ambiguity(reading, table)
-    if found == "edges" and _joins_nodes(table):
-        return found
-    if found == "positions" and _places_nodes(table):
+    if _joins_nodes(table) if found == "edges" else _places_nodes(table):
         return found
     seen = f"the columns {some(list(map(quote, table.header)))}" if table.header else "no header"
     cause = (
@@ -120,17 +71,24 @@ def _by_values(reading: Reading, table: Table) -> Format:
     raise NoNetwork(*reading.error(rows[0].line, cause, fix).args)
 
 
-def _node_time_x_y(rows: Sequence[Row]) -> bool:
-    """Cooja's positions: whole ids that recur, each time at a later moment that is written with a point."""
+def ambiguity(reading: Reading, table: Table) -> InputError:
+    """The refusal of a table that could be read in two ways."""
+    fix = (
+        "if each row is a node's id and coordinates, set topology.format to positions; if it starts with the "
+        "two ends of a link, to edges; or add a header such as id,x,y or source,target"
+    )
+    return reading.error(table.sample[0].line, "the rows could be positions or links between nodes", fix)
+
+
+def _is_cooja_trace(rows: Sequence[Row]) -> bool:
+    """Whether these are `node time x y`: whole ids that recur, and times from 0 that have a decimal point."""
     times = floats(rows, 1)
-    if not times or any(len(row.cells) != 4 or not row.cells[0].isdigit() for row in rows):
+    if not times or any(len(r.cells) != 4 or not r.cells[0].isdigit() or r.cells[1].isdigit() for r in rows):
         return False
-    latest: dict[str, float] = {}
-    for row, time in zip(rows, times, strict=True):
-        if time < latest.get(row.cells[0], 0) or row.cells[1].isdigit():
-            return False
-        latest[row.cells[0]] = time
-    return len(latest) < len(rows) and min(times) == 0
+    nodes = len({row.cells[0] for row in rows})
+    return (
+        min(times) == 0 and nodes < len(rows) and (3 * nodes <= 2 * len(rows) or 2 * times.count(0) > nodes)
+    )
 
 
 def _joins_nodes(table: Table) -> bool:
@@ -150,10 +108,10 @@ def _joins_nodes(table: Table) -> bool:
         return 2 * sum(_words(row.cells[end + 1 :]) > 2 for row in rows[:2000]) <= len(rows[:2000]) or (
             4 * len(first & second) > len(first | second) > 8
         )
-    return _two_sides(table, first, second)
+    return _links_two_groups(table, first, second)
 
 
-def _two_sides(table: Table, first: set[str], second: set[str]) -> bool:
+def _links_two_groups(table: Table, first: set[str], second: set[str]) -> bool:
     """Whether columns that share no id are links all the same, as in a star, or from sensors to gateways."""
     rows, names = table.sample[:2000], table.header[:2]
     if any(_words(row.cells[2:]) > 1 or len(row.cells) > 5 for row in rows):
@@ -210,7 +168,7 @@ def _places_nodes(table: Table) -> bool:
     return bool(counted) and all(is_placeholder(n) or re.match("(?i)[xy]|pos|lat|lon", n) for n in names)
 
 
-def kind_by_values(rows: Sequence[Row]) -> Format | None:
+def _positions_or_edges(rows: Sequence[Row]) -> Format | None:
     """The only one of positions and edges that these rows could be, or None if they could be either."""
     width = max(len(row.cells) for row in rows)
     sources, targets = {row.cell(0) for row in rows}, {row.cell(1) for row in rows}
@@ -226,7 +184,7 @@ def kind_by_values(rows: Sequence[Row]) -> Format | None:
             return "positions"
         plain = [Row(row.line, [*map(unadorned, row.cells[:2]), *row.cells[2:]]) for row in rows]
         changed = len(rows) > 3 and plain != list(rows)
-        return None if changed and kind_by_values(plain) == "edges" else "positions"
+        return None if changed and _positions_or_edges(plain) == "edges" else "positions"
     if not all(map(WHOLE.fullmatch, ids)):
         apart = not sources & targets  # in links, some node is likely to stand in both columns
         if width == 2:
@@ -259,25 +217,37 @@ def _by_whole_numbers(rows: Sequence[Row], width: int) -> Format | None:
         return None  # an adjacency matrix or list
     if not serial(list(ids)) and len(ids) > 1.25 * len(rows) + 1:
         return None
-    # Scattered coordinates may pass all that; links come in some order, leave no id out, or join up.
-    a, b = list(map(int, first)), list(map(int, second))
-    rising = sum(x < y for x, y in zip(a, b, strict=True))
-    ordered = rising in (0, len(rows)) or any(_mostly_sorted(column) for column in (a, b))
-    return "edges" if ordered or _gapless(ids) or len(ids) >= 1000 or _connected(a, b) else None
+    return (
+        "edges"
+        if len(ids) >= 1000 or _like_a_graph(set(zip(map(int, first), map(int, second), strict=True)))
+        else None
+    )
 
 
-def _connected(a: list[int], b: list[int]) -> bool:
-    groups = {node: {node} for node in (*a, *b)}
-    for x, y in zip(a, b, strict=True):
-        if groups[x] is not groups[y]:
-            groups[x] |= groups[y]
-            groups.update(dict.fromkeys(groups[y], groups[x]))
-    return len(groups[a[0]]) == len(groups)
+def _like_a_graph(pairs: set[tuple[int, int]]) -> bool:
+    """Whether pairs of whole numbers have a pattern that links often have, and scattered points seldom do."""
+    sources, targets = map(set, zip(*pairs, strict=True))
+    neighbours: dict[int, set[int]] = {node: set() for node in sources | targets}
+    for a, b in pairs:
+        neighbours[a].add(b)
+        neighbours[b].add(a)
+    low, high = min(neighbours), max(neighbours)
+    reached, seen = [low], {low}
+    for node in reached:
+        reached += neighbours[node] - seen
+        seen |= neighbours[node]
+    by_chance = (
+        len(sources) * len(targets) * math.gcd(*(node - low for node in neighbours)) / (high - low or 1)
+    )
+    return (
+        len({a < b for a, b in pairs}) == 1  # the smaller id is always first, or always last
+        or high - low < len(neighbours)  # no id is left out
+        or len(seen) == len(neighbours)  # they are connected
+        or len(sources & targets) > by_chance + 4 * math.sqrt(by_chance)  # many ids are in both columns
+        # Many are listed from both ends, or are sides of triangles.
+        or 3 * sum((b, a) in pairs or bool(neighbours[a] & neighbours[b]) for a, b in pairs) > len(pairs)
+    )
 
 
 def _gapless(ids: set[str]) -> bool:
     return max(map(int, ids)) - min(map(int, ids)) < len(ids)
-
-
-def _mostly_sorted(column: list[int]) -> bool:
-    return 10 * sum(b < a for a, b in pairwise(column)) < len(column)

@@ -1,17 +1,26 @@
-"""Formats that are not read, each known by a line that only it has, or by the shape of most of its lines."""
+"""Signatures: the punctuation and keywords by which a text shows its syntax, or a format that is not read."""
 
 import re
 from collections.abc import Sequence
+from typing import Literal
 
-from emulator.formats.lookalikes.verdicts import AS_EITHER, AS_LINKS
 from emulator.formats.reading import Reading
+from emulator.formats.tables.lookalikes import AS_EITHER, AS_LINKS
+
+Syntax = Literal["xml", "json", "yaml", "k7", "ns2"]
+
+_NS2 = re.compile(r"\$(?:ns_?\s+at\s|\w+\(\w+\)\s+set|god_\s)|set\s+god_\s", re.IGNORECASE)
+_YAML_KEY = re.compile(r"""(?:^|[{,])\s*["']?[xy]["']?\s*:(?:\s|$)""", re.IGNORECASE)
+_YAML_LIST = re.compile(r"(?m)^(?:nodes|links|edges):(?: *\[| *(?:#.*)?\n(?:- |\S+:))|\A(?:---\n)?- \{?\w+: ")
+_K7_HEADER = re.compile(r"(?=.*\bsrc\b)(?=.*\bdst\b)(?=.*\bpdr\b)\W*datetime\b", re.IGNORECASE)
 
 _AS_GRAPHML = "convert it to GraphML, as networkx does with read_{} and write_graphml"
 _AS_TRACKS = "write the positions as a table with the header node,time,x,y, in seconds and metres"
 _AS_NODES = "list the nodes under the header name,lat,lon"
 _FIRST = r"\A(?:(?:#|//).*\n)*+"  # the first line that is no comment
-# A pattern to search the start of the file for; what the file then is; and the advice.
-_MARKS = (
+# For each format that is not read: a pattern for a line that only it has, its name, and the advice.
+_FOREIGN = (
+    (r"\Aversion https://git-lfs", "a Git LFS pointer, not the data", "run git lfs pull"),
     (
         _FIRST + r"(?i:(?:strict\s+)?(?:di)?graph)\b[^\[,;\n]*\{",
         "a Graphviz graph",
@@ -31,8 +40,8 @@ _MARKS = (
     (r"^version \d\nrun ", "a file of OMNeT++ results", AS_EITHER),
     (r"^(?:Geolife trajectory|WigleWifi-)", "the track of one receiver", _AS_NODES),
 )
-# The same, for a pattern that most lines start with.
-_LINES = (
+# The same for logs, with a pattern that most of their lines start with. A header outranks these.
+_LOGS = (
     (r"now=\S+\s+node=|/NodeList/\d+/\S+CourseChange", "ns-3's log of positions", _AS_TRACKS),
     (
         r"[-+rdsfhDM] (?:-t )?\d+(?:\.\d+)? +[^\s.]\S* +\S+ +\S|[nl] -t \*",
@@ -60,14 +69,36 @@ _LINES = (
 )
 
 
-def refuse_other_texts(reading: Reading, text: str, lines: Sequence[str]) -> None:
-    """Refuse a text in a format that is not read. `lines` are its first, none of them a comment."""
+def syntax(lines: Sequence[str]) -> Syntax | None:
+    """The syntax that a text's first lines show. None of them may be blank or a comment."""
+    first = lines[0] if lines else ""
+    if re.match(r"<[?!]|<[\w:]+(?:\s+[\w:]+=|>$|><|$)", first):
+        return "xml"
+    if any(_K7_HEADER.match(line) for line in lines[:5]):
+        return "k7"
+    if re.match(r"/\*|[{\[]\s*(?:$|[\"'{}\[\]/])", first):
+        tabular = first.endswith("}") and len(lines) > 1 and lines[1][0].isalnum()
+        return "k7" if tabular else "json"
+    if any(_NS2.match(line) for line in lines):
+        return "ns2"
+    if re.search(r":(?:\s|$)|^%YAML|^---", first) and (
+        any(_YAML_KEY.search(line) for line in lines[:40]) or _YAML_LIST.search("\n".join(lines))
+    ):
+        return "yaml"
+    nested = re.fullmatch(r"\S+:", first) and len(lines) > 1 and re.match(r"\w+:(?: |$)", lines[1])
+    return "yaml" if nested else None
+
+
+def refuse_foreign(reading: Reading, text: str) -> None:
+    """Refuse a text that has the signature of a format that is not read."""
     head = "\n".join(filter(None, map(str.strip, text[:100_000].split("\n"))))
-    found = [verdict for pattern, *verdict in _MARKS if re.search(pattern, head, re.MULTILINE)]
-    found += [
-        verdict
-        for pattern, *verdict in _LINES
-        if 2 * sum(map(bool, map(re.compile(pattern).match, lines))) > len(lines)
-    ]
-    if found:
-        raise reading.error(None, f"this seems to be {found[0][0]}; that format is not read", found[0][1])
+    for pattern, what, fix in _FOREIGN:
+        if re.search(pattern, head, re.MULTILINE):
+            raise reading.error(None, f"this seems to be {what}; that format is not read", fix)
+
+
+def refuse_log(reading: Reading, lines: Sequence[str]) -> None:
+    """Refuse a text if most of its first lines are those of a known log."""
+    for pattern, what, fix in _LOGS:
+        if 2 * sum(map(bool, map(re.compile(pattern).match, lines))) > len(lines):
+            raise reading.error(None, f"this seems to be {what}; that format is not read", fix)
