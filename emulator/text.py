@@ -11,7 +11,8 @@ _FORMULA = re.compile(r"\s*[-+=@＝＋－＠]|[\t\n']")
 
 def printable(text: object) -> str:
     """Text on one line, with an escape for each character that a terminal would obey or that XML forbids."""
-    return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], str(text))
+    shown = str(text)
+    return shown if shown.isprintable() else _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], shown)
 
 
 def csv_cell(cell: object) -> object:

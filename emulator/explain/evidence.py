@@ -38,7 +38,11 @@ class NoLogError(InputError):
 class Evidence:
     """What is known of some broadcasts of a run. Get one from `open_evidence`."""
 
-    def __init__(self, rerun: Rerun, log: Path, indices: Sequence[int], has_drops: bool) -> None:
+    def __init__(
+        self, rerun: Rerun, log: Path, indices: Sequence[int], has_drops: bool, whole_log: Path
+    ) -> None:
+        """`log` may leave out the other broadcasts, and `whole_log` has them all."""
+        self.whole_log = whole_log
         self.run, self.log, self.indices = rerun.run, log, indices
         self.faults, self.words = Faults(self.run, log), Wording(self.run)
         self._rerun, self.has_drops = rerun, has_drops
@@ -181,7 +185,7 @@ def open_evidence(
     again = Rerun(run, rerun, announce)
     is_long = run.events.stat().st_size > _LONG_LOG and 2 * len(indices) <= len(run.broadcasts(None))
     with narrowed(run.events, run.ranks, set(indices)) if is_long else nullcontext(run.events) as log:
-        stored = partial(Evidence, again, log, indices, run.logs_drops)
+        stored = partial(Evidence, again, log, indices, run.logs_drops, run.events)
         if run.logs_drops or (run.level != "off" and stored().explains_every_miss()):
             yield stored()
             return
@@ -192,7 +196,8 @@ def open_evidence(
         if not repeated and run.level == "off":
             cause = f"it was run with --log off, and was not repeated: {again.failure}"
             raise NoLogError(str(run.folder), cause, "run it again with --log decisions, or frames")
-        yield Evidence(again, log if repeated else run.events, indices, repeated)
+        log = log if repeated else run.events
+        yield Evidence(again, log, indices, repeated, log)
 
 
 def _settled(misses: Iterable[Miss]) -> bool:

@@ -12,17 +12,22 @@ from emulator.text import assignments, counted, printable
 
 MOST_NAMED = 8
 
+_STARTS_WITH_NODE = re.compile(r"node (\d+|\w)\b")
+
 
 class Wording:
     """Words for the nodes and the times of one run. Nodes are ranks."""
 
     def __init__(self, run: StoredRun) -> None:
         self._run = run
+        self._labels: dict[int, str] = {}
         self._names: dict[int, str] = {}
 
     def label(self, node: int) -> str:
         """A node's name for use in a list: "7" or "Old Mill"."""
-        return printable(self._run.label(self._run.ids[node]))
+        if node not in self._labels:
+            self._labels[node] = printable(self._run.label(self._run.ids[node]))
+        return self._labels[node]
 
     def name(self, node: int) -> str:
         """A node's name for use in a sentence: "node 7" or "Old Mill"."""
@@ -40,6 +45,8 @@ class Wording:
 
     def at(self, *moments: Moment) -> str:
         """When, in words: "in slots 5 and 7" or "at 41 ms". Slots on a physical radio get both."""
+        if len(moments) == 1 and not self._run.in_slots:
+            return f"at {seconds(moments[0].time)}"
         slots = f"slot{'s' if len(moments) > 1 else ''} {listed((each.slot for each in moments), 4)}"
         if not self._run.physical:
             return f"in {slots}"
@@ -54,7 +61,7 @@ def named(label: str) -> str:
 
 def capitalised(text: str) -> str:
     """Capitalise the "node" that `named` may have put at the start of a sentence. An id keeps its case."""
-    return re.sub(r"^node (?=(\d+|\w)\b)", "Node ", text) if text.startswith("node ") else text
+    return f"N{text[1:]}" if _STARTS_WITH_NODE.match(text) else text
 
 
 def opening(phrase: str) -> str:

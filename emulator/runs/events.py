@@ -6,9 +6,11 @@ log is always written alike: no spaces, `slot` first, and lines in order of slot
 
 import contextlib
 import math
+import mmap
 import re
 import tempfile
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -115,6 +117,44 @@ def read(path: Path, ranks: Mapping[str, int], query: Query) -> Iterator[Event]:
                     raise _damaged(path, lines + block.count(b"\n", 0, start))
                 if query.wants(event):
                     yield event
+
+
+def read_slots(
+    path: Path, ranks: Mapping[str, int], query: Query, stretches: Iterable[tuple[int, int]]
+) -> Iterator[Event]:
+    """As `read`, but only in some stretches, each a first and a last slot, which are found by bisection.
+
+    They must be in order of their first slots, and may overlap. Damage elsewhere in the log is not noticed.
+    """
+    if not path.stat().st_size:
+        return
+    pattern, done = query.pattern(), 0
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as log:
+
+        def line_start(offset: int) -> int:
+            return log.rfind(b"\n", 0, offset) + 1
+
+        def damaged(start: int) -> InputError:
+            return _damaged(path, log[:start].count(b"\n"))
+
+        def slot_at(offset: int) -> int:
+            start = line_start(offset)
+            if not (opening := _SLOT.match(log[start : start + 32])):
+                raise damaged(start)
+            return int(opening[1])
+
+        for first, last in stretches:
+            offset, done = (
+                bisect_left(range(len(log)), slot, done, key=slot_at) for slot in (first, last + 1)
+            )
+            while offset < done:
+                block = log[offset : log.find(b"\n", min(offset + BLOCK, done - 1)) + 1 or done]
+                for start, line in find(block, pattern):
+                    if (event := _parse(line, ranks)) is None:
+                        raise damaged(offset + start)
+                    if query.wants(event):
+                        yield event
+                offset += len(block)
 
 
 @contextlib.contextmanager

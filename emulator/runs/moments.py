@@ -1,5 +1,6 @@
 """A moment of a run, given alike on every radio, and how times are printed."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -10,6 +11,7 @@ class Moment(NamedTuple):
     time: float
 
 
+@lru_cache(maxsize=4096)  # the stories of one broadcast name the same few moments again and again
 def seconds(time: float) -> str:
     """A time or a span in words, as in "41.3 ms" or "1,203.412 s"."""
     small = 0 < abs(time) < 1

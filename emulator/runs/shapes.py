@@ -45,9 +45,12 @@ def first_mismatch(value: Any, shape: Any, key: str) -> str | None:
     if type(value) not in kinds and not (type(value) is int and float in kinds):
         return key or "."
     if isinstance(shape, dict):
-        found = (first_mismatch(value.get(name, ...), part, f"{key}.{name}") for name, part in shape.items())
+        for name, part in shape.items():
+            field = value.get(name, ...)
+            if type(field) is not part and (found := first_mismatch(field, part, f"{key}.{name}")):
+                return found
     elif isinstance(shape, list):
-        found = (first_mismatch(each, shape[0], key) for each in value)
-    else:
-        return None
-    return next(filter(None, found), None)
+        for each in value:
+            if found := first_mismatch(each, shape[0], key):
+                return found
+    return None

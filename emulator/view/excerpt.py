@@ -11,7 +11,8 @@ from typing import Any
 from emulator.errors import InputError
 from emulator.explain.evidence import Evidence
 from emulator.explain.history import History
-from emulator.runs.events import FAULT_EVENTS, FRAME_EVENTS, Event, Query, read
+from emulator.radio.models import radio_info
+from emulator.runs.events import FAULT_EVENTS, FRAME_EVENTS, Event, Query, read, read_slots
 from emulator.runs.lines import describe
 from emulator.runs.moments import Moment
 from emulator.runs.stored import StoredRun
@@ -20,6 +21,8 @@ from emulator.text import counted, printable
 MAX_DECISIONS = 500_000  # past it, broadcasts are left out; one alone is refused
 MAX_LINES = 150_000  # of log; past it, frames are left out, and then the middle of each long log
 MAX_FRAMES = 150_000  # on air, other than the messages shown; past it, they are left out
+_PARSED_ONCE = 40_000_000  # bytes of log, up to which its events are held in memory
+_LONG_CONTROL = 1024  # bytes, which hardly any control frame passes
 
 DRAW_A_STILL = "draw a still picture, with --out tree.png"
 COLLISIONS = "collision", "locked"  # the causes of a drop that mean another frame was in the way
@@ -51,6 +54,9 @@ class _Spans:
             self._starts.append(start)
             self._ends.append(max([end, *self._ends[-1:]]))
 
+    def __iter__(self) -> Iterator[tuple[float, float]]:
+        return zip(self._starts, self._ends, strict=True)
+
     def overlaps(self, start: float, end: float) -> bool:
         """Whether any of the broadcasts was under way at some time from `start` to `end`."""
         begun = bisect_right(self._starts, end)
@@ -65,6 +71,9 @@ class Excerpt:
         by_index = {history.index: history for history in evidence.histories}
         self.histories = [by_index[index] for index in order]
         self._spans = _Spans(self._run, self.histories)
+        self._parsed = None
+        if evidence.log.stat().st_size <= _PARSED_ONCE:
+            self._parsed = list(read(evidence.log, self._run.ranks, Query(broadcasts=set(order))))
         self.decisions = self._read_decisions()
         """The events other than frames, by broadcast. The key None has faults and upkeep."""
 
@@ -78,10 +87,25 @@ class Excerpt:
         """When an event happened, in the page's unit of time."""
         return page_time(self._run, self._run.moment(event))
 
+    def _events(self, query: Query) -> Iterator[Event]:
+        if self._parsed is None:
+            return read(self._evidence.log, self._run.ranks, query)
+        return filter(query.wants, self._parsed)
+
+    def _slots_on_air(self) -> list[tuple[int, int]]:
+        """The stretches of slots in which a frame may start, if it is to overlap one of the broadcasts."""
+        run, scenario = self._run, self._run.scenario
+        if not run.physical:
+            return [(int(start), int(end)) for start, end in self._spans]
+        slot = run.slot_seconds
+        size = _LONG_CONTROL + max(each.size for each in scenario.messages)
+        longest = radio_info(scenario.radio, slot).airtime(size)
+        return [(int((start - longest) // slot) - 1, int(end // slot) + 1) for start, end in self._spans]
+
     def _read(self, without: Collection[str]) -> Iterator[Event]:
         """The events of the broadcasts shown and of none; but faults and frames only during a broadcast."""
         wanted = {history.index for history in self.histories}
-        for event in read(self._evidence.log, self._run.ranks, Query(without=without, broadcasts=wanted)):
+        for event in self._events(Query(without=without, broadcasts=wanted)):
             if not _is_fault_or_upkeep(event) or self._spans.overlaps(time := self.time(event), time):
                 yield event
 
@@ -151,7 +175,9 @@ class Excerpt:
         shown, room = {history.index for history in self.histories}, MAX_FRAMES
         names = ["transmitted", "sent"] if run.physical else ["transmitted"]  # a preamble takes no time
         collided = self._collisions(shown)
-        for event in read(self._evidence.log, run.ranks, Query(events=names)):
+        for event in read_slots(
+            self._evidence.whole_log, run.ranks, Query(events=names), self._slots_on_air()
+        ):
             start, control = self.time(event), event["event"] == "sent"
             end = (
                 round(start + _number(event, "lasts" if "lasts" in event else "airtime", run), 9)
@@ -177,7 +203,7 @@ class Excerpt:
         """By a frame's sender, start and broadcast: where it collided, and the other senders."""
         run = self._run
         found: dict[tuple[int, float, int], tuple[dict[int, None], ...]] = defaultdict(lambda: ({}, {}))
-        for event in read(self._evidence.log, run.ranks, Query(events=["dropped"], broadcasts=shown)):
+        for event in self._events(Query(events=["dropped"], broadcasts=shown)):
             if (
                 event["cause"] in COLLISIONS
                 and event["broadcast"] in shown

@@ -48,10 +48,15 @@ def link_strengths(world: World, time: float, links: list[tuple[int, int]]) -> F
 
 def spacing(points: Floats) -> float:
     """The median distance from a node to the nearest other."""
-    from scipy.spatial import KDTree
+    if len(points) < 2:
+        return 0.0
+    if len(points) <= 500:  # comparing every pair is quicker than importing scipy
+        nearest = np.sort(np.linalg.norm(points[:, None] - points, axis=2))[:, 1]
+    else:
+        from scipy.spatial import KDTree
 
-    sample = points[:: len(points) // 1000 + 1]
-    return float(np.median(KDTree(points).query(sample, k=2)[0][:, 1])) if len(points) > 1 else 0.0
+        nearest = KDTree(points).query(points[:: len(points) // 1000 + 1], k=2)[0][:, 1]
+    return float(np.median(nearest))
 
 
 def _lay_out(world: World) -> Floats:

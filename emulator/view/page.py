@@ -29,7 +29,11 @@ _SCRIPTS = [
 
 def page(data: dict[str, Any]) -> bytes:
     """The HTML of a page that replays `replay.page_data`."""
-    text = orjson.dumps(data, option=orjson.OPT_NON_STR_KEYS).decode()
-    text = text.replace("<", "\\u003c")  # so that no text can end its element
-    body = Markup(f'{asset("replay.html")}<script id="data" type="application/json">{text}</script>')
-    return document(data["title"], body, command="view", styles=["replay.css"], scripts=_SCRIPTS)
+    opening = '<script id="data" type="application/json">'
+    body = Markup(f"{asset('replay.html')}{opening}</script>")
+    empty = document(data["title"], body, command="view", styles=["replay.css"], scripts=_SCRIPTS)
+    # The data may be tens of megabytes, so it stays in bytes and is put in last.
+    text = orjson.dumps(data, option=orjson.OPT_NON_STR_KEYS).replace(
+        b"<", b"\\u003c"
+    )  # or it could end early
+    return empty.replace(opening.encode(), opening.encode() + text, 1)

@@ -129,16 +129,21 @@ def _collisions_logged(evidence: Evidence) -> str | None:
 
 def _stories(evidence: Evidence, excerpt: Excerpt) -> dict[int, list[list[str]]]:
     """By broadcast, each node's story. Broadcasts whose stories do not fit are taken out of the excerpt."""
-    run, stories = evidence.run, {}
-    for history in sorted(excerpt.histories, key=lambda each: each.start):  # movement is followed forwards
+    run, stories, sizes, size = evidence.run, {}, {}, 0
+    moves = evidence.world.moves  # then they are told in order of time, as movement is costly to rewind
+    for history in sorted(excerpt.histories, key=lambda each: each.start) if moves else excerpt.histories:
         events = defaultdict(list)
         for event in excerpt.decisions[history.index]:
             events[run.ranks[event["node"]]].append(event)
-        in_time = [*history.holds, *evidence.misses(history)]
+        in_time = dict.fromkeys([*history.holds, *evidence.misses(history)])
         told = {node: tell(evidence, history, node, events[node]) for node in in_time}
         stories[history.index] = [told[node] for node in sorted(told)]
-    sizes = (sum(map(len, chain(*stories[history.index]))) for history in excerpt.histories)
-    excerpt.keep(max(bisect_right(list(accumulate(sizes)), MAX_CHARACTERS), 1))
+        sizes[history.index] = sum(map(len, chain(*told.values())))
+        size += sizes[history.index]
+        if not moves and size > MAX_CHARACTERS:
+            break
+    totals = list(accumulate(sizes[history.index] for history in excerpt.histories[: len(sizes)]))
+    excerpt.keep(max(bisect_right(totals, MAX_CHARACTERS), 1))
     return stories
 
 

@@ -5,12 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emulator
-from emulator.runs.events import Query
+from emulator.runs.events import Query, read, read_slots
 
 KEYS = {
     "topology": {"links": [["a", "b"], ["b", "c"]]},
     "protocol": "flooding",
-    "broadcasts": [{"at": n} for n in range(12)],
+    "radio": {"model": "lora"},
+    "broadcasts": [{"at": 0.7 * n, "source": "ab"[n % 2]} for n in range(12)],  # their frames overlap
     "faults": [{"at": 0.5, "crash": "c"}],
 }
 
@@ -19,6 +20,21 @@ KEYS = {
 def test_the_search_of_the_bytes_finds_just_the_broadcasts_that_are_wanted(wanted):
     pattern = Query(broadcasts=wanted).pattern()
     assert {n for n in range(1300) if pattern.search(b'"broadcast":%d,"event":"x"}\n' % n)} == wanted
+
+
+def test_reading_some_slots_gives_what_reading_all_and_choosing_does(tmp_path, monkeypatch):
+    emulator.run(emulator.load(KEYS), log="frames", out=tmp_path / "run")
+    log, ranks = tmp_path / "run/events.jsonl", {"a": 0, "b": 1, "c": 2}
+    events = list(read(log, ranks, Query()))
+    slots = st.sampled_from(sorted({each["slot"] + shift for each in events for shift in (-1, 0, 1)}))
+    monkeypatch.setattr("emulator.runs.events.BLOCK", 300)
+
+    @given(st.lists(st.tuples(slots, slots).map(sorted)).map(sorted))
+    def agrees(stretches):
+        chosen = [each for each in events if any(first <= each["slot"] <= last for first, last in stretches)]
+        assert list(read_slots(log, ranks, Query(), stretches)) == chosen
+
+    agrees()
 
 
 @pytest.mark.parametrize("command", [["view", "--out", "page.html"], ["explain", "c"]])
@@ -30,6 +46,7 @@ def test_a_long_log_that_is_narrowed_first_gives_the_same_answer(tssemu, monkeyp
     emulator.run(emulator.load(KEYS), log="frames", out="run")
     whole = answer()
     monkeypatch.setattr("emulator.explain.evidence._LONG_LOG", 0)
+    monkeypatch.setattr("emulator.view.excerpt._PARSED_ONCE", 0)
     assert answer() == whole and "was down" in whole
 
 
@@ -37,7 +54,7 @@ def test_damage_in_a_narrowed_log_is_reported_at_its_line_in_the_users_file(tsse
     emulator.run(emulator.load(KEYS), log="decisions", out="run")
     lines = Path("run/events.jsonl").read_text().splitlines(keepends=True)
     number = next(n for n, line in enumerate(lines) if '"broadcast":11,' in line)
-    lines[number] = lines[number].replace('"node":"a"', '"node":"z"')
+    lines[number] = lines[number].replace('"node":"b"', '"node":"z"')
     Path("run/events.jsonl").write_text("".join(lines))
     monkeypatch.setattr(
         "emulator.runs.stored._check_log", lambda *_: None
