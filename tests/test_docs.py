@@ -66,7 +66,7 @@ def test_the_python_example_runs(monkeypatch, capsys):
 def test_the_scenarios_in_the_reference_load(tmp_path):
     examples = [
         text
-        for page in ("scenarios", "radio", "sweeps")
+        for page in ("scenarios", "radio", "energy", "glossy", "sweeps")
         for text in blocks(f"docs/reference/{page}.md", "yaml")
     ]
     assert examples
