@@ -37,3 +37,4 @@ def protocols(json: Json = False) -> None:
     say("complete: it reaches every node of a static, connected network with no loss or collisions.")
     say("slotted: on a physical radio it keeps its slots and their preamble, which take time.")
     say("Choose one with `protocol: {name: tss, u: 10}`, or your own with `protocol: mine.py:Mine`.")
+    say("A program in any language is one too: `protocol: {name: program, command: [./node]}`.")

@@ -21,6 +21,7 @@ from emulator.scenario.build import build_world
 from emulator.scenario.bundle import unbundle
 from emulator.scenario.inputs import Inputs
 from emulator.scenario.model import Scenario
+from emulator.scenario.programs import files_of_program
 from emulator.scenario.schemes import read_scheme
 from emulator.scenario.structure import hints
 from emulator.study.job import OTHER_SOURCE, TOO_MANY_FRAMES, Job, code_digest, engine_digest
@@ -38,7 +39,8 @@ def attempt(job: Job, seed: int) -> Outcome:
         except InputError as error:  # it loaded where the job was made, so something here differs
             return Outcome({}, error=OTHER_SOURCE, trace=str(error))
         if engine_digest() != job.engine or not (job.pickled or code_digest(scenario.protocol) == job.code):
-            return Outcome({}, error=OTHER_SOURCE)
+            files = ", ".join(map(str, files_of_program(scenario.protocol)))
+            return Outcome({}, error=OTHER_SOURCE, trace=files and f"Has one of these changed? {files}")
         return measure(attrs.evolve(scenario, seed=seed), job)
     except TooManyFrames:
         return Outcome({}, error=TOO_MANY_FRAMES)

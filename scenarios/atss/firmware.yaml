@@ -4,10 +4,10 @@
 seed: 11
 topology: {file: ../lora-town.csv}
 radio: {model: lora, preset: MeshCoreUS, range: 2000}
-protocol: {name: atss, hubs: true, effort: 1.2, pace: 0.8}
+protocol: atss
 traffic: {interval: 49800, duration: 12000, size: 40}
 sweep:
-  runs: 10
+  runs: 5
   coverage: 0.95
   vary:
     radio.loss: [0, 0.1]

@@ -140,3 +140,15 @@ def test_it_runs_in_the_folder_of_the_scenario(script, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path.parent)
     emulator.run(emulator.load(f"{tmp_path.name}/s.yaml"))
     assert len(list(tmp_path.glob("events-*"))) == 2
+
+
+async def test_a_driven_run_kills_on_a_crash_and_at_a_failure_and_repeats(script):
+    with pytest.raises(ZeroDivisionError):
+        async with emulator.start(script(broadcasts=[{"at": 5}])) as net:
+            await net.advance(1)
+            net.crash("b")
+            await net.advance(1)
+            assert sorted(Path(f"/proc/{pid}").exists() for pid in pids()) == [False, True]
+            raise ZeroDivisionError
+    assert all_end()
+    assert (await emulator.arun(emulator.load(net.scenario()))).broadcasts[0].reachable == 1

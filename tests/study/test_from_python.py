@@ -130,3 +130,17 @@ def test_the_log_of_frames_has_their_own_fields(pick):
             emulator.load({**PATH, "protocol": Sender, "radio": {"model": model}}), log="frames"
         )
         assert pick(result, "sent", "hops", "cause_", "time_", "cause") == [(3, [1, 2], "soon", None)]
+
+
+def test_a_recorded_interval_may_reach_below_zero(tmp_path, monkeypatch):
+    class Negative(Protocol):
+        def on_start(self):
+            self.node.record("offset", -self.node.random.random())
+
+    drawn = []
+    monkeypatch.setattr(
+        "emulator.study.sweep.write_plots", lambda _folder, _study, means: drawn.extend(means)
+    )
+    study = emulator.sweep(emulator.load({**PATH, "protocol": Negative}), runs=3, out=tmp_path, workers=1)
+    mean, half = (study.summary[0][f"offset_{part}"] for part in ("mean", "ci95"))
+    assert mean < 0 and drawn[0].estimates["recorded:offset"].interval() == (mean - half, mean + half)

@@ -19,6 +19,15 @@ class Estimate(NamedTuple):
         return max(self.mean - self.ci95, 0), min(self.mean + self.ci95, 1 if share else math.inf)
 
 
+class SignedEstimate(Estimate):
+    """The estimate of a value that a protocol recorded, which unlike a metric may be negative."""
+
+    def interval(self, *, share: bool = False) -> tuple[float, float] | None:
+        return (
+            None if self.mean is None or self.ci95 is None else (self.mean - self.ci95, self.mean + self.ci95)
+        )
+
+
 class Mean:
     """A running mean. Welford's method stays exact for a constant and accurate for a large mean."""
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from emulator.study.analysis.intervals import Estimate, Mean
+from emulator.study.analysis.intervals import Estimate, Mean, SignedEstimate
 from emulator.study.metrics import METRICS, RECORDED, Outcome, metric_of
 from emulator.study.points import Point, is_scheme
 from emulator.study.store.folder import replacing
@@ -69,6 +69,7 @@ def write_tables(store: SweepFolder, rows: Rows | None = None) -> list[Summary]:
                 cut_short += outcome.cut_short
                 empty += outcome.values.get("messages") == 0
             estimates = {key: mean.estimate() for key, mean in means.items()}
+            estimates |= {key: SignedEstimate(*estimates[key]) for key in columns if key not in METRICS}
             summaries.append(Summary(point, estimates, failed, cut_short, empty))
     header = [*study.keys, "runs", *headings(columns.values()), "cut_short", "failed", "point"]
     with table(store.folder / SUMMARY, header) as write:
