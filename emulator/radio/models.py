@@ -1,5 +1,7 @@
 """The radios that `radio.model` can name."""
 
+import functools
+
 import attrs
 
 from emulator.node import RadioInfo
@@ -48,7 +50,7 @@ def radio_info(settings: RadioSettings, slot: float) -> RadioInfo:
         floor=phy.floor,
         symbol=phy.symbol / SECOND,
         slot=slot,
-        airtime=lambda size: phy.airtime(size) / SECOND,
+        airtime=functools.cache(lambda size: phy.airtime(size) / SECOND),
         physical=True,
         soft_floor=phy.soft_floor,
         slow=phy.slow,

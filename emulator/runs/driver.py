@@ -225,7 +225,7 @@ class DrivenRun:
             raise InputError("broadcast", cause, "list a message of this size in the scenario")
         broadcast = Broadcast(source=self._node(source, "broadcast"), at=self._next_moment(), size=size)
         self._broadcasts.append(broadcast)
-        self._clock.add_broadcast(broadcast)
+        self._clock.script.add_broadcast(broadcast)
         return len(self._broadcasts) - 1
 
     def _add_fault(self, **keys: Any) -> None:
@@ -234,7 +234,7 @@ class DrivenRun:
         if (ends := fault.cut or fault.heal) and ends[0] == ends[1]:
             raise InputError("cut" if fault.cut else "heal", "a link joins two nodes", "name two")
         self._faults.append(fault)
-        self._clock.add_changes(fault_changes(fault, self._context.world.ranks))
+        self._clock.script.add_changes(fault_changes(fault, self._context.world.ranks))
 
     def _next_moment(self) -> float:
         """The earliest time, from `now` on, that the engine has not reached and that a scenario can state."""

@@ -35,11 +35,21 @@ class Agenda:
             heapq.heappush(self._ticks, tick)
         return timers
 
-    def upcoming(self, other: int | None) -> int:
-        """The next booked tick, or `other` if that is sooner."""
-        if other is not None and (not self._ticks or other < self._ticks[0]):
-            return other
-        return self._ticks[0]
+    def advance(self, other: int | None, stop: int) -> int | None:
+        """Move to the next booked tick, or to `other` if that is sooner, and return it.
+
+        If that tick is not before `stop`, it stays where it is and returns None.
+        """
+        ticks = self._ticks
+        tick = other if other is not None and (not ticks or other < ticks[0]) else ticks[0]
+        if tick >= stop:
+            return None
+        self.tick, grid = tick, self.grid
+        if grid.field:
+            self.slot, self.step = grid.locate(tick)
+        else:
+            self.slot = tick // grid.slot_ticks
+        return tick
 
     def move_to(self, tick: int) -> None:
         """Advance the present to a tick."""

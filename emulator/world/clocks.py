@@ -14,6 +14,10 @@ _TRILLION = 10**12
 def nanoseconds(seconds: float) -> int:
     """A time in whole nanoseconds. The whole seconds are split off, as a large product is rounded."""
     whole, part = divmod(seconds, 1)
+    nearest = round(exact := part * SECOND)
+    # Rounding to decimals is slow, and can differ only near a tie.
+    if -0.49 < exact - nearest < 0.49 and 0 <= whole <= 1e6:
+        return int(whole) * SECOND + nearest
     return int(whole) * SECOND + round(round(part, 6 if abs(whole) > 1e6 else 9) * SECOND)
 
 

@@ -125,23 +125,26 @@ class Arrivals:
     def add(self, transmission: Transmission) -> None:
         """Note a frame that starts now."""
         at, signal = self._at, transmission.signal
-        self._longest = max(self._longest, transmission.end - transmission.start)
-        for node, snr in zip(signal.nodes.tolist(), signal.snrs.tolist(), strict=True):
+        if transmission.end - transmission.start > self._longest:
+            self._longest = transmission.end - transmission.start
+        nodes = signal.nodes.tolist()
+        for node, snr in zip(nodes, signal.snrs.tolist()):  # noqa: B905 - the keyword would slow every frame
             at[node].append((transmission, snr))
-        self._room -= len(signal.nodes)
+        self._room -= len(nodes)
         if self._room < 0:
             horizon = transmission.start - self._longest
-            self._at = [[each for each in row if each[0].end > horizon] for row in at]
+            self._at = [[each for each in row if each[0].end > horizon] if row else row for row in at]
             self._room = 8 * len(at) + sum(map(len, self._at))
 
-    def since(self, node: int, time: int) -> Iterator[tuple[Transmission, float]]:
+    def since(self, node: int, time: int) -> list[tuple[Transmission, float]]:
         """The frames that were on the air at a node after a time, with their SNRs, the latest first."""
-        horizon = time - self._longest
+        horizon, found = time - self._longest, []
         for each in reversed(self._at[node]):
-            if each[0].start < horizon:
-                return
             if each[0].end > time:
-                yield each
+                found.append(each)
+            elif each[0].start < horizon:
+                break
+        return found
 
     def collision(self, transmission: Transmission, node: int) -> Loss:
         """Describe a collision at a node: the other senders, strongest first, and that one's lead in dB."""

@@ -1,5 +1,7 @@
 """A medium with a sharp floor, on which a frame survives an overlap only if it is far the stronger."""
 
+import math
+
 from emulator.radio.phy.air import Air, Arrivals, Transmission
 from emulator.radio.phy.base import Phy
 
@@ -30,34 +32,46 @@ class CaptureAir(Air):
         self._deaf: dict[int, str] = {}  # and why
         self._was_deaf: dict[int, tuple[int, str]] = {}  # until when, and why
         self._audible = [0] * nodes  # frames above the floor
-        self._changed = [0] * nodes  # when that number, or its deafness, last changed
-        self._receiving = [0] * nodes
+        # A node is receiving while any frame is audible there and it is not deaf.
+        self._since = [0] * nodes  # when it last began to
+        self._receiving = [0] * nodes  # for how long it did before that
 
     def busy(self, node: int, now: int) -> bool:
-        latest, sensed = now - self._sensing, self._sensed
-        return any(snr >= sensed and each.start <= latest for each, snr in self._arrivals.since(node, now))
+        latest = now - self._sensing
+        for each, snr in self._arrivals.since(node, now):
+            if snr >= self._sensed and each.start <= latest:
+                return True
+        return False
 
     def deafen(self, node: int, now: int, cause: str) -> None:
-        self._count([node], now, 0)
+        if self._audible[node] and node not in self._deaf:
+            self._receiving[node] += now - self._since[node]
         self._deaf[node] = cause
 
     def undeafen(self, node: int, now: int, cause: str) -> None:
-        self._count([node], now, 0)
+        self._since[node] = now
         self._was_deaf[node] = now, self._deaf.pop(node)
 
     def start(self, transmissions: list[Transmission], now: int) -> None:
+        audible, since = self._audible, self._since
         for each in transmissions:
             self._arrivals.add(each)
-            self._count(each.signal.audible, now, 1)
+            for node in each.signal.audible:
+                if not audible[node]:
+                    since[node] = now
+                audible[node] += 1
             each.state = each.tracked(each.signal.audible)
 
     def end(self, transmission: Transmission) -> list[int]:
-        signal, start, received = transmission.signal, transmission.start, []
-        self._count(signal.audible, transmission.end, -1)
+        audible, deaf, start, received = self._audible, self._deaf, transmission.start, []
+        for node in transmission.signal.audible:
+            audible[node] -= 1
+            if not audible[node] and node not in deaf:
+                self._receiving[node] += transmission.end - self._since[node]
         for node in transmission.state:
             until, cause = self._was_deaf.get(node, (start, ""))
-            if node in self._deaf or until > start:
-                transmission.losses[node] = self._deaf.get(node, cause), {}
+            if node in deaf or until > start:
+                transmission.losses[node] = deaf.get(node, cause), {}
             elif self._captures(transmission, node):
                 received.append(node)
             elif self._explain:
@@ -65,20 +79,13 @@ class CaptureAir(Air):
         return received
 
     def _captures(self, transmission: Transmission, node: int) -> bool:
-        tolerated = transmission.signal.snr(node) - self._capture + _ROUNDING
+        own = strongest_other = -math.inf
         for other, snr in self._arrivals.since(node, transmission.start):
-            if snr > tolerated and other is not transmission:
-                return False
-        return True
-
-    def _count(self, nodes: list[int], now: int, change: int) -> None:
-        """Change some nodes' count of audible frames. A node with any is receiving, unless it is deaf."""
-        audible, changed, receiving, deaf = self._audible, self._changed, self._receiving, self._deaf
-        for node in nodes:
-            if audible[node] and node not in deaf:
-                receiving[node] += now - changed[node]
-            audible[node] += change
-            changed[node] = now
+            if other is transmission:
+                own = snr
+            elif snr > strongest_other:
+                strongest_other = snr
+        return strongest_other <= own - self._capture + _ROUNDING
 
     def receiving(self) -> list[int]:
         return self._receiving
