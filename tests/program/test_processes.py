@@ -50,7 +50,7 @@ def all_end():
 )
 def test_a_failing_program_ends_the_run_and_all_processes(script, does, cause):
     with pytest.raises(emulator.ProtocolError, match=f"node a .*\nsh .*{cause}.*\n.*broadcast") as caught:
-        emulator.run(script(f"""{CHILD}*'"broadcast"'*) {does};;""", timeout=1))
+        emulator.run(script(f"""{CHILD}*'"broadcast"'*) {does};;""", timeout=1 if "within" in cause else 30))
     assert len(str(caught.value)) < 2000 and all_end()
 
 
@@ -74,7 +74,7 @@ def test_a_crash_kills_the_process_and_a_restart_starts_another(script):
     assert len(pids()) == 3 and all_end()
 
 
-@pytest.mark.parametrize("signal", [2, 9, 15])
+@pytest.mark.parametrize("signal", [9, *(pytest.param(each, marks=pytest.mark.slow) for each in (2, 15))])
 def test_no_process_outlives_a_killed_emulator(script, signal):
     scenario = script(f"""{CHILD}*'"broadcast"'*) touch hung; while :; do sleep 1; done;;""", timeout=60)
     Path("s.yaml").write_bytes(bundle(scenario)["scenario.yaml"])

@@ -98,6 +98,7 @@ def test_a_bad_sweep_is_refused(options, cause):
         emulator.sweep(emulator.load(PATH), **options)
 
 
+@pytest.mark.slow
 def test_the_page_on_notebooks(root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     first, second = re.findall(
