@@ -11,6 +11,10 @@ from emulator.text import counted
 from emulator.world.radio import PathLoss
 from emulator.world.signal.listed import LISTED_MARGIN
 
+EXPONENT_NOTE = (
+    "the reach on this preset follows from that on radio.measured_on by a path-loss exponent of 3, which is "
+    "assumed. See how far the answer moves with radio.path_loss.exponent, from 2 to 5."
+)
 FIXED_RANGE_NOTE = (
     "the range and links do not follow the preset, so a faster one loses no reach here, and looks better "
     "than it is. Set radio.measured_on to the preset on which they hold, such as LongFast."
@@ -49,10 +53,7 @@ def preset_notes(scenario: Scenario) -> Iterator[str]:
         return
     assumed = (radio.path_loss or PathLoss()).exponent == PathLoss().exponent
     if links is None and assumed and not (gain < 0 and _all_margins_known(scenario)):
-        yield (
-            "the reach on this preset follows from that on radio.measured_on by a path-loss exponent of 3, "
-            "which is assumed. See how far the answer moves with radio.path_loss.exponent, from 2 to 5."
-        )
+        yield EXPONENT_NOTE
     if links is not None and gain > 0:
         yield "this preset reaches farther than radio.measured_on, but no link is added to those listed."
     if links is not None and gain < 0 and (unknown := links.keys() - reported_snrs(scenario).keys()):

@@ -20,7 +20,7 @@ from emulator.scenario.load import from_origin, read_origin
 from emulator.scenario.model import Origin, Scenario, Sweep
 from emulator.scenario.notes import scenario_notes
 from emulator.scenario.overrides import override
-from emulator.scenario.presets import FIXED_RANGE_NOTE, assumed_sensitivity
+from emulator.scenario.presets import EXPONENT_NOTE, FIXED_RANGE_NOTE, assumed_sensitivity
 from emulator.scenario.structure import structure
 from emulator.study.job import Job, make_job
 from emulator.text import counted, printable
@@ -161,6 +161,8 @@ def study_of(
     for _, rivals in study.contests():
         if len({study.scheme(point) for point in rivals}) < len(rivals):
             raise origin.error("sweep.vary", "two schemes have one label", "give each its own")
+    if "radio.path_loss.exponent" in keys:
+        notes.pop(EXPONENT_NOTE, None)
     for text in notes:
         note(printable(f"note: {file}: {text}"))
     return study

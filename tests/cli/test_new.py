@@ -33,3 +33,51 @@ def test_keys_that_settle_the_file_are_written_down(tssemu):
     sets = "topology.columns={x: s, y: w}", "topology.component=largest", "radio.range=6"
     assert tssemu("new", "s.yaml", "--from", "nodes.csv", *(f"--set={each}" for each in sets)).exit_code == 0
     assert emulator.load("s.yaml").network.ids == ["a", "b"]
+
+
+def new_from(tssemu, data):
+    result = tssemu("new", "mesh.yaml", "--from", data)
+    assert result.exit_code == 0, result.stderr
+    return emulator.load("mesh.yaml"), result.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "preset", "params", "said"),
+    [
+        ("info-mediumfast.txt", "MediumFast", {"hop_limit": 5}, False),
+        ("meshcore-sites.csv", "MeshCore", {"max_hops": 64}, True),
+    ],
+)
+def test_the_preset_and_hop_limit_are_the_files_or_the_firmwares(tssemu, root, name, preset, params, said):
+    scenario, notes = new_from(tssemu, root / "tests/formats/corrected" / name)
+    assert scenario.radio.preset == scenario.radio.measured_on == preset
+    assert {key: getattr(scenario.protocol.params, key) for key in params} == params
+    assert ("names no preset" in notes) == said
+
+
+def test_a_dump_without_a_preset_keeps_its_own_modulation(tssemu, root):
+    dump = (root / "tests/formats/corrected/info-mediumfast.txt").read_text()
+    own = '"usePreset": false, "spreadFactor": 8, "bandwidth": 125, "codingRate": 6'
+    Path("info.txt").write_text(dump.replace('"usePreset": true', own))
+    radio = new_from(tssemu, "info.txt")[0].radio
+    assert radio.modem[:3] == (125_000, 8, 6) and radio.as_measured().modem[:2] == (125_000, 8)
+
+
+def test_a_preset_that_is_not_known_is_named_and_left_out(tssemu, root):
+    dump = (root / "tests/formats/corrected/info-mediumfast.txt").read_text()
+    Path("info.txt").write_text(dump.replace("MEDIUM_FAST", "HYPER_FAST"))
+    scenario, notes = new_from(tssemu, "info.txt")
+    assert scenario.radio.preset == "LongFast" and "hyper" in notes.lower()
+
+
+def test_meshtastic_gets_the_chatter_of_each_role(tssemu):
+    rows = ["a,ROUTER,0,0", '"b, the inn",CLIENT_MUTE,900,0', "null,CLIENT,0,900"]
+    Path("nodes.csv").write_text("\n".join(["name,role,x,y", *rows]))
+    scenario, _ = new_from(tssemu, "nodes.csv")
+    a_day = {
+        node: sum(86400 / each.interval for each in scenario.streams[1:] if node in (each.sources or [node]))
+        for node in scenario.network.ids
+    }
+    assert a_day == {"a": 8 + 2 + 2, "b, the inn": 8 + 24 + 24, "null": 8 + 24 + 24}
+    assert [each.measured for each in scenario.streams] == [True] + [False] * 5
+    assert tssemu("run", "mesh.yaml", "--set", "broadcasts.0.source=a").exit_code == 0

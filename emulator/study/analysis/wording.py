@@ -50,6 +50,8 @@ _KEYS = {
     "traffic.interval": ("Mean time between a node's messages", "s"),
     "traffic.duration": ("Duration of the traffic", "s"),
     "traffic.start": ("Start of the traffic", "s"),
+    "traffic.scale": ("Load, as a multiple of the traffic", ""),
+    "traffic.deadline": ("Deadline", "s"),
     "traffic.size": ("Payload", "bytes"),
     "faults.at": ("Time of the fault", "s"),
     "faults.crash": ("Crashed node", ""),
