@@ -71,6 +71,20 @@ CASES = {
         "weak",
         "the frame was too weak for node d to decode, at an SNR of -0.7 dB.",
     ),
+    "faded": (
+        {
+            "seed": 2,
+            "topology": {"positions": {"s": [0], "d": [24.9]}},
+            "radio": {**LORA, "fading": {"m": 1}},
+        },
+        "faded",
+        "at node d the frame faded below the floor, to an SNR of -",
+    ),
+    "asleep": (
+        {"topology": PAIR, "radio": ZIGBEE, "protocol": {"name": "glossy", "period": 1, "listen": 0.001}},
+        "asleep",
+        "the radio of node d was off, and missed the frame.",
+    ),
     "truncated": (
         {"topology": PAIR, "radio": LORA, "faults": [{"at": 0.5, "crash": "s"}]},
         "crash",

@@ -135,8 +135,24 @@ class Wordless(Protocol):
 
 def on_radio(keys, model):
     radio = {name: value for name, value in keys.get("radio", {}).items() if name != "collisions"}
+    if model != "slotted" and keys.get("clock", {}).get("guard"):  # it may not fit this radio's slot
+        del keys["clock"]["guard"]
     presets = {"preset": "ShortTurbo"} if model == "lora" else {}
     return keys if model == "slotted" else {**keys, "radio": {**radio, "model": model, **presets}}
+
+
+def add_fading_and_sleep(draw, keys):
+    radio = keys.get("radio", {})
+    if "model" in radio and draw(st.booleans()):
+        radio["fading"] = {"m": 1}
+    if (
+        radio.get("model") == "802.15.4"
+        and not emulator.load(keys).protocol.cls.slotted
+        and draw(st.booleans())
+    ):
+        radio["listen_interval"] = 0.016
+    if keys["protocol"] == "glossy" and draw(st.booleans()):
+        keys["protocol"] = {"name": "glossy", "period": 0.1, "listen": 0.01}
 
 
 @pytest.mark.parametrize("protocol", [*BUILT_IN, Wordless])
@@ -145,6 +161,7 @@ def on_radio(keys, model):
 def test_every_missed_node_has_a_cause_that_the_frames_bear_out(protocol, data):
     keys = data.draw(scenarios(protocol, connected=data.draw(st.booleans()), max_nodes=9))
     keys = on_radio(keys, data.draw(st.sampled_from(["slotted", "802.15.4", "lora"])))
+    add_fading_and_sleep(data.draw, keys)
     keys["limits"] = {"slots": data.draw(st.sampled_from([400, 400, 400, 3]))}
     scenario = emulator.load(keys)
     result = emulator.run(scenario, log="frames")
