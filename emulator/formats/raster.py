@@ -194,7 +194,8 @@ def _locate(raster: Any, x: Floats, y: Floats) -> tuple[NDArray[np.intp], Floats
     if raster.crs and raster.crs.is_geographic:  # longitudes may run from 0 to 360, or across 180
         x = left + (x - left) % 360
     within = (left <= x) & (x <= right)
-    columns, rows = ~raster.transform * (x[within], y[within])
+    x, y, inverse = x[within], y[within], ~raster.transform
+    columns, rows = inverse.a * x + inverse.b * y + inverse.c, inverse.d * x + inverse.e * y + inverse.f
     inside = (rows >= 0) & (rows <= raster.height) & (columns >= 0) & (columns <= raster.width)
     rows, columns = np.clip(rows - 0.5, 0, raster.height - 1), np.clip(columns - 0.5, 0, raster.width - 1)
     return near[within][inside], rows[inside], columns[inside]

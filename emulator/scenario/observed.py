@@ -61,6 +61,9 @@ def read_observed(
             _KEY, cause, f"name them by the same ids or names, such as {quote(network.ids[0])}"
         )
     observed = _observed(seen, ranks)
+    if name == topology.file and not observed.reports:  # it lists every node, watched or not
+        linked = frozenset(ranks[node] for pair in seen.links for node in pair if node in ranks)
+        observed = attrs.evolve(observed, witnesses=linked)
     warnings = [f"{name}: {each}" for each in seen.warnings if each not in network.warnings]
     if unknown:
         lost = len({frozenset(pair) for pair in seen.links if not ranks.keys() >= set(pair)})

@@ -147,8 +147,8 @@ def _fit(pairs: Pairs, exponent: float) -> Fit | None:
         exponent=exponent,
         range=float(f"{10 ** (middle + terms[0] / terms[1]):.5g}"),
         shadowing=float(f"{shadowing:.5g}"),
-        sites=round(spread * shadowing, 3),
-        weight=round(terms[2] * shadowing / _TERRAIN_UNIT, 4) if len(terms) == 3 else 0.0,
+        sites=round(float(spread * shadowing), 3),
+        weight=round(float(terms[2] * shadowing / _TERRAIN_UNIT), 4) if len(terms) == 3 else 0.0,
         offsets=np.where(known, (sites * shadowing).round(3), np.nan),
     )
 
@@ -167,7 +167,7 @@ def _probit(pairs: Pairs, columns: Floats) -> tuple[Floats, Floats, Floats]:
     def evaluate(point: Floats) -> tuple[float, Floats, Floats]:
         """The log of the posterior; and for each pair, its signed score and the log of its likelihood."""
         sites = point[width:]
-        scores = signs * (point[:width] @ columns + sites[a] + sites[b])
+        scores = signs * (np.einsum("i,ij", point[:width], columns) + sites[a] + sites[b])
         logs = log_ndtr(scores)
         return logs.sum() - precisions @ point**2 / 2, scores, logs
 
@@ -177,17 +177,32 @@ def _probit(pairs: Pairs, columns: Floats) -> tuple[Floats, Floats, Floats]:
     for _ in range(_MOST_STEPS):
         slopes = np.exp(-(scores**2) / 2 - logs) / math.sqrt(2 * math.pi)
         curvatures, slopes = slopes * (slopes + scores), slopes * signs
-        gradient = np.concatenate([columns @ slopes, by_node(slopes)]) - precisions * point
+        gradient = np.concatenate([np.einsum("ij,j", columns, slopes), by_node(slopes)]) - precisions * point
         hessian = np.zeros((width + count, width + count))
         hessian[width + a, width + b] = curvatures
         hessian[:width, width:] = [by_node(column * curvatures) for column in columns]
         hessian += hessian.T
-        hessian[:width, :width] = (columns * curvatures) @ columns.T
+        hessian[:width, :width] = np.einsum("ik,jk", columns * curvatures, columns)
         hessian[np.diag_indices_from(hessian)] += precisions + np.r_[np.zeros(width), by_node(curvatures)]
-        step = np.linalg.solve(hessian, gradient)
-        if step @ gradient < 1e-9:
+        step = _solve(hessian, gradient)
+        if step @ gradient < 1e-7:
             break
         while (tried := evaluate(point + step))[0] < value and np.abs(step).max() > 1e-9:
             step /= 2
         point, (value, scores, logs) = point + step, tried
     return point[:width], point[width:], 1 / hessian.diagonal()[width:]
+
+
+def _solve(matrix: Floats, vector: Floats) -> Floats:
+    """Solve a positive definite system by conjugate gradients.
+
+    Like `einsum` above, this avoids BLAS, whose threads cost more than they save here, and many times more
+    while a study keeps every core busy.
+    """
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    diagonal = matrix.diagonal()
+    product = LinearOperator(matrix.shape, lambda x: np.einsum("ij,j", matrix, x), dtype=float)
+    scaling = LinearOperator(matrix.shape, lambda x: x / diagonal, dtype=float)
+    solution: Floats = cg(product, vector, rtol=1e-6, M=scaling)[0]
+    return solution
