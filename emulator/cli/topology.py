@@ -91,7 +91,7 @@ def _rows(scenario: "Scenario", network: dict[str, Any]) -> Iterator[tuple[str, 
         basis = "as listed"
     elif scenario.observed is not None:
         observed = len(network["observed"])
-        basis = f"{observed:,} observed and {len(links) - observed:,} predicted"
+        basis = f"of which {observed:,} observed and {len(links) - observed:,} predicted"
     elif scenario.radio.range is not None:
         basis = f"{'guessed from' if is_guess(scenario) else 'by'} range {network['range']:g} m"
     else:
@@ -99,7 +99,10 @@ def _rows(scenario: "Scenario", network: dict[str, Any]) -> Iterator[tuple[str, 
         own = "; nodes with their own power, gain or height differ"
         differ = scenario.radio.nodes or scenario.network.radios
         yield "range", f"{network['range']:,.0f} m at {scenario.radio.power:g} dBm{own if differ else ''}"
-    yield "links", f"{len(links):,}, {basis}; mean degree {2 * len(links) / len(nodes):.1f}"
+    yield (
+        "links",
+        f"{len(links):,}, {basis}; mean degree {2 * len(links) / len(nodes):.1f}",
+    )
     yield from trust_rows(scenario, network)
     if scenario.terrain is not None:
         ground = scenario.terrain.ground.at(scenario.terrain.antennas)

@@ -46,13 +46,18 @@ class Mesh:
         result = emulator.run(emulator.load(scenario, {"seed": seed, "broadcasts": messages}))
         return fmean(each.covered for each in result.broadcasts) / len(self.ids)
 
-    def among_four_fifths(self, fold):
+    def linked_four_fifths(self, fold):
         a, b = np.nonzero(np.triu(self.linked))
         kept = (a % FOLDS != fold) & (b % FOLDS != fold)
         return [
             ("source", "target"),
             *((self.ids[i], self.ids[j]) for i, j in zip(a[kept], b[kept], strict=True)),
         ]
+
+    def among_four_fifths(self, fold):
+        """A link from each node to itself says that it was watched, even if it has no other."""
+        watched = [(node, node) for rank, node in enumerate(self.ids) if rank % FOLDS != fold]
+        return self.linked_four_fifths(fold) + watched
 
     def reports_of_one_fifth(self, fold):
         reporters = range(fold, len(self.ids), FOLDS)
@@ -105,6 +110,7 @@ def folds(mesh, scratch):
     known = {
         "The links among four fifths of the nodes": mesh.among_four_fifths,
         "The reports of one fifth": mesh.reports_of_one_fifth,
+        "As the first, less the nodes with no link": mesh.linked_four_fifths,
     }
     for title, rows in known.items():
         for name, scenario in mesh.scenarios.items():

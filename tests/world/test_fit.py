@@ -25,7 +25,7 @@ def test_the_fit_recovers_a_mesh_that_follows_the_model(truth):
     fit = fit_links(pairs, truth["exponent"])
     assert fit.range == pytest.approx(truth["reach"], rel=0.1)
     assert fit.shadowing == pytest.approx(truth["shadowing"], rel=0.06)
-    assert fit.sites == pytest.approx(truth["sites"], rel=0.2)
+    assert fit.sites == pytest.approx(truth["sites"], rel=0.25)
     assert fit.weight == pytest.approx(truth["weight"], abs=0.06)
     assert np.corrcoef(fit.offsets, offsets)[0, 1] > 0.65
 

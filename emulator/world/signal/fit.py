@@ -134,15 +134,16 @@ def _fit(pairs: Pairs, exponent: float) -> Fit | None:
     """The likeliest model, or None if it does not have links grow rarer with distance."""
     middle = float(pairs.decades[pairs.linked].mean())
     columns = [np.ones(len(pairs.a)), middle - pairs.decades, -pairs.terrain / _TERRAIN_UNIT]
-    terms, sites, variances = _probit(pairs, np.array(columns if pairs.terrain.any() else columns[:2]))
+    terms, sites = _probit(pairs, np.array(columns if pairs.terrain.any() else columns[:2]))
     if len(terms) == 3 and terms[2] < 0:  # hills do not help a signal, so here they only add noise
-        terms, sites, variances = _probit(pairs, np.array(columns[:2]))
+        terms, sites = _probit(pairs, np.array(columns[:2]))
     if terms[1] < 1 / _MOST_SHADOWING:
         return None
     shadowing = 10 * exponent / terms[1]
     known = np.bincount(np.concatenate([pairs.a, pairs.b])) > 0
-    # The prior shrinks each site towards 0. Adding what is still uncertain of it undoes that in the spread.
-    spread = math.sqrt((sites**2 + variances)[known].mean())
+    # The prior shrinks the sites, and the other terms are fitted beside them as shrunk. A wider spread than
+    # theirs would therefore predict too many links for a new node.
+    spread = sites[known].std()
     return Fit(  # rounded, so that the last bits of a platform's linear algebra decide no link
         exponent=exponent,
         range=float(f"{10 ** (middle + terms[0] / terms[1]):.5g}"),
@@ -153,8 +154,8 @@ def _fit(pairs: Pairs, exponent: float) -> Fit | None:
     )
 
 
-def _probit(pairs: Pairs, columns: Floats) -> tuple[Floats, Floats, Floats]:
-    """Newton's method: the coefficient of each column, each node's term, and the variance of that term."""
+def _probit(pairs: Pairs, columns: Floats) -> tuple[Floats, Floats]:
+    """Newton's method: the coefficient of each column, and each node's own term."""
     from scipy.special import log_ndtr, ndtri
 
     a, b, width, count = pairs.a, pairs.b, len(columns), int(pairs.b.max()) + 1
@@ -190,7 +191,7 @@ def _probit(pairs: Pairs, columns: Floats) -> tuple[Floats, Floats, Floats]:
         while (tried := evaluate(point + step))[0] < value and np.abs(step).max() > 1e-9:
             step /= 2
         point, (value, scores, logs) = point + step, tried
-    return point[:width], point[width:], 1 / hessian.diagonal()[width:]
+    return point[:width], point[width:]
 
 
 def _solve(matrix: Floats, vector: Floats) -> Floats:
