@@ -25,10 +25,11 @@ from emulator.view.roles import nodes_by_role
 MAX_NODES = 20_000
 MAX_STORIES = 40_000  # nodes × broadcasts; past it, broadcasts are left out
 MAX_CHARACTERS = 12_000_000  # in all the stories; likewise
+MOST_OF_MANY = 200  # broadcasts kept where not all fit; more would only make the page too large to mail
 
 
 def choose_broadcasts(run: StoredRun, index: int | None) -> Sequence[int]:
-    """The broadcasts for the page: the one that the user named, or as many as it can hold.
+    """The broadcasts for the page: the one that the user named, all if they fit, or else the worst.
 
     Of many, the worst come first: those that covered the fewest nodes, and among equals the slowest.
     """
@@ -39,7 +40,8 @@ def choose_broadcasts(run: StoredRun, index: int | None) -> Sequence[int]:
     if is_many(run):
         results = run.summary["broadcasts"]
         indices = sorted(indices, key=lambda n: (results[n]["covered"], -(delay(run, results[n]) or 0)))
-    return indices[: MAX_STORIES // len(run.ids)]
+    room = MAX_STORIES // len(run.ids)
+    return indices if len(indices) <= room else indices[: min(room, MOST_OF_MANY)]
 
 
 def page_data(evidence: Evidence, order: Sequence[int], *, chosen: bool) -> dict[str, Any]:

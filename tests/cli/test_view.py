@@ -131,6 +131,14 @@ def test_broadcasts_past_the_limit_on_decisions_are_left_out_the_best_first(tsse
     assert {frame[3] for frame in page_data()["frames"]} == set(range(1, 21, 3))
 
 
+def test_a_page_holds_every_broadcast_if_all_fit_and_otherwise_only_the_worst_few(tssemu, monkeypatch):
+    store({**KEYS, "protocol": "flooding", "broadcasts": [{"at": n} for n in range(21)]})
+    monkeypatch.setattr("emulator.view.replay.MOST_OF_MANY", 4)
+    assert "This page has" not in tssemu("view", "run").stdout
+    monkeypatch.setattr("emulator.view.replay.MAX_STORIES", 100)
+    assert "the worst 4 of the 21 broadcasts" in tssemu("view", "run").stdout
+
+
 def test_the_still_of_a_physical_radio_is_in_seconds(tssemu):
     store({**KEYS, "radio": {"model": "lora"}, "protocol": "flooding"})
     tssemu("view", "run", "--out", "tree.svg")
