@@ -18,9 +18,10 @@ function readAddress() {
   const [index, name, time] = ["broadcast", "node", TIME_KEY].map((key) => fields.get(key));
   const part = index === "all" ? null : data.broadcasts.find((each) => `${each.index}` === index);
   const found = name === null ? [] : findNodes(name);
-  if (index !== null && part === undefined) lacking.push(`Broadcast ${index} is not on this page. To write its page: tssemu view DIR --broadcast ${index}`);
-  if (name !== null && found.length !== 1) lacking.push(`The address names no one node: ${name}`);
-  return { part, node: found.length === 1 ? found[0] : null, time: time === "end" ? Infinity : parseFloat(time), lacking };
+  const isAbsent = index !== null && part === undefined, moment = time === "end" ? Infinity : parseFloat(time);
+  if (isAbsent) lacking.push(`Broadcast ${index} is not on this page. To write its page: tssemu view DIR --broadcast ${index}`);
+  if (name !== null && found.length !== 1) lacking.push(`${found.length ? "Several nodes match" : "No node matches"} the address: ${name}`);
+  return { part, node: found.length === 1 ? found[0] : null, time: isAbsent ? NaN : moment, lacking };
 }
 
 // With `isNew`, Back returns to the place before. Otherwise the place takes that one's entry in the history.

@@ -49,10 +49,9 @@ function remember(isNew = false) {
 }
 
 function followAddress() {
-  const { part, node, time, lacking } = readAddress(), namesPart = node !== null || !Number.isNaN(time);
-  const usual = data.run.worstFirst && !(namesPart && !lacking.length) ? null : data.broadcasts[0];
+  const { part, node, time, lacking } = readAddress(), usual = data.run.worstFirst ? null : data.broadcasts[0];
   selected = node;
-  open(part === undefined ? usual : part, data.run.chosen, lacking.length && part === undefined ? NaN : time);
+  showBroadcast(part === undefined ? usual : part, data.run.chosen, time);
   if (broadcast) air.frameCollision();
   $("unknown").textContent = lacking.join(" ");
 }
@@ -103,7 +102,7 @@ function fittingSpeed({ stops, start, end, sent }) {
 // Choosing a broadcast, and a node
 
 // Shows a broadcast, or with null the whole run. One that is opened for its misses opens at its end, where they show.
-function open(part, forMisses, time = NaN) {
+function showBroadcast(part, forMisses, time = NaN) {
   pause();
   broadcast = part && new Broadcast(part);
   document.body.classList.toggle("whole", !part);
@@ -123,7 +122,7 @@ function open(part, forMisses, time = NaN) {
 }
 
 function choose(part, forMisses) {
-  open(part, forMisses);
+  showBroadcast(part, forMisses);
   remember(true);
   scrollTo(0, 0);
 }
