@@ -4,6 +4,7 @@ Level `l` runs from u down to 1, and within it the threshold runs from u down to
 u - l + 1 slots, and the sequence is a triangle of u(u+1)/2 slots, which then repeats.
 """
 
+from functools import lru_cache
 from math import isqrt
 
 
@@ -12,6 +13,7 @@ def length(u: int) -> int:
     return u * (u + 1) // 2
 
 
+@lru_cache(maxsize=4096)
 def place(u: int, slot: int) -> tuple[int, int]:
     """A slot's level and threshold."""
     slot %= length(u)

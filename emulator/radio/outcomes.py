@@ -20,7 +20,9 @@ class Outcomes:
         self._log, self._upper = log, upper
         # Nodes that only the log cares about have draws of their own, so that its level changes no result.
         self._hazards, self._log_hazards = Hazards(world, outages), Hazards(world, outages, "logged ")
-        self._ratios = world.links(0).ratios
+        self._ratios, self._outages = world.links(0).ratios, outages
+        random = any(self._hazards.losses(self._ratios, data, 0) for data in (True, False))
+        self._lossy = random or world.clocks.can_desync  # whether anything but a fault can stop a frame
 
     def receivers(
         self, outgoing: Outgoing, transmission: Transmission, decoded: list[int], listeners: set[int] | None
@@ -67,7 +69,7 @@ class Outcomes:
         self, hazards: Hazards, outgoing: Outgoing, transmission: Transmission, nodes: list[int]
     ) -> list[int]:
         """Remove the receivers that a fault, a clock error or random loss stops."""
-        if not nodes:
+        if not nodes or not (self._lossy or self._outages.down or self._outages.cut):
             return nodes
         frame, start = transmission.frame, transmission.start
         for cause, survivors_of in (

@@ -212,6 +212,7 @@ class PhysicalRadio(Radio):
         occupancy.count()
         usage.sending_under_load = (occupancy.sending / SECOND).tolist()
         usage.occupied = (occupancy.occupied / SECOND).tolist()
+        del self._mac  # it refers back to this radio, and a cycle is freed late
 
     # What happens to one frame.
 
@@ -247,12 +248,12 @@ class PhysicalRadio(Radio):
             self.usage.note_setup(now, transmission.end)
         if self._trains or sender in self._asleep:
             self._wake_to_send(outgoing)
-        timing = self._timing(outgoing)
+        timing = self._timing(outgoing) if log.on else None
         if data:
             if outgoing.in_slot:
                 self._allow_overrun(sender, transmission.end)
-            self._upper.data_started(frame, now, {**outgoing.reasons, **timing})
-        if log.frames:
+            self._upper.data_started(frame, now, {**outgoing.reasons, **timing} if timing else {})
+        if timing and log.frames:
             log.record_frame(sender, "sent", frame, {**log_fields.sent(frame, data), **timing})
         return transmission
 
@@ -322,7 +323,8 @@ class PhysicalRadio(Radio):
         else:
             for watcher in outgoing.watchers:
                 watcher(True, now)
-        received = self._outcomes.receivers(outgoing, transmission, received, listeners)
+        if received:
+            received = self._outcomes.receivers(outgoing, transmission, received, listeners)
         if self._log.on:
             self._outcomes.record_losses(transmission, outgoing.data)
         if received:

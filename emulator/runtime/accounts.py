@@ -1,5 +1,6 @@
 """Builds a run's `Result` from the ledger and the radio's counts, once the run has ended."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
 
@@ -200,5 +201,5 @@ def _transmissions_to(percent: int, record: BroadcastRecord, nodes: int) -> int 
     for end, gain in [(record.start, int(record.reachable > 0)), *record.in_time().items()]:
         covered += gain
         if 100 * covered >= percent * nodes:
-            return sum(start < end for start, _ in record.transmitters)
+            return bisect_left(record.transmitters, (end, 0))
     return None

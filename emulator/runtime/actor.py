@@ -169,6 +169,8 @@ class Actor(Node):
 
     def _run_as_task(self, returned: object) -> None:
         """Start what a hook or a timer has returned, if it is a coroutine."""
+        if returned is None:
+            return
         if isinstance(returned, Coroutine):
             self._own_tasks().start(returned, self._cause)
         elif isgenerator(returned) or isasyncgen(returned):

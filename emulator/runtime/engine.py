@@ -63,10 +63,13 @@ async def emulate(
 
     It raises `TooManyFrames` once the radio has sent or dropped more than `most_frames`.
     """
-    async with running(scenario, world, level, write, progress, most_frames) as (clock, context):
-        await clock.run()
-        clock.finish()
-    return result_of(scenario, context, clock.cut_short)
+    with _fewer_collections():
+        async with running(scenario, world, level, write, progress, most_frames) as (clock, context):
+            await clock.run()
+            clock.finish()
+        result = result_of(scenario, context, clock.cut_short)
+        del clock, context  # so that the collector, which runs next, has little to search
+    return result
 
 
 @contextlib.asynccontextmanager

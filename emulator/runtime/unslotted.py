@@ -15,6 +15,9 @@ class UnslottedActor(Actor):
     __slots__ = ()
 
     def _read_mail(self, protocol: Protocol) -> None:
+        if len(self.mail) == 1 and isinstance(self.mail[0], Data):  # by far the commonest case
+            self._read_data(protocol, self.mail)
+            return
         data = [frame for frame in self.mail if isinstance(frame, Data)]
         if len(data) < len(self.mail):
             control = self._cause = [frame for frame in self.mail if not isinstance(frame, Data)]

@@ -2,7 +2,8 @@
 
     python tests/bench/versions.py OTHER_CHECKOUT [--mesh LINKS_FILE] [--turns N] [--only WORD]
 
-Each checkout has a process of its own, and the two take turns. Times are CPU seconds, the best of the turns.
+Each checkout has a process of its own, and the two take turns.
+Each ratio is of CPU times, the median of the turns.
 """
 
 import argparse
@@ -10,10 +11,13 @@ import gc
 import hashlib
 import json
 import os
+import statistics
 import subprocess
 import sys
 import time
 from pathlib import Path
+
+import emulator
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -47,15 +51,14 @@ def workloads(mesh):
     yield "counter on LoRa, 50 nodes", town, "off"
     if mesh:
         lora = {"spreading_factor": 7, "bandwidth": 62_500, "coding_rate": 5, "preamble": 32}
-        messages = [{"source": f"n{4 * n:03}", "at": 120 * n, "size": 40} for n in range(20)]
+        ids = emulator.load(mesh).network.ids
+        messages = [{"source": ids[n * len(ids) // 10], "at": 120 * n, "size": 40} for n in range(10)]
         keys = {"topology": {"file": str(mesh.resolve())}, "radio": {"model": "lora", **lora}}
         yield "meshcore on the mesh", {**keys, "protocol": "meshcore", "broadcasts": messages}, "off"
 
 
 def serve():
     """Run each scenario that arrives on stdin, and answer with its time, its frames and a hash of its result."""
-    import emulator
-
     for line in sys.stdin:
         keys, log = json.loads(line)
         scenario = emulator.load(keys)
@@ -87,19 +90,27 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("other", type=Path)
     parser.add_argument("--mesh", type=Path, help="a file of links, to run meshcore on")
-    parser.add_argument("--turns", type=int, default=5)
+    parser.add_argument("--turns", type=int, default=15)
     parser.add_argument("--only", default="", help="a word in the titles to run")
     options = parser.parse_args()
     with worker(options.other.resolve()) as other, worker(ROOT) as this:
         for title, keys, log in workloads(options.mesh):
             if options.only in title:
-                turns = [[ask(each, keys, log) for each in (other, this)] for _ in range(options.turns)]
-                (before, _, theirs), (after, frames, ours) = map(min, zip(*turns, strict=True))
-                print(
-                    f"{title:<44}{before / after:5.2f} times as fast ({before:.3f} s ÷ {after:.3f} s), "
-                    f"{frames / after:7,.0f} frames a second{'' if theirs == ours else ', RESULTS DIFFER'}",
-                    flush=True,
+                report(
+                    title, [[ask(each, keys, log) for each in (other, this)] for _ in range(options.turns)]
                 )
+
+
+def report(title, turns):
+    ratios = [theirs[0] / ours[0] for theirs, ours in turns]
+    low, ratio, high = statistics.quantiles(ratios, n=4)
+    seconds = min(ours[0] for _, ours in turns)
+    (_, _, their_digest), (_, frames, digest) = turns[0]
+    print(
+        f"{title:<44}{ratio:5.2f} times as fast (quartiles {low:.2f}, {high:.2f}); at best {seconds:.3f} s, "
+        f"{frames / seconds:,.0f} frames a second{'' if their_digest == digest else '; RESULTS DIFFER'}",
+        flush=True,
+    )
 
 
 if __name__ == "__main__":

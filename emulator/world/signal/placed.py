@@ -40,6 +40,10 @@ class PlacedSignals(Signals):
         self._reach, self._weakest = propagation.reach(depth), propagation.floor - depth
         self._tree: Any = None
         self._indexed = self._checked = self._positions(0)
+        self._by_axis: tuple[Any, Any] = (
+            None,
+            None,
+        )  # some positions, and a row for each axis, which is faster
         self._moved = 0.0  # the farthest that a node has gone since it was indexed
 
     def limit_interferers(self, max_pairs: int) -> None:
@@ -62,8 +66,11 @@ class PlacedSignals(Signals):
     def around(self, sender: int, time: float) -> tuple[Ints, Floats]:
         positions = self._positions(time)
         near = self._near(positions, sender)
-        gaps = (positions if near is None else positions[near]) - positions[sender]
-        squares = np.einsum("ij,ij->i", gaps, gaps)
+        if near is None and positions is not self._by_axis[0]:
+            self._by_axis = positions, positions.T.copy()
+        gaps = (self._by_axis[1] if near is None else positions[near].T) - positions[sender, :, None]
+        gaps *= gaps
+        squares = functools.reduce(np.add, gaps)
         within = (squares <= self._reach**2).nonzero()[0]
         nodes = within if near is None else near[within]
         snrs = self._propagation.snrs(sender, nodes, np.sqrt(squares[within]))
