@@ -96,7 +96,8 @@ class _Story:
         if links := about_route(self._evidence.world, self._words, [node for node, _ in route]):
             yield links
         if self._run.physical and not self._in_range(sender, arrived):
-            yield f"It is just beyond the range of {self._name(sender)}, where a frame arrives only by luck."
+            beyond = "beyond" if self._run.scenario.radio.fading else "just beyond"
+            yield f"It is {beyond} the range of {self._name(sender)}, where a frame arrives only by luck."
 
     def _in_range(self, sender: int, arrived: Moment) -> bool:
         sent = max(at for hold in self._history.holds[sender] for at in hold.sent if at < arrived)

@@ -20,6 +20,7 @@ _RADIOS: dict[str, dict[str, Any]] = {
     "meshtastic": {"model": "lora", "preset": "LongFast"},
     "meshcore": {"model": "lora", "preset": "MeshCore"},
     "zigbee": {"model": "802.15.4"},
+    "glossy": {"model": "802.15.4"},
     "thread": {"model": "802.15.4"},
 }
 _ROUTERS = "router", "router_late"

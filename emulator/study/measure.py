@@ -133,11 +133,19 @@ def _of_run(result: Result, scenario: Scenario) -> Values:
         "slot_needed": result.slot_needed,
         "total_energy": result.total_energy,
         "lifetime": result.lifetime,
+        "power": _mean_power(result),
         "asleep": result.asleep,
         "duration": result.duration,
         "setup_duration": result.setup_duration,
         "setup_energy": result.setup_energy,
     }
+
+
+def _mean_power(result: Result) -> float | None:
+    seconds = result.duration - result.setup_duration
+    if result.total_energy is None or seconds <= 0:
+        return None
+    return (result.total_energy - (result.setup_energy or 0)) / seconds / result.nodes
 
 
 def _of_broadcast(result: BroadcastResult) -> Values:

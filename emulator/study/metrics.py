@@ -54,6 +54,7 @@ METRICS = {
     "kept_up": Metric("Runs that kept up with the traffic (share)", plotted=False, share=True),
     "total_energy": Metric("Energy with listening and sleep (J)", physical=True),
     "lifetime": Metric("Lifetime of the first battery (s)", physical=True),
+    "power": Metric("Mean power of a node after set-up (W)", many=True, physical=True),
     "asleep": Metric("Time with the radio off (share)", plotted=False, share=True, physical=True),
     "duration": Metric("Length of the run, set-up included (s)", plotted=False),
     "setup_duration": Metric("Length of set-up (s)", plotted=False),

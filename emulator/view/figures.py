@@ -58,7 +58,7 @@ def _battery_figures(run: StoredRun) -> Figures:
         figures.append(("Energy in all, with sleep", _joules(total)))
     if isinstance(lifetime := summary.get("lifetime"), float):
         first = printable(run.label(str(summary.get("first_to_die"))))
-        figures.append(("First empty battery", f"{first}, after {long_time(lifetime)}"))
+        figures.append(("First empty battery", f"node {first}, after {long_time(lifetime)}"))
     return figures
 
 

@@ -1,7 +1,7 @@
 """The keys of `radio` that all radios share. Each radio adds its own in a subclass, in its own file."""
 
 from collections.abc import Iterator
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 
@@ -83,20 +83,14 @@ class RadioSettings:
     frequency: float | None = param(None, "Carrier, in Hz; the radio's own unless set", low=1e6, high=1e11)
     nodes: dict[str, NodeRadio] | None = param(None, "Power, gain and height of the nodes named")
 
-    @property
-    def collisions(self) -> bool:
-        """The slotted radio's key of this name. No other radio has it: there, frames always interfere."""
-        return False
-
-    @property
-    def duty_cycle(self) -> float | None:
-        """A node's largest share of any hour on the air, for a radio that has a key of this name."""
-        return None
-
-    @property
-    def listen_interval(self) -> float | None:
-        """The seconds between wake-ups under low-power listening, for a radio that has a key of this name."""
-        return None
+    def __getattr__(self, name: str) -> Any:
+        """A key of another radio reads as its default, so `radio.duty_cycle` can be asked of any."""
+        kinds: list[type] = [RadioSettings]
+        for kind in kinds:
+            if field := attrs.fields_dict(kind).get(name):
+                return field.default
+            kinds += kind.__subclasses__()
+        raise AttributeError(f"no radio has the key {name!r}")
 
     def problems(self) -> Iterator[tuple[str, str, str]]:
         """The radio's own keys that contradict each other, each with the cause and the fix."""

@@ -97,3 +97,9 @@ def test_a_nodes_own_antenna_can_make_a_link_one_way(own, hearers):
 )
 def test_a_key_with_a_surprising_effect_gets_a_note(radio, keys, words):
     assert [words in each for each in scenario_notes(load(radio, **keys))] == [True]
+
+
+def test_a_key_of_another_radio_reads_as_its_default():
+    slotted, lora = (load({"model": model, "range": 9}).radio for model in ("slotted", "lora"))
+    assert (slotted.preset, slotted.draw, lora.bitrate, lora.collisions) == (None, None, 250_000, False)
+    assert not hasattr(lora, "bandwith")

@@ -15,7 +15,7 @@ CONTESTED = {
     "airtime": "least airtime",
     "energy": "least energy",
 }
-SLOT_RATIO = 1.1  # slots within this of each other count as one length
+SLOT_RATIO = 1.1  # slots, or runs, within this of each other count as one length
 
 
 def meets(coverage: float | None, target: float) -> bool:
@@ -31,9 +31,16 @@ def verdict(entrants: Mapping[str, Summary], target: float) -> Iterator[tuple[st
     """
     ruled_out = {name: why for name, summary in entrants.items() if (why := _why_ruled_out(summary, target))}
     sound = {name: summary for name, summary in entrants.items() if name not in ruled_out}
-    for metric, title in CONTESTED.items():
+    contests, sleep = dict(CONTESTED), any(each.estimates["asleep"].mean for each in sound.values())
+    if sleep:  # frames alone would favour a scheme that sends little and listens long
+        del contests["energy"]
+        if _last_alike(sound):
+            contests["power"] = "least power, with sleep"
+    for metric, title in contests.items():
         if leaders := _leaders(sound, _for_a_message(metric, sound)):
             yield title, leaders[0] if len(leaders) == 1 else f"tie between {listed(leaders)}"
+    if sleep and "power" not in contests:
+        yield "energy", "not ranked, since the runs differ in length; give `traffic`, or use `tssemu compare`"
     if not sound:
         yield (
             "no winner",
@@ -58,6 +65,15 @@ def slot_note(contests: Sequence[Mapping[str, Summary]]) -> str | None:
                 f"{physical_models()}."
             )
     return None
+
+
+def _last_alike(entrants: Mapping[str, Summary]) -> bool:
+    """Whether the runs are of about one length after set-up. If not, the slowest has the least mean power."""
+    lengths = [
+        (each.estimates["duration"].mean or 0) - (each.estimates["setup_duration"].mean or 0)
+        for each in entrants.values()
+    ]
+    return max(lengths) <= SLOT_RATIO * min(lengths)
 
 
 def _for_a_message(metric: str, entrants: Mapping[str, Summary]) -> str:

@@ -70,6 +70,7 @@ def _why_lost(scenario: Scenario) -> str:
         "bursts of loss": radio.burst,
         "weak links": (radio.physical and phy_of(radio).soft_floor)
         or any(ratio < 1 for ratio in (network.links or {}).values()),
+        "fading": radio.physical and radio.fading,
         "the duty cycle": radio.duty_cycle,
         "movement": scenario.mobility or network.tracks,
         "faults": scenario.faults or scenario.churn,

@@ -67,3 +67,13 @@ def test_only_everyone_is_a_hundred_percent():
 def test_the_interval_of_a_share_stays_within_all_and_none():
     assert with_interval(Estimate(0.99, 0.03, 0), share=True) == "99% (96 to 100)"
     assert with_interval(Estimate(0.01, 0.03, 0), share=True) == "1% (0 to 4)"
+
+
+@pytest.mark.parametrize(("seconds", "title"), [(102, "least power, with sleep"), (300, "energy")])
+def test_where_radios_sleep_frames_alone_win_nothing(seconds, title):
+    entrants = {"quiet": entrant(1, 0), "sleepy": entrant(2, 0)}
+    for each, figures in zip(entrants.values(), [(1, 9, 0.5, 100), (5, 1, 0.99, seconds)], strict=True):
+        for metric, mean in zip(("energy", "power", "asleep", "duration"), figures, strict=True):
+            each.estimates[metric] = Estimate(mean, 0, 0)
+    lines = dict(verdict(entrants, 0.99))
+    assert lines.keys() == {"least delay", title} and lines[title].startswith(("sleepy", "not ranked"))
