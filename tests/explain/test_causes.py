@@ -100,7 +100,7 @@ CASES = {
             "broadcasts": [{"at": 0.002}, {"at": 0.001}] + [{}] * 20,
         },
         "queue",
-        "Node s gave up at 2 ms, because its queue was full",
+        "at 2 ms the frame never went on the air: the sender's queue was full",
     ),
     "declined, never having heard it": (
         {"protocol": "sba", "topology": path(1, NEVER)},
