@@ -10,5 +10,5 @@ sweep:
     protocol: [tss, {name: tss, replies: shared}, ntss, tss2, vote, atss,
                rbs, liu, bordercast, edge-forwarding, sba, mpr,
                funke, {name: funke, window: 16, link_margin: 2}, wan, {name: wan, window: 16, link_margin: 2},
-               flooding, gossip, counter, trickle, distance,
+               flooding, gossip, counter, trickle, distance, glossy,
                meshtastic, {name: meshtastic, hop_limit: 7}, meshcore, zigbee, thread]

@@ -8,4 +8,5 @@ sweep:
   runs: 30
   vary:
     protocol: [tss, ntss, tss2, vote, atss, rbs, funke, liu, bordercast, edge-forwarding, wan,
-               flooding, gossip, counter, sba, mpr, trickle, meshtastic, meshcore, zigbee, thread, distance]
+               flooding, gossip, counter, sba, mpr, trickle, meshtastic, meshcore, zigbee, thread, distance,
+               glossy]

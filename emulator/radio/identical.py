@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from emulator.node import Addressed, Frame
-from emulator.radio.phy.air import MERGED, Air, Signal, Transmission
+from emulator.radio.air import MERGED, Air, Signal, Transmission
 from emulator.world.streams import Floats
 from emulator.world.world import World
 
@@ -69,14 +69,16 @@ class IdenticalFrames:
             if self._explain:
                 merged = dict(zip(signal.nodes[~kept].tolist(), leaders[~kept].tolist(), strict=True))
                 _note_twins(each, signal, {node: group[leader] for node, leader in merged.items()})
-        for each in group if self._explain else ():  # the log needs its outcome wherever it stands for a twin
-            each.signal.linked = sorted({*each.signal.linked, *each.twins})
+        if self._explain and not isinstance(group[0].frame, Addressed):
+            for each in group:  # the log needs its outcome wherever it stands for a twin
+                each.signal.linked = sorted({*each.signal.linked, *each.twins})
 
     def _strengths(self, transmission: Transmission) -> Floats:
         signal, ratios = transmission.signal, self._ratios.get(transmission.sender)
         if not ratios:
             return signal.snrs + _TIE_BREAK
-        return signal.snrs + _TIE_BREAK * np.array([ratios.get(node, 1.0) for node in signal.nodes.tolist()])
+        shares: Floats = np.array([ratios.get(node, 1.0) for node in signal.nodes.tolist()])
+        return signal.snrs + _TIE_BREAK * shares
 
 
 def _note_twins(twin: Transmission, signal: Signal, leaders: dict[int, Transmission]) -> None:

@@ -4,10 +4,10 @@ from typing import Any
 
 from emulator.node import Addressed
 from emulator.radio import log_fields
+from emulator.radio.air import MERGED, Transmission
 from emulator.radio.hazards import Hazards
 from emulator.radio.interface import Recorder, UpperLayer
 from emulator.radio.mac.base import Outgoing
-from emulator.radio.phy.air import MERGED, Transmission
 from emulator.world.clocks import SECOND
 from emulator.world.faults import Outages
 from emulator.world.world import World

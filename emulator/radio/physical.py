@@ -12,13 +12,13 @@ from operator import attrgetter
 
 from emulator.node import Addressed, Frame
 from emulator.radio import log_fields
+from emulator.radio.air import Signal, Transmission
 from emulator.radio.identical import IdenticalFrames
 from emulator.radio.interface import Mail, Radio, Reasons, Recorder, UpperLayer, Watcher
 from emulator.radio.mac.base import Outgoing
 from emulator.radio.mac.duty import ChannelUse
 from emulator.radio.occupancy import Occupancy
 from emulator.radio.outcomes import Outcomes
-from emulator.radio.phy.air import Signal, Transmission
 from emulator.radio.phy.base import Phy
 from emulator.radio.sender_signals import SenderSignals
 from emulator.radio.states import States

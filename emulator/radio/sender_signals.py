@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emulator.radio.phy.air import Signal
+from emulator.radio.air import Signal
 from emulator.radio.phy.base import PhysicalSettings
 from emulator.world.clocks import SECOND
 from emulator.world.faults import Outages

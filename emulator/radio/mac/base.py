@@ -13,9 +13,9 @@ from random import Random
 from typing import ClassVar
 
 from emulator.node import Frame
+from emulator.radio.air import Air
 from emulator.radio.interface import Reasons, Watcher
 from emulator.radio.mac.duty import HOUR, DutyCycle
-from emulator.radio.phy.air import Air
 from emulator.world.grid import Grid
 from emulator.world.streams import key
 from emulator.world.world import World

@@ -12,9 +12,9 @@ from typing import Any, ClassVar
 import attrs
 
 from emulator.params import param
+from emulator.radio.air import Air
 from emulator.radio.mac.base import Mac
 from emulator.radio.mac.low_power import Trains
-from emulator.radio.phy.air import Air
 from emulator.world.radio import RadioSettings
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from emulator.radio.phy.air import Air, Arrivals, Transmission
+from emulator.radio.air import Air, Arrivals, Transmission
 from emulator.radio.phy.base import Phy
 
 _ROUNDING = 1e-9  # dB; a lead of exactly `capture` must not depend on it

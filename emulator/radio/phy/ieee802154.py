@@ -7,9 +7,9 @@ import numpy as np
 
 from emulator.node import Addressed
 from emulator.params import param
+from emulator.radio.air import Air, Arrivals, Loss, Transmission
 from emulator.radio.mac.csma import CsmaCa
 from emulator.radio.mac.low_power import LowPowerMac, Trains
-from emulator.radio.phy.air import Air, Arrivals, Loss, Transmission
 from emulator.radio.phy.base import Phy, PhysicalSettings
 from emulator.radio.phy.oqpsk import BIT, NOISE, Powers, bit_error_rate, linear
 from emulator.radio.phy.trains import TrainAir

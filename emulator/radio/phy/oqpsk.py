@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.radio.phy.air import Signal
+from emulator.radio.air import Signal
 from emulator.world.streams import Floats, Ints
 
 BIT = 4_000  # nanoseconds

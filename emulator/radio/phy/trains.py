@@ -13,8 +13,8 @@ from random import Random
 
 import numpy as np
 
+from emulator.radio.air import Air, Arrivals, Loss, Transmission
 from emulator.radio.mac.low_power import PATIENCE, REPEAT_GAP, SAMPLE, SAMPLE_GAP, SENSING
-from emulator.radio.phy.air import Air, Arrivals, Loss, Transmission
 from emulator.radio.phy.base import Phy
 from emulator.radio.phy.oqpsk import BIT, LOCK, NOISE, bit_error_rate, linear
 from emulator.world.streams import key
