@@ -12,7 +12,8 @@ _STEPS = (
 )
 _SITES = (
     "Each site alone, the best first. Links are the present nodes that would hear it. The last column names "
-    "the node whose failure it softens most, and what the links say that the others would then lose."
+    "the node whose failure it softens most, and the share of the pairs of other nodes that then lose their "
+    "path, without the site and with it."
 )
 _FAILURES = (
     "One node is down from time 0, with the present roles. What the others lose leaves out that node and its "
@@ -45,7 +46,7 @@ def plan_report(
                 "Changes to paste",
                 paragraph(
                     "planned.yaml, beside this page, has them already. For your own scenario, paste this "
-                    "under the line `topology:`, with its indentation, in place of any such keys there:"
+                    "under its line “topology:”, with the indentation, in place of any such keys there:"
                 ),
                 code(blocks[0]),
                 paragraph("Or paste this at the end of the file, however its topology is written:"),

@@ -94,7 +94,8 @@ def _check_counts(changes: object, add: object, has_sites: bool) -> None:
 def with_sites(scenario: Scenario, sites: str | os.PathLike[str]) -> Scenario:
     """The scenario with a file of sites, whose path is relative to the working folder."""
     return from_origin(
-        current_origin(_fixed_in_place(scenario)), {"topology.sites": str(Path(sites).absolute())}
+        current_origin(_fixed_in_place(scenario)),
+        {"topology.sites": os.path.relpath(Path(sites).resolve(), scenario.origin.folder.resolve())},
     )
 
 

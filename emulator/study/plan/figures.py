@@ -4,7 +4,7 @@ from emulator.scenario.model import Scenario
 from emulator.scenario.roles import played_roles
 from emulator.study.analysis.means import gain, mean
 from emulator.study.plan.changes import Changes, Options
-from emulator.study.plan.judging import Runs, kept_up
+from emulator.study.plan.judging import Runs, gains_coverage, kept_up
 from emulator.study.plan.result import Figures, NodeChances, RoleTrial, Step
 from emulator.study.plan.runs import totals
 from emulator.study.plan.steps import Tested
@@ -27,6 +27,7 @@ def overall(runs: Runs, options: Options, taken: Changes) -> Figures:
 def step(tested: Tested, options: Options) -> Step:
     """A step that is advised."""
     change, rise = tested.change, gain(tested.before, tested.after)
+    other_reason = "failure" if change.builds else "airtime"
     return Step(
         node=change.node,
         change="add" if change.builds else change.role,
@@ -35,6 +36,7 @@ def step(tested: Tested, options: Options) -> Step:
         gain_ci95=rise.ci95,
         airtime=mean(tested.after, "airtime_per_message").mean or 0,
         delay=mean(tested.after, "delay").mean,
+        reason="coverage" if gains_coverage(tested.before, tested.after) else other_reason,
         caution=options.caution(change),
     )
 

@@ -69,7 +69,7 @@ def write_plan(
         write(folder / name, data)
     lists: dict[str, tuple[type[Any], Any]] = {
         "steps": (Step, plan.steps),
-        "sites": (Site, plan.sites),
+        "ranked-sites": (Site, plan.sites),
         "nodes": (NodeChances, plan.nodes),
         "failures": (Failure, plan.failures),
     }

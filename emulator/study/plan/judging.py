@@ -31,7 +31,6 @@ def objection(
     if not kept_up(after):
         return "load"
     rise = gain(before, after)
-    gains = is_clear(rise) and (rise.mean or 0) >= NEGLIGIBLE
     saves = (
         spare
         and saves_air(before, after)
@@ -39,7 +38,7 @@ def objection(
         and (rise.mean or 0) >= -NEGLIGIBLE
     )
     softens = relief > 0 and holds_coverage(before, after, relief)
-    if not (gains or saves or softens):
+    if not (gains_coverage(before, after) or saves or softens):
         return "noise"
     if added_worth(before, after) + RELIEF_WORTH * relief <= 0:
         return "price"
@@ -72,6 +71,12 @@ def _rise_in_worth(old: Outcome, new: Outcome) -> float:
 def is_clear(rise: Estimate) -> bool:
     """Whether a rise is more than noise: its whole interval lies above 0."""
     return rise.mean is not None and rise.ci95 is not None and rise.mean - rise.ci95 > 1e-9
+
+
+def gains_coverage(before: Runs, after: Runs) -> bool:
+    """Whether coverage rises by more than the noise, and by enough to matter."""
+    rise = gain(before, after)
+    return is_clear(rise) and (rise.mean or 0) >= NEGLIGIBLE
 
 
 def holds_coverage(before: Runs, after: Runs, tolerance: float = TOLERANCE) -> bool:

@@ -33,6 +33,7 @@ class Step:
     gain_ci95: float | None
     airtime: float
     delay: float | None
+    reason: str  # what it is for: "coverage", "airtime", or to soften a "failure"
     caution: str | None  # why the node may be unfit to relay
 
 

@@ -45,7 +45,7 @@ def steps_table(plan: Plan) -> Table:
             _seconds(each.airtime),
             _seconds(each.delay),
         )
-        rows.append((f"{number}. {action(shown[each.node], each.change)}", *figures))
+        rows.append((f"{number}. {action(shown[each.node], each.change, each.reason)}", *figures))
     if more := len(plan.roles.keys() - {each.node for each in plan.steps}):
         rise = in_points(after.coverage - (plan.steps[-1] if plan.steps else before).coverage, None)
         rows.append(
@@ -73,13 +73,11 @@ def sites_table(plan: Plan) -> Table:
         )
         for each in plan.sites
     ]
-    return (
-        [("site", "links", "gain, points", "more airtime", "failure softened, points"), *rows] if rows else []
-    )
+    return [("site", "links", "gain, points", "more airtime", "failure softened"), *rows] if rows else []
 
 
 def _softened(site: Site, shown: Mapping[str, str]) -> str:
-    before, after = (in_points(loss or 0, None) for loss in (site.failure_loss, site.failure_loss_after))
+    before, after = (f"{loss or 0:.1%}" for loss in (site.failure_loss, site.failure_loss_after))
     return f"{shown[site.failure]}: {before} to {after}" if site.failure else "none"
 
 

@@ -87,7 +87,7 @@ def _advice(plan: Plan, context: Context) -> str:
             return "No change of role was asked for."
         return f"Keep the roles: no single change was shown to help{' in the time given' * plan.timed_out}."
     steps = [each for each in plan.steps if each.node not in _silenced(plan)]
-    actions = [action(shown[each.node], each.change) for each in steps[: 2 * MOST_NAMED]]
+    actions = [action(shown[each.node], each.change, each.reason) for each in steps[: 2 * MOST_NAMED]]
     if len(steps) > len(actions):
         actions.append(f"take {counted(len(steps) - len(actions), 'more step')}")
     if plan.silencing:
@@ -160,7 +160,7 @@ def _spare(plan: Plan, context: Context) -> Iterator[str]:
     if unobserved := links.unobserved():
         yield f"No link was seen for {counted(unobserved, 'node')}, so any relay that may serve one is kept."
     if context.changes != "all" and context.spare > MOST_NAMED:
-        yield f"The links show up to {context.spare:,} spare relays. `--changes all` tests silencing them."
+        yield f"The links show up to {context.spare:,} spare relays. To test them, add --changes all."
     elif context.changes == "all" and not plan.silencing:
         why = "the links prove none spare"
         if context.spare:
@@ -183,8 +183,8 @@ def _sites(plan: Plan) -> Iterator[str]:
     for site in plan.sites:
         if site.node in built and site.failure:
             yield (
-                f"With {shown[site.node]}, the links say that losing {shown[site.failure]} costs the others "
-                f"{points(site.failure_loss_after or 0)} instead of {points(site.failure_loss or 0)}."
+                f"If {shown[site.failure]} fails, {percent(site.failure_loss or 0)} of the pairs of other nodes "
+                f"lose their path. With {shown[site.node]}, {percent(site.failure_loss_after or 0)} do."
             )
     if built and plan.links != "disk":
         yield "A new site's links are predicted. Try a temporary node there before you build."

@@ -11,9 +11,10 @@ def labels(plan: Plan) -> dict[str, str]:
     return {node: f"{name} ({node})" if name and name != node else node for node, name in names.items()}
 
 
-def action(label: str, change: str) -> str:
-    """A step as an instruction, such as "set mill to router"."""
-    return f"build {label}" if change == "add" else f"set {label} to {change}"
+def action(label: str, change: str, reason: str = "coverage") -> str:
+    """A step as an instruction, such as "set mill to router", with its reason unless that is coverage."""
+    purpose = {"airtime": ", to save air", "failure": ", against a failure"}.get(reason, "")
+    return (f"build {label}" if change == "add" else f"set {label} to {change}") + purpose
 
 
 def in_points(difference: float, ci95: float | None) -> str:

@@ -161,6 +161,8 @@ def test_sites_are_ranked_built_and_judged_on_the_same_nodes(tssemu):
         ("bridge", "add"),
         ("double", "add"),
     ]
+    assert [each["reason"] for each in found["steps"]] == ["coverage", "failure"]
+    assert "  sites: sites.csv\n" in Path("out/report.html").read_text()
     double, idle = found["sites"][1:]
     assert (double["gain"], double["failure"], double["failure_loss_after"]) == (0, "b", 0)
     assert double["failure_loss"] == pytest.approx(2 / 12) and (idle["gain"], idle["failure"]) == (0, None)

@@ -94,7 +94,7 @@ def test_with_no_messages_given_every_node_is_a_source_alike():
 def test_where_relays_cost_money_the_fewest_that_hold_the_coverage_are_kept():
     star = [["hub", leaf] for leaf in "abc"] + [["a", "b"], ["c", "far"]]
     found = plan(star, protocol="thread")
-    assert [each.gain for each in found.steps] == [0] * 3
+    assert [(each.gain, each.reason) for each in found.steps] == [(0, "airtime")] * 3
     assert found.before.airtime > found.steps[0].airtime > found.steps[1].airtime > found.after.airtime
     assert found.roles == dict.fromkeys(["a", "b", "far"], "child")
     assert (found.before.relays, found.after.relays, found.after.coverage) == (5, 2, 1)
