@@ -66,7 +66,7 @@ class Evaluator:
         runs, messages = self.allowance(0.13, 1, (16 if drawn else 6, 60), whole=self.workload.own)
         seeds = self.fresh_seeds(runs)
         (first,) = self.compare("As it stands", [{}], seeds[:2], messages, until=None)
-        (rest,) = self.compare("As it stands", [{}], seeds[2:], messages, until=0.12)
+        (rest,) = self.compare("As it stands", [{}], seeds[2:], messages, until=0.2)
         return first + rest, (seeds[: len(first + rest)], messages)
 
     def _source_shares(self) -> Floats:

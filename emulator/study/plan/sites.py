@@ -39,12 +39,17 @@ class Relief(NamedTuple):
 
 
 def open_sites(scenario: Scenario) -> list[str]:
-    """The ids of the sites that the scenario lists and has not built."""
+    """The ids of the sites that the scenario lists and has not built, if they can be planned."""
     built = scenario.topology.add or ()
     found = [node for node in scenario.sites.ids if node not in built] if scenario.sites else []
     if len(found) > MOST_SITES:
         cause = f"{len(found):,} sites are past a plan's limit of {MOST_SITES}"
         raise scenario.origin.error("topology.sites", cause, "list only those where you could build")
+    if found and scenario.topology.component:
+        cause = "a new site could change which nodes are kept, and a plan compares the same nodes"
+        raise scenario.origin.error("topology.component", cause, "remove it, to plan sites")
+    if found and scenario.mobility:
+        raise scenario.origin.error("mobility", "a new site would move too", "remove it, to plan sites")
     return found
 
 

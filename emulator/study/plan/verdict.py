@@ -183,8 +183,8 @@ def _sites(plan: Plan) -> Iterator[str]:
     for site in plan.sites:
         if site.node in built and site.failure:
             yield (
-                f"If {shown[site.failure]} fails, {percent(site.failure_loss or 0)} of the pairs of other nodes "
-                f"lose their path. With {shown[site.node]}, {percent(site.failure_loss_after or 0)} do."
+                f"If {shown[site.failure]} fails, {percent(site.failure_loss or 0)} of the pairs of other "
+                f"nodes lose their path. With {shown[site.node]}, {percent(site.failure_loss_after or 0)} do."
             )
     if built and plan.links != "disk":
         yield "A new site's links are predicted. Try a temporary node there before you build."

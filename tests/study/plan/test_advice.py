@@ -185,9 +185,12 @@ def test_sites_are_ranked_built_and_judged_on_the_same_nodes(tssemu):
         (["--changes", -1], "give 0 or more, or all"),
         (["--add", 2], "give --sites FILE"),
         (["--sites", "absent.csv"], "absent.csv"),
+        (["--sites", "sites.csv", "--set", "topology.component=largest"], "which nodes are kept"),
+        (["--sites", "sites.csv", "--set", "mobility=random-waypoint"], "would move"),
     ],
 )
 def test_refusals_leave_nothing_behind(tssemu, words, complaint):
     Path("s.yaml").write_text("{topology: {count: 3, area: [1]}, radio: {range: 5}}")
+    Path("sites.csv").write_text("name,x\nmast,3\n")
     refused = tssemu("plan", "s.yaml", "--out", "out", *words)
     assert refused.exit_code == 2 and complaint in refused.stderr and not Path("out").exists()
