@@ -58,7 +58,7 @@ def workloads(mesh):
 
 
 def serve():
-    """Run each scenario that arrives on stdin, and answer with its time, its frames and a hash of its result."""
+    """Run each scenario that arrives on stdin, and answer with its time, frames and result's hash."""
     for line in sys.stdin:
         keys, log = json.loads(line)
         scenario = emulator.load(keys)
