@@ -6,7 +6,7 @@ from emulator.errors import InputError
 from emulator.formats.names import NodeFinder
 from emulator.formats.network import Network
 from emulator.formats.options import FileOptions
-from emulator.formats.text import decode
+from emulator.formats.text import decode, unfenced
 from emulator.limits import SCENARIO_BYTES, Limits
 
 __all__ = ["FileOptions", "Network", "NodeFinder", "is_data", "read"]
@@ -14,7 +14,9 @@ __all__ = ["FileOptions", "Network", "NodeFinder", "is_data", "read"]
 # In JSON, a routing daemon's dump has a list under the same key.
 _TOPOLOGY_KEY = re.compile(r"""(?m)(?:^|[{,\s])topology[ \t]*:|["']topology["']\s*+:\s*+[^\["]""")
 _SCENARIO_KEY = re.compile(r"(?im)(?:^|\{)[ \t]*(?:topology|radio|protocol|seed|broadcasts|sweep)[ \t]*[:=]")
-_DATA_KEY = re.compile(r'(?i)"(?:nodes|links|edges|features|contacts|\w*lat\w*|x)"\s*:')
+_DATA_KEY = re.compile(
+    r'(?i)"(?:nodes|links|edges|features|contacts|\w*lat\w*|x)"\s*:|"topology"\s*:\s*\[\s*\{'
+)
 
 
 def read(name: str, data: bytes, options: FileOptions, limits: Limits) -> Network:
@@ -34,7 +36,7 @@ def is_data(name: str, data: bytes) -> bool:
         text = decode(name, data)
     except InputError:
         return not yaml
-    if _describes_nodes(name, text):
+    if _describes_nodes(name, unfenced(text)):
         return True
     if _TOPOLOGY_KEY.search(text[:SCENARIO_BYTES]):
         return False

@@ -184,7 +184,11 @@ def _xml_format(reading: Reading, text: str) -> Format:
 
 def _document_format(source: Source) -> Format:
     document, chosen = source.document, (source.reading.options.columns or {}).keys()
-    if source.syntax == "yaml" and meshtasticator.looks_like(document):
+    if (
+        source.syntax == "yaml"
+        and meshtasticator.looks_like(document)
+        and not json_graph.find_nested(document)
+    ):
         return "meshtasticator"
     if otns.looks_like(document):
         return "otns"

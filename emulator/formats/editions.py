@@ -122,8 +122,8 @@ def _read_2(source: Source) -> Network:
     if format is None or format in _TABLES:
         source = type(source)(reading, _without_remarks(source.text))
     format = format or _table_format_2(source)
-    if format in _GRAPHS:  # only `role` gave a role, and no loss was read
-        _set_columns(reading, role="role", loss="none")
+    if format in _GRAPHS:  # only `role` gave a role and `snr` an SNR, and no loss was read
+        _set_columns(reading, role="role", snr="snr", loss="none")
     elif format in ("edges", "neighbours"):
         _set_columns(reading, loss="none")
     if format not in _GRAPHS:  # a stated format is never refused as something else
@@ -326,7 +326,7 @@ def _read_1(source: Source) -> Network:
 
 def _json_graph_1(reading: Reading, document: Any) -> Network:
     """Offline nodes were kept, a link's end was always an id, and `key` was no id."""
-    _set_columns(reading, role="role", loss="none")
+    _set_columns(reading, role="role", snr="snr", loss="none")
     parts = json_graph.parts(reading, document)
     graph = Graph(reading, parts.format)
     ids = json_graph.node_ids(reading, [(place, node | {"key": None}) for place, node in parts.nodes])

@@ -15,6 +15,7 @@ from emulator.formats.tables.details import record_radio
 from emulator.limits import METRES
 
 RATIOS = "pdr", "prr", "ratio", "delivery_ratio"
+_SNRS = "snr", "snr_db", "avg_snr", "mean_snr", "median_snr"
 _LOSSES = "loss", "packet_loss", "loss_rate", "per"
 _TUNNELS = frozenset(
     ("vpn", "tunnel", "fastd", "l2tp", "tunneldigger", "wireguard", "openvpn", "gre", "mesh-vpn")
@@ -44,9 +45,10 @@ class Graph:
 
     def __init__(self, reading: Reading, format: str) -> None:
         self._reading, self._format = reading, format
-        keys = chosen(reading, ("ratio", "loss", "role", "id", "source", "target"))
+        keys = chosen(reading, ("ratio", "loss", "snr", "role", "id", "source", "target"))
         self._ratio, self._role = keys.get("ratio", "").lower(), keys.get("role", "").lower()
         self._loss_keys = {keys["loss"].lower()} - {"none"} if "loss" in keys else _LOSSES
+        self._snr_keys = (keys["snr"].lower(),) if "snr" in keys else _SNRS
         self._losses: dict[tuple[int, int], float] = {}
         self._implied_losses: dict[tuple[int, int], float] = {}  # of the way back, where links run both ways
         self._loss_names: set[str] = set()
@@ -96,9 +98,11 @@ class Graph:
         forward = self._share(attributes, names if self._ratio else ("source_tq", *names), place)
         back = None if self._ratio else self._share(attributes, ("target_tq",), place)
         self._reading.link(a, b, 1.0 if forward is None else forward, place)
-        snr = _number(attributes.get("snr")) if forward is None else None
-        if snr is not None:
-            self._reading.snrs[a, b] = snr
+        for key in self._snr_keys if forward is None else ():
+            if key in attributes and (snr := _number(attributes[key])) is not None:
+                self._reading.snrs[a, b] = snr
+                self._reading.unused.use(key)
+                break
         if self._reading.options.directed is not None:
             directed = self._reading.options.directed
         elif isinstance(both := attributes.get("bidir", attributes.get("bidirectional")), bool):
@@ -125,14 +129,14 @@ class Graph:
                     reading.snrs[a, b] = reading.snrs[b, a]
         self._apply_losses({p: v for p, v in self._implied_losses.items() if p not in listed} | self._losses)
         reading.unused.offer(sorted(self._keys))
-        reading.unused.use(*self._rated, *(["snr"] if reading.snrs else []))
+        reading.unused.use(*self._rated)
         if self._ratio not in ("", "none") and not self._rated:
             cause = f"no link in {reading.name} has the attribute {quote(self._ratio)}"
             raise InputError("topology.columns.ratio", cause, "check its spelling")
         for name, count in self._rated.items():
             reading.note(f"delivery ratios from {quote(name)}: {count:,} of {self._listed:,} links")
         if reading.snrs:
-            reading.note("SNRs from 'snr', in dB; only a physical radio uses them")
+            reading.note("SNRs are in dB; only a physical radio uses them")
         elif not self._rated and not self._loss_names:
             reading.note("every link delivers: a cost or weight is no ratio, unless topology.columns says so")
         if one_way := sum(pair[::-1] not in reading.links for pair in reading.links):

@@ -80,7 +80,10 @@ _LOOSER = {
         "neighbours": ["(?:neighbou?rs|peers|adjacent|(?:neighbou?r|adjacency) (?:list|ids))"],
         "snr": ["(?:(?:rx|last|avg|mean|average|median|link|neighbou?r) )?snr(?: d ?b)?"],
         "loss": ["(?:(?:packet|frame|link) )?loss(?: (?:rate|ratio|pct|percent))?|per|packet error rate"],
-        "route": ["(?:.* )?(?:trace ?)?route", "path|via|relays|hops"],
+        "route": [
+            "(?:.* )?(?:trace ?)?route(?: (?:nodes|ids|hops|path|json|towards))?",
+            "path(?: (?:nodes|hops|json))?|via|relays|hops",
+        ],
         "precision": ["(?:position )?precision(?: bits)?"],
         "kind": ["(?:link )?(?:type|kind)|(?:is )?vpn"],
     }.items()

@@ -10,7 +10,7 @@ from emulator.formats import json_text, signatures, tree
 from emulator.formats.reading import Reading
 from emulator.formats.tables.rows import COMMENT, DELIMITERS, Row, find_delimiter, split
 from emulator.formats.tables.table import RowTable, Table, TextTable
-from emulator.formats.text import GUESSED, decode_and_name, numbered, unpack
+from emulator.formats.text import GUESSED, decode_and_name, numbered, unfenced, unpack
 
 LINES = 20_000_000  # twice the default limit on links: each may be listed both ways
 
@@ -29,8 +29,7 @@ def text_of(reading: Reading, data: bytes) -> str:
         reading.note(f"encoding: {encoding}")
     if text.count("\n") > (most := max(LINES, 2 * limits.links)):
         raise reading.error(None, f"the file passes the limit of {most:,} lines", "raise limits.links")
-    if re.match(r"\s*```", text):  # copied from a Markdown page
-        text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
+    text = unfenced(text)
     if not text or text.isspace():
         raise reading.error(None, "the file is empty", "check topology.file")
     return text

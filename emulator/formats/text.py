@@ -85,6 +85,11 @@ def decode_and_name(name: str, data: bytes, encoding: str | None) -> tuple[str, 
     return text, used
 
 
+def unfenced(text: str) -> str:
+    """A text without the fence that it has if it was copied from a Markdown page."""
+    return re.sub(r"(?m)^```\w*[ \t]*$", "", text) if re.match(r"\s*```", text) else text
+
+
 def numbered(text: str) -> Iterator[tuple[int, str]]:
     """Each line and its number. A large file is split a piece at a time, to spare memory."""
     start, number = 0, 1

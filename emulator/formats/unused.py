@@ -21,14 +21,14 @@ _SUBJECTS = {
     subject: re.compile(f"(?:.* )?(?:{pattern})")
     for subject, pattern in {
         "links": "links|edges|connections|adjacency|neighbou?rs?(?: id| ids| list| table)?|peers"
-        "|parent(?: id)?|route(?: back)?|traceroutes?",
+        "|parent(?: id)?|route(?: back| nodes)?|traceroutes?",
         "roles": "role(?: name)?|relay|relays|is (?:router|repeater|client mute)|rebroadcast mode",
         "losses": r"(?:loss|losses|pdr|prr|etx|tq|reliability)(?: \w+)?|per|error rate|drop (?:rate|prob\w*)"
         r"|(?:delivery|success) (?:ratio|rate|prob\w*)(?: \w+)?",
         "radio settings": "(?:(?:tx|transmit) ?power|gain|range|frequency|freq|preset|spread(?:ing)? factor"
         "|sf|bandwidth|bw|coding rate|cr|hop limit|sensitivity|duty cycle|noise floor|antenna height)"
         "(?: m|(?: [km])? ?hz| d ?b[mi]?)?",
-        _SIGNALS: "(?:snr|rssi|lqi|link ?quality|signal)(?: d ?bm?)?",
+        _SIGNALS: "(?:snr|rssi|lqi|link ?quality)(?: .*)?|signal(?: d ?bm| strength)?",
         _OFFLINE: "online|available|enabled",
     }.items()
 }

@@ -76,3 +76,17 @@ def test_zigbee2mqtt_names_devices_that_have_left(read, inputs):
     graph["nodes"][1]["failed"] = ["lqi"]
     network = read(json.dumps(graph))
     assert (len(network.ids), len(network.links), len(network.warnings)) == (3, 4, 3)
+
+
+def test_other_tools_ways_of_writing_a_graph(read):
+    nodes = [{"pubkey": "aa11", "name": "A"}, {"pubkey": "bb22", "name": "B"}]
+    keyed = read(json.dumps({"nodes": nodes, "edges": [{"a": "aa11", "b": "bb22", "avg_snr": 4.5}]}))
+    assert (keyed.ids, keyed.snrs[0, 1]) == (("A", "B"), 4.5)
+    triples = read(json.dumps({"edges": [["a", "b", {"pdr": 0.5}], ["b", "c", 7]]}))
+    assert triples.links[0, 1] == 0.5 and "third value is not used" in triples.warnings[0]
+    assert len(read("nodes:\n  a: {x: 0, y: 0}\n  b: {x: 5, y: 0}\nconnections:\n  - [a, b]\n").links) == 2
+
+
+def test_losses_in_a_table_are_averaged_however_they_are_written(read):
+    assert read("source,target,loss\na,b,1E-01\na,b,30%\na,b,n/a\n").links[0, 1] == 0.8
+    assert read("source,target,loss (%)\na,b,1\n").links[0, 1] == 0.99

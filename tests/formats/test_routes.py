@@ -24,6 +24,7 @@ def hops(read):
         "from,to,route\na,d,\"['b', 'c']\"\n",
         'src,dst,route\na,d,"{b,c}"\n',
         "source,destination,path\na,d,a -> b -> c -> d\n",
+        'id,from_node_id,to_node_id,route_nodes,hop_limit\n1,a,d,"[b,c]",3\n',
         "from,to,via\na,d,b;c\n",
         "time,route\n10:00,a → b → c → d\n",
         '[{"from": "a", "to": "d", "route": ["b", "c"]}]',
@@ -61,3 +62,12 @@ def test_the_user_names_the_column_or_declines_it(read, hops):
 @pytest.mark.parametrize("text", ["from,to,path\na,b,line of sight\n", "from,to,hops\n1,2,1\n2,3,1\n"])
 def test_other_columns_of_those_names_are_no_routes(read, text):
     assert read(text).format == "edges"
+
+
+@pytest.mark.parametrize("number", ["168496129.0", "1.68496129E+08", "168,496,129", "168.496.129"])
+def test_a_node_is_the_same_however_a_spreadsheet_wrote_its_number(read, number):
+    assert len(read(f"from;to;route\n{number};3;[2]\n4;5;[168496129]\n").ids) == 5
+
+
+def test_more_snrs_than_hops_mean_that_relays_are_missing(hops):
+    assert hops('from,to,snr_towards\na,b,[4]\na,c,"[4,8]"\n') == {"ab": 1}

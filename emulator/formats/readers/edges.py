@@ -80,7 +80,7 @@ def read_columns(reading: Reading, table: Table, format: str = "edges") -> Netwo
             raise reading.error(row.line, cause, "keep one row for each direction")
         if snr is loss is None or pair not in reading.links:
             reading.link(*pair, share, row.line)
-        if loss is not None and row.cell(loss) and a != b:
+        if loss is not None and row.cell(loss).lower() not in numbers.MISSING and a != b:
             losses.setdefault(pair, []).append(_loss(reading, columns.name(loss), row.cell(loss), row.line))
         if (
             snr is not None
@@ -127,8 +127,10 @@ def read_columns(reading: Reading, table: Table, format: str = "edges") -> Netwo
 def _loss_column(table: Table, columns: Columns) -> int | None:
     """The column of packet losses. Numbers above 1 may be dB, and are used only if said to be per cent."""
     for index in columns.hinted("loss"):
-        name, cells = columns.name(index), [row.cell(index) for row in table.sample if row.cell(index)]
-        shares = all(re.fullmatch(r"0?[.,]\d+|0|1(?:[.,]0*)?|[\d.,]+ ?%", cell) for cell in cells)
+        name = columns.name(index)
+        rows = [row for row in table.sample if row.cell(index).lower() not in numbers.MISSING]
+        plain = floats([row for row in rows if not row.cell(index).endswith("%")], index)
+        shares = plain is not None and all(0 <= value <= 1 for value in plain)
         if "loss" in columns.chosen or _PER_CENT.search(name) or (shares and "db" not in name.lower()):
             return index
     return None

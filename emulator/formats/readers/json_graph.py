@@ -13,7 +13,7 @@ from emulator.formats.reading import Reading, quote, some
 
 _SHAPE = 'write {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b"}]}'
 _WRAPPERS = "batadv", "data", "value", "graph", "elements", "payload", "message", "result"
-_OTHER_IDS = "node_id", "name", "label", "hostname"
+_OTHER_IDS = "node_id", "name", "label", "hostname", "pubkey", "public_key", "ieee"
 _ENDS = {"source": ("source", "from", "src"), "target": ("target", "to", "dst")}
 _END_PAIRS = ("a", "b"), ("u", "v"), ("n1", "n2"), ("start", "end"), ("parent", "child"), ("node", "neighbor")
 Objects = list[tuple[str, dict[str, Any]]]
@@ -91,8 +91,12 @@ def objects(reading: Reading, top: dict[str, Any], key: str) -> Iterator[tuple[s
     for index, entry in enumerate(entries or ()):
         if key == "nodes" and isinstance(entry, str):
             entry = {"id": entry}
-        elif key != "nodes" and isinstance(entry, list) and len(entry) == 2:
-            entry = {"source": entry[0], "target": entry[1]}
+        elif key != "nodes" and isinstance(entry, list) and len(entry) in (2, 3):
+            attributes = entry[2] if entry[2:] else {}
+            if not isinstance(attributes, dict):
+                reading.tally("links whose third value is not used", f"{key}[{index}]", warn=True)
+                attributes = {}
+            entry = attributes | {"source": entry[0], "target": entry[1]}
         yield f"{key}[{index}]", _record(reading, entry, f"{key}[{index}]")
 
 

@@ -89,7 +89,8 @@ def _refusal(reading: Reading, lists: dict[str, Entries], placed: list[str]) -> 
         cause = f"the JSON has several lists of nodes: {some(list(map(quote, placed)))}"
         return reading.error(None, cause, "keep one of them in the file")
     fix = (
-        'give each node "lat" and "lon", or name its keys in topology.columns; or list links as in '
+        'give each node "lat" and "lon", or name the keys of lat and lon, or of source and target, in '
+        "topology.columns; or list links as in "
         '{"links": [{"source": "a", "target": "b"}]}'
     )
     longest = max(lists.values(), key=len, default=[])

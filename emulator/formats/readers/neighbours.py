@@ -111,7 +111,7 @@ def omits_zero(neighbour: dict[str, Any]) -> bool:
     fields = {squeeze(key): value for key, value in neighbour.items()}
     number = fields.get("nodeid")
     known = fields.keys() <= {"nodeid", "lastrxtime", "nodebroadcastintervalsecs"}
-    return known and isinstance(number, str) and bool(re.fullmatch(r"\d{5,10}|![0-9a-f]{8}", number))
+    return known and isinstance(number, str) and bool(re.fullmatch(r"\d{5,10}(?:\.0)?|![0-9a-f]{8}", number))
 
 
 def reports(document: Any) -> Iterator[Report]:

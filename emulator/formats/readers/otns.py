@@ -22,7 +22,9 @@ def looks_like(document: Any) -> bool:
     """Whether every node has a `pos`, and one of them a type of OTNS."""
     nodes = _nodes(document)
     placed = all(isinstance(node.get("pos"), list) for node in nodes)
-    return placed and any(str(node.get("type")) in _ROLES for node in nodes) and document.keys() <= _KEYS
+    return (
+        placed and any(str(node.get("type")).lower() in _ROLES for node in nodes) and document.keys() <= _KEYS
+    )
 
 
 def read(reading: Reading, document: Any) -> Network:
@@ -30,7 +32,7 @@ def read(reading: Reading, document: Any) -> Network:
     records = []
     for index, node in enumerate(_nodes(document)):
         fields = dict(flatten(node))
-        kind = fields.get("type", "")
+        kind = fields.get("type", "").lower()
         place = {axis: fields.get(f"pos.{i}", "") for i, axis in enumerate("xyz")}
         records.append(
             (f"nodes[{index}]", {"id": fields.get("id", ""), "role": _ROLES.get(kind, kind), **place})

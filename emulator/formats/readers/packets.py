@@ -8,6 +8,7 @@ from emulator.formats.headings import meanings, words
 from emulator.formats.network import Network
 from emulator.formats.readers import positions
 from emulator.formats.reading import Reading
+from emulator.formats.tables.cells import unadorned
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
@@ -34,8 +35,9 @@ def read_positions(reading: Reading, table: Table, format: str = "positions") ->
     clocks = [i for i, name in enumerate(table.header) if "time" in meanings(name)]
     latest: dict[str, Row] = {}
     for row in sorted(table.rows(), key=lambda row: [(len(row.cell(i)), row.cell(i)) for i in clocks[-1:]]):
-        known = latest.get(row.cell(sender), row)
-        latest[row.cell(sender)] = Row(row.line, [row.cell(i) or known.cell(i) for i in range(table.width)])
+        known = latest.get(node := node_number(row.cell(sender)), row)
+        cells = [node if i == sender else row.cell(i) or known.cell(i) for i in range(table.width)]
+        latest[node] = Row(row.line, cells)
     reading.warn(
         f"the rows are packets, so each of their {len(latest):,} senders is a node, where it last was"
     )
@@ -43,6 +45,13 @@ def read_positions(reading: Reading, table: Table, format: str = "positions") ->
     nodes = Table(reading, header, list(latest.values()), sender, ordered=False)
     nodes.delimiter = table.delimiter
     return with_meshtastic_ids(positions.read(reading, nodes, format))
+
+
+def node_number(cell: str) -> str:
+    """A node's id; in plain digits, if a spreadsheet wrote it as 1.2E+08, 120,000 or 7.0."""
+    if re.fullmatch(r"\d{1,3}(?:[,\s]\d{3})+|\d{1,3}(?:\.\d{3}){2}", cell):  # not an IP address
+        return re.sub(r"\D", "", cell)
+    return unadorned(cell) if re.fullmatch(r"\d{1,15}\.0+|\d\.\d{1,15}[eE]\+?\d\d?", cell) else cell
 
 
 def with_meshtastic_ids(network: Network) -> Network:

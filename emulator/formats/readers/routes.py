@@ -11,7 +11,7 @@ from emulator.formats.headings import meanings, words
 from emulator.formats.network import Network
 from emulator.formats.readers import edges
 from emulator.formats.readers.json_nodes import object_lists
-from emulator.formats.readers.packets import OWN_FIELDS, with_meshtastic_ids
+from emulator.formats.readers.packets import OWN_FIELDS, node_number, with_meshtastic_ids
 from emulator.formats.reading import Reading
 from emulator.formats.source import Source
 from emulator.formats.tables.records import as_table, flatten
@@ -49,7 +49,7 @@ def read(reading: Reading, source: Source) -> Network:
     hops: list[Row] = []
     for row in table.rows():
         cells = {key: row.cell(index) for key, index in used.items()}
-        start, end = cells.get("source", ""), cells.get("target", "")
+        start, end = node_number(cells.get("source", "")), node_number(cells.get("target", ""))
         if cells.get("request id", "") not in ("", "0"):  # a reply comes from the route's far end
             start, end = end, start
         hops += _hops(reading, row, start, cells.get("route", ""), end, cells.get("snr towards"))
@@ -70,11 +70,14 @@ def _hops(
     reading: Reading, row: Row, start: str, route: str, end: str, levels: str | None, back: bool = False
 ) -> Iterator[Row]:
     """The sender, receiver and SNR of each hop. `levels` is None if the file has no SNRs."""
-    relays, snrs = _items(route), _items(levels or "")
+    relays, snrs = list(map(node_number, _items(route))), _items(levels or "")
     if len(relays) > 1 and {relays[0], relays[-1]} == {start, end}:  # the route lists its ends itself
         start = end = ""
     elif not route and not snrs:
         reading.tally("rows with no route skipped", row.line, warn=True)
+        return
+    elif len(snrs) > len(relays) + 1:
+        reading.tally("routes left out, since they have more SNRs than hops", row.line, warn=True)
         return
     elif levels is not None and len(snrs) == len(relays) and (snrs or not relays or back):
         # Each receiver adds its SNR, so one too few means that the packet was still on its way.

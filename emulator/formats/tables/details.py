@@ -56,6 +56,7 @@ class Details:
         self._numbers = {"meshtastic": MESHTASTIC_NUMBERS, "meshcore": MESHCORE_NUMBERS}.get(maker or "", {})
         if (role := self._role_column(rows)) is not None:
             self.used["role"] = role
+            reading.unused.use("role", "role_name")  # some lists have both its number and its name
         for figure in "power", "gain", "height":
             for index in columns.hinted(figure):  # `power` may also be mains or solar
                 if any(_QUANTITY.fullmatch(row.cell(index).lower()) for row in rows[:2000]):
