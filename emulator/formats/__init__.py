@@ -28,7 +28,7 @@ def read(name: str, data: bytes, options: FileOptions, limits: Limits) -> Networ
 
 
 def is_data(name: str, data: bytes) -> bool:
-    """Whether a file that was given as a scenario is a data file. A faulty scenario is still a scenario."""
+    """Whether a file that was given as a scenario is a data file. A scenario with mistakes is not."""
     if data.startswith((b"\x1f\x8b", b"PK\x03\x04")):
         return True
     yaml = name.lower().endswith((".yaml", ".yml"))

@@ -145,13 +145,13 @@ def _by_table(source: Source) -> Format:
         return "matrix"
     if not _has_header(source):
         signatures.refuse_log(reading, source.head)
-        if is_waypoints(source, bonnmotion.looks_like):
+        if is_bonnmotion(source, bonnmotion.looks_like):
             return "bonnmotion"
     return kinds.kind(reading, source.table)
 
 
 def _has_header(source: Source) -> bool:
-    """Whether the first lines have a header that names a network's columns. A log's line never passes."""
+    """Whether the first lines are a table whose header names a network's columns."""
     trial = source.reading.trial()
     try:
         table = TextTable(trial, islice(source.lines, 100))
@@ -161,7 +161,7 @@ def _has_header(source: Source) -> bool:
         return False
 
 
-def is_waypoints(source: Source, fits: Callable[[list[str]], bool]) -> bool:
+def is_bonnmotion(source: Source, fits: Callable[[list[str]], bool]) -> bool:
     """Whether a text is a BonnMotion trace: by the user's keys, by its mark, or else if its values fit."""
     options = source.reading.options
     if any(getattr(options, key) is not None for key in (*_TABLE, "units", "directed")):

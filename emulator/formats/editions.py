@@ -151,7 +151,7 @@ def _table_format_2(source: Source) -> Format:
     reading = source.reading
     if not reading.options.columns and matrix.looks_like(source):
         return "matrix"
-    if detect.is_waypoints(source, bonnmotion.looks_like):
+    if detect.is_bonnmotion(source, bonnmotion.looks_like):
         return "bonnmotion"
     table = source.table
     found = kinds.by_names(reading, table)
@@ -298,7 +298,7 @@ def _read_1(source: Source) -> Network:
     stated = reading.options.format or named.get(source.syntax)
     if stated is None or stated in _TABLES:
         source = _Source1(reading, _without_remarks(source.text))
-    if stated is None and detect.is_waypoints(source, bonnmotion.could_be):
+    if stated is None and detect.is_bonnmotion(source, bonnmotion.could_be):
         stated = "bonnmotion"
     format = (
         stated

@@ -6,7 +6,7 @@ from emulator.formats.reading import Reading, quote, some
 
 
 def record_entries(reading: Reading, firsts: Sequence[float]) -> None:
-    """Keep nodes away until their first moves, in node order, if the user asks; or else warn of late ones."""
+    """Apply `topology.enter_late`, or warn of late nodes. `firsts` is each node's first time."""
     keep_away = reading.options.enter_late
     start = 0 if keep_away else min(firsts, default=0)
     late = {node: time for node, time in zip(reading.ranks, firsts, strict=True) if time > start}

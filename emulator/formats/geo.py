@@ -21,7 +21,7 @@ def on_earth(lat: float, lon: float) -> bool:
 
 
 def like_degrees(points: Sequence[Sequence[float]]) -> bool:
-    """Whether these are a tight cluster far from the origin, as a site is in degrees and not in metres."""
+    """Whether coordinates are likely to be degrees: they form a tight cluster far from the origin."""
     if len(points) < 2 or len(points[0]) < 2:
         return False
     axes = [[point[i] for point in points] for i in (0, 1)]
@@ -82,7 +82,7 @@ def _from_middle(
 def project(
     reading: Reading, points: Sequence[Sequence[float]], places: Sequence[Place]
 ) -> list[list[float]]:
-    """Each (lat, lon, ...) as (east, north, ...)."""
+    """Turn each (lat, lon, ...) into metres (east, north, ...) of the points' centre."""
     for (lat, lon, *_), place in zip(points, places, strict=True):
         if not on_earth(lat, lon):
             cause = f"latitude {lat:g} and longitude {lon:g} are not on Earth"

@@ -185,7 +185,7 @@ class Graph:
         return None
 
     def _map(self) -> list[list[float]] | None:
-        """Positions only draw the map here, so poor ones are left out and never refused."""
+        """The nodes' positions, if all are usable. They only draw the map, so bad ones are no error."""
         reading, count = self._reading, len(self._reading.ranks)
         if not self._spots:
             return None

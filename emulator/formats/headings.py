@@ -144,7 +144,7 @@ def is_timed(name: str) -> bool:
 
 
 def firmware(header: Sequence[str]) -> str | None:
-    """Whose list of nodes this is, meshtastic's or meshcore's, if the names of its columns show that."""
+    """The firmware that exported a list of nodes, meshtastic or meshcore, if its header shows that."""
     names = " ".join(map(squeeze, header[:200]))
     if re.search("longname|hwmodel|hardwaremodel", names):
         return "meshtastic"
@@ -152,7 +152,7 @@ def firmware(header: Sequence[str]) -> str | None:
 
 
 def is_placeholder(name: str) -> bool:
-    """Whether a program made this name up, as R does `V1`, so that it says nothing."""
+    """Whether a column's name was generated and means nothing, such as R's `V1`."""
     return _PLACEHOLDER.fullmatch(squeeze(name)) is not None
 
 

@@ -12,7 +12,7 @@ from emulator.limits import NESTING
 # An unclosed string runs to the end of its line, which keeps the search linear.
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
 _NOT_BRACKETS = re.compile(rf'{_STRING}|[^"\[\]{{}}]+')
-_LIBERTIES = re.compile(rf"({_STRING})|(?://|#)[^\n]*|/\*(?s:.*?)(?:\*/|\Z)")
+_COMMENTS = re.compile(rf"({_STRING})|(?://|#)[^\n]*|/\*(?s:.*?)(?:\*/|\Z)")
 _LINES = re.compile(r"(?:\s*+(?:#|//).*+)*+\s*+\{.*\}[ \t]*+\n\s*+\{")
 _NEXT_OBJECT = re.compile(r"(?m)^\}(?=\s++\{)")  # as jq prints one after another
 _LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
@@ -25,7 +25,7 @@ class Number(str):
 
 
 def parse_all(reading: Reading, text: str) -> Any:
-    """A JSON document; or, where each line is one, as in a log, the list of them."""
+    """Parse a JSON document. A file with one after another, such as a log, gives the list of them."""
     if _NEXT_OBJECT.search(text) and not _LINES.match(text):
         return parse(reading, "[" + _NEXT_OBJECT.sub("},", text) + "\n]")
     if not _LINES.match(text):
@@ -46,7 +46,7 @@ def parse(reading: Reading, text: str) -> Any:
     except json.JSONDecodeError:
         pass
     # Files edited by hand have comments and trailing commas. Line numbers are kept.
-    text = _LIBERTIES.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+    text = _COMMENTS.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
     try:
         document = _load(reading, _LAST_COMMA.sub(lambda found: found[1] or "", text))
     except json.JSONDecodeError as error:

@@ -29,7 +29,7 @@ def some(items: Sequence[str], most: int = 8) -> str:
 
 
 def at(place: Place) -> str:
-    """A place, as a message names it."""
+    """A place in a file, in the words of a message, such as `line 3`."""
     return f"line {place}" if isinstance(place, int) else place
 
 

@@ -25,7 +25,7 @@ _SPELLINGS = {word.replace("_", ""): word for word in GENERAL} | {"chat": "compa
 
 
 def role_word(text: str) -> str | None:
-    """The known role that this spells, in any letter case and with any separator."""
+    """The known role that a text names, ignoring letter case and separators; or None."""
     return _SPELLINGS.get(re.sub(r"[\W\d_]", "", text.lower()))
 
 

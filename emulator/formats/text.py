@@ -59,7 +59,11 @@ def decode_and_name(name: str, data: bytes, encoding: str | None) -> tuple[str, 
         if data.startswith(magic):
             raise InputError(name, f"the file is {kind}, not plain text", fix)
     # A mark outranks the user's key, and UTF-8 an XML declaration: both may predate the last save.
-    stated = next((known for mark, known in _MARKS if data.startswith(mark)), None) or encoding or _wide(data)
+    stated = (
+        next((known for mark, known in _MARKS if data.startswith(mark)), None)
+        or encoding
+        or _wide_encoding(data)
+    )
     used = stated or "UTF-8"
     if not stated and not _is_utf8(data):
         declared = _DECLARED.match(data)
@@ -109,8 +113,8 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _wide(data: bytes) -> str | None:
-    """UTF-16 or UTF-32 with no mark, told by where the zero bytes of digits and Latin letters fall."""
+def _wide_encoding(data: bytes) -> str | None:
+    """Detect UTF-16 or UTF-32 that has no byte-order mark, from the positions of its zero bytes."""
     head = data[:4096]
     if 20 * head.count(0) <= len(head):
         return None

@@ -29,14 +29,14 @@ _SURROGATE_PAIR = re.compile(r"(?<!\\)\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{
 
 @attrs.frozen
 class Item:
-    """A value of a document, and where it stands."""
+    """A value of a document, with its file and line."""
 
     value: "str | list[Item] | dict[str, Item] | None"
     where: str  # of the key, for a value in a mapping
     given: object = None  # the spelling of a null; or from Python, a class or the contents of a graph's file
 
     def find(self, key: str) -> str:
-        """Where a dotted key stands, or else its nearest parent."""
+        """The file and line of a dotted key, or else of its nearest parent."""
         item = self
         for part in key.split("."):
             if isinstance(item.value, dict) and part in item.value:

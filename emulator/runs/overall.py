@@ -10,7 +10,7 @@ import numpy as np
 
 @attrs.frozen(kw_only=True)
 class Overall:
-    """Means are for one message, and times are in seconds.
+    """The figures of a run. Means are for one message, and times are in seconds.
 
     The delays are over the messages that somebody received, and None if there is none.
     """

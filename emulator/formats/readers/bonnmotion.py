@@ -15,7 +15,7 @@ _WORD = re.compile(r"\S+")
 
 
 def looks_like(lines: Sequence[str]) -> bool:
-    """Whether these lines, none a comment, show the signs of waypoints, and not of a table's rows."""
+    """Whether a file's first lines, without comments, are waypoints rather than a table's rows."""
     if not could_be(lines):
         return False
     rows = [line.split() for line in lines]
@@ -39,7 +39,7 @@ def looks_like(lines: Sequence[str]) -> bool:
 
 
 def _moves(table: Sequence[Sequence[float]], step: int) -> bool:
-    """Whether, in waypoints of this many numbers, time rises and the nodes stay in one area."""
+    """Whether time rises and the nodes stay in one area, if each waypoint has `step` numbers."""
     if any(b <= a for row in table for a, b in pairwise(row[::step])) or len(table[0]) < 2 * step:
         return False
     spans = [max(abs(row[index]) for row in table) for index in range(2 * step)]
@@ -47,7 +47,7 @@ def _moves(table: Sequence[Sequence[float]], step: int) -> bool:
 
 
 def could_be(lines: Sequence[str]) -> bool:
-    """Whether these lines, none a comment, are numbers, and enough of them for waypoints."""
+    """Whether a file's first lines, without comments, hold enough numbers to be waypoints."""
     rows = [line.split(None, 12) for line in lines]
     if not rows or not all(re.fullmatch(r"[-+.\deE]+", word) for word in rows[0][:12]):
         return False

@@ -89,7 +89,7 @@ def read_columns(reading: Reading, table: Table, format: str = "edges") -> Netwo
             reports.setdefault(pair, []).append(numbers.parse(reading, cell, mark, "the SNR", row.line))
 
     if not table.header:
-        _check_bare(reading, table, source, target)
+        _check_headerless(reading, table, source, target)
     rows = table.rows()
     counts = table.sample[0].cells
     if reading.options.header is None and not table.header and _two_counts(counts):
@@ -200,7 +200,7 @@ def _note_unused_numbers(reading: Reading, table: Table, index: int) -> None:
 
 
 def ratio_mark(reading: Reading, table: Table, index: int) -> str:
-    """The decimal mark of a column of ratios. None reaches a thousand, so a comma is a decimal one."""
+    """The decimal mark of a column of ratios or SNRs. They are small, so any comma is a decimal one."""
     if reading.options.decimal:
         return "," if reading.options.decimal == "comma" else "."
     return "," if any("," in row.cell(index) for row in table.sample) else "."
@@ -221,8 +221,8 @@ def _arrows(reading: Reading, table: Table, index: int) -> bool:
     return marks.issubset(ONE_WAY) or marks.issubset(TWO_WAY)
 
 
-def _check_bare(reading: Reading, table: Table, source: int, target: int) -> None:
-    """With no header, almost any words would pass for links. Refuse those that are likely something else."""
+def _check_headerless(reading: Reading, table: Table, source: int, target: int) -> None:
+    """Refuse a table with no header if its first row may be a heading, or a row names a third node."""
     first, *rest = table.sample
     ids = {row.cell(index) for row in rest for index in (source, target)}
     ends = {first.cell(source), first.cell(target)}
@@ -275,7 +275,7 @@ def _put_first(reading: Reading, first: Row) -> None:
 
 
 def _add_unlinked(reading: Reading, count: int) -> None:
-    """The nodes that a line of counts promises, and no link names."""
+    """Add the nodes that the first line counts, but that no link names."""
     line = reading.options.header or 1
     reading.check_nodes(count, line)
     start = 0 if "0" in reading.ranks else 1

@@ -133,7 +133,7 @@ def read(reading: Reading, document: Any) -> Network:
     format, top, nodes, links, ends = parts(reading, document)
     graph, netjson = Graph(reading, format), _is_netjson(top)
     ids = node_ids(reading, nodes)
-    meant = _what_ends_mean(reading, nodes, ids, ends)
+    meant = _resolve_ends(reading, nodes, ids, ends)
     offline = _offline(reading, nodes, ids)
     for node, (place, attributes) in zip(ids, nodes, strict=True):
         if node not in offline:
@@ -193,7 +193,7 @@ def _record(reading: Reading, value: Any, place: str) -> dict[str, Any]:
 
 
 def node_ids(reading: Reading, nodes: Objects) -> list[str]:
-    """Each node's id. Where none has one, their names serve if all differ, or else their places."""
+    """Each node's id. If the file has none: their names if all differ, or else their list indices."""
     if nodes and not any("id" in node or "node_id" in node for _, node in nodes):
         for key in ("key", "name", "label", "hostname"):
             names = [str(node[key]).strip() for _, node in nodes if isinstance(node.get(key), str)]
@@ -243,10 +243,10 @@ def _text(reading: Reading, record: dict[str, Any], key: str, place: str) -> str
     raise reading.error(place, f"{quote(key)} {fault}", _SHAPE)
 
 
-def _what_ends_mean(
+def _resolve_ends(
     reading: Reading, nodes: Objects, ids: list[str], ends: list[tuple[str, str]]
 ) -> dict[str, str]:
-    """The id that each end of a link stands for, where it is a place in the list, an address or a name."""
+    """Map each end of a link that is a list index, an address or a name to its node's id."""
     named, known = [end for pair in ends for end in pair], set(ids)
     stated = (reading.options.columns or {}).get("id")
     if stated != "none" and known.issuperset(named):
@@ -285,7 +285,7 @@ def _what_ends_mean(
 
 
 def _addresses(reading: Reading, nodes: Objects, ids: list[str]) -> dict[str, str]:
-    """NetJSON's `local_addresses`, each with its node. One that several nodes have names none of them."""
+    """Map NetJSON's `local_addresses` to their nodes. An address that several share is left out."""
     claims: dict[str, set[str]] = {}
     for node, (_, attributes) in zip(ids, nodes, strict=True):
         addresses = attributes.get("local_addresses")

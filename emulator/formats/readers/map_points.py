@@ -12,7 +12,7 @@ SHAPES = "lines and areas left out, since only points are nodes"
 
 
 def record(fields: Mapping[str, str], lon: str = "", lat: str = "", alt: str = "") -> dict[str, str]:
-    """A point's fields. Those that repeat its position give way to the position itself."""
+    """A point's fields and position. Fields that hold coordinates are replaced by that position."""
     own = {
         key: text
         for key, text in fields.items()

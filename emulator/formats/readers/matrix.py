@@ -16,7 +16,7 @@ _MARKS = {"": 0.0, "-": 0.0, "0": 0.0, "1": 1.0, "x": 1.0, "true": 1.0, "false":
 
 
 def looks_like(source: Source) -> bool:
-    """Whether the rows' ids repeat the header; or, without ids, the table is square with an even diagonal."""
+    """Whether the rows' ids repeat the header; or, without ids, it is square with a constant diagonal."""
     try:
         rows = source.rows(source.reading.trial())
         head = list(islice(rows, _HEAD))
@@ -114,7 +114,7 @@ def _labels(head: list[Row]) -> tuple[int, list[str]] | None:
 
 
 def _above(head: list[Row]) -> int:
-    """1 if rows with no ids stand below a count of them, or below their columns' ids; otherwise 0."""
+    """How many lines, 0 or 1, come before a matrix with no row ids: its size, or its columns' ids."""
     if len(head) < 4:
         return 0
     first, size = head[0].cells, len(head[1].cells)
@@ -140,7 +140,7 @@ def _value(reading: Reading, cell: str, row: Row) -> float:
 
 
 def _like_distances(reading: Reading) -> bool:
-    """Whether the first nodes are all linked, by values that vary, and no way round a triangle is shorter."""
+    """Whether the first nodes' values look like distances: they vary, and keep the triangle inequality."""
     nodes, links = range(min(len(reading.ranks), 12)), reading.links
     values = [links.get(pair, 0) for pair in permutations(nodes, 2)]
     if len(nodes) < 5 or not 0 < 3 * min(values) < max(values):
@@ -149,7 +149,7 @@ def _like_distances(reading: Reading) -> bool:
 
 
 def _directions(reading: Reading) -> None:
-    """A matrix that is filled on one side of its diagonal stands for links that run both ways."""
+    """Make the links run both ways if the user says so, or only one side of the diagonal is filled."""
     directed, sides = reading.options.directed, {sender < receiver for sender, receiver in reading.links}
     if directed is False or (directed is None and len(sides) == 1):
         reading.note("links run both ways; topology.directed makes them one-way")

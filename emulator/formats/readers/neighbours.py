@@ -130,7 +130,7 @@ def reports(document: Any) -> Iterator[Report]:
 
 
 def _report(entry: dict[str, Any], depth: int = 3) -> tuple[dict[str, Any], Any] | None:
-    """The object that holds the neighbours, which a packet wraps in `payload` or `decoded`; and them."""
+    """The object that holds the neighbours, and the neighbours. A packet nests it, as under `payload`."""
     for key, value in entry.items():
         if key.lower() in ("neighbors", "neighbours") and isinstance(value, list | dict):
             return entry, value

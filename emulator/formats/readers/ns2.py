@@ -90,7 +90,7 @@ def _values(reading: Reading, words: list[str], axis: int | None, line: int) -> 
 
 
 def _start(reading: Reading, node: str, start: dict[int, float], orders: list[_Order]) -> Waypoint:
-    """A node that is first placed by a timed `set` waits there from time 0."""
+    """A node's position at time 0. One that only a timed `set` places is there from the start."""
     for order in orders:
         if order.axis is not None and order.time == orders[0].time:
             start.setdefault(order.axis, order.values[0])
@@ -103,7 +103,7 @@ def _start(reading: Reading, node: str, start: dict[int, float], orders: list[_O
 
 
 def _track(start: Waypoint, orders: list[_Order]) -> list[Waypoint]:
-    """While a leg is under way, the last waypoint is its end, which the next order may cut short."""
+    """A node's waypoints. A command that comes during a leg ends that leg where the node is then."""
     track = [start]
     for time, _, axis, values in orders:
         if track[-1][0] > time:

@@ -8,7 +8,7 @@ from emulator.formats.headings import meanings, words
 from emulator.formats.network import Network
 from emulator.formats.readers import positions
 from emulator.formats.reading import Reading
-from emulator.formats.tables.cells import unadorned
+from emulator.formats.tables.cells import plain_digits
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
@@ -51,7 +51,7 @@ def node_number(cell: str) -> str:
     """A node's id; in plain digits, if a spreadsheet wrote it as 1.2E+08, 120,000 or 7.0."""
     if re.fullmatch(r"\d{1,3}(?:[,\s]\d{3})+|\d{1,3}(?:\.\d{3}){2}", cell):  # not an IP address
         return re.sub(r"\D", "", cell)
-    return unadorned(cell) if re.fullmatch(r"\d{1,15}\.0+|\d\.\d{1,15}[eE]\+?\d\d?", cell) else cell
+    return plain_digits(cell) if re.fullmatch(r"\d{1,15}\.0+|\d\.\d{1,15}[eE]\+?\d\d?", cell) else cell
 
 
 def with_meshtastic_ids(network: Network) -> Network:

@@ -7,22 +7,22 @@ from emulator.formats.headings import squeeze
 from emulator.formats.network import Network
 from emulator.formats.reading import Reading, at, quote, some
 from emulator.formats.tables import axes as coordinates
-from emulator.formats.tables import details as particulars
+from emulator.formats.tables import details as node_details
 from emulator.formats.tables import doubts, numbers
 from emulator.formats.tables.axes import Axes
 from emulator.formats.tables.cells import quantities
 from emulator.formats.tables.columns import Columns
 from emulator.formats.tables.details import Details
-from emulator.formats.tables.rows import Row, usual
+from emulator.formats.tables.rows import Row, commonest
 from emulator.formats.tables.subjects import refuse_log
 from emulator.formats.tables.table import Table
 
-MEANINGS = ("id", *coordinates.MEANINGS, *particulars.MEANINGS, "time")
+MEANINGS = ("id", *coordinates.MEANINGS, *node_details.MEANINGS, "time")
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 
 
 def read(reading: Reading, table: Table, format: str = "positions", axes_type: type[Axes] = Axes) -> Network:
-    """The nodes of a table that has one in each row. The readers of other lists of nodes end here too."""
+    """The nodes of a table that has one in each row. Other readers turn their lists into such tables."""
     rows = _rows(reading, table)
     if not rows:
         return reading.network(format)
@@ -41,7 +41,7 @@ def read(reading: Reading, table: Table, format: str = "positions", axes_type: t
     if not placed:
         fix = "give the nodes positions, or export them again once they have a fix"
         raise reading.error(None, f"none of its {len(rows):,} nodes has a position", fix)
-    axes.drop_gappy_heights(placed)
+    axes.drop_incomplete_heights(placed)
     points = axes.points(placed)
     refuse_log(reading, table.header, placed, points, format, axes.in_degrees)
     ids = _id_column(reading, table, columns, rows, placed, axes.used)
@@ -87,7 +87,7 @@ def _check_widths(reading: Reading, table: Table, rows: list[Row], height: int |
     if len({len(row.cells) for row in rows}) == 1:
         return
     ends = [max(i for i, cell in enumerate(row.cells) if numbers.numeric(cell) or not i) for row in rows]
-    common = usual(reversed(ends))
+    common = commonest(reversed(ends))
     lacking_height = height is not None and bool(table.header or common == height)
     for row, end in zip(rows, ends, strict=True):
         if end != common and not (lacking_height and {end, common} <= {height, (height or 0) - 1}):

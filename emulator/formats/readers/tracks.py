@@ -63,7 +63,7 @@ def read(reading: Reading, table: Table) -> Network:
     rows = [row for index, row in enumerate(rows) if index not in faults]
     if not rows:
         return reading.network("tracks")
-    axes.drop_gappy_heights(rows)
+    axes.drop_incomplete_heights(rows)
     details = Details(reading, columns, rows, ids, axes.used)
     columns.describe({"id": ids, "time": clock} | axes.used | details.used)
     points = axes.points(rows)

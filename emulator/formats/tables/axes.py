@@ -7,7 +7,7 @@ from emulator.formats import geo
 from emulator.formats.headings import METRES_IN, firmware, squeeze, unit_of, words
 from emulator.formats.reading import Reading, at, quote
 from emulator.formats.tables import numbers
-from emulator.formats.tables.cells import floats, quantities, serial, unadorned
+from emulator.formats.tables.cells import floats, plain_digits, quantities, serial
 from emulator.formats.tables.columns import Columns
 from emulator.formats.tables.points import WKT, holds_points, split_point
 from emulator.formats.tables.rows import Row
@@ -32,7 +32,7 @@ class Axes:
         self.sides = self._hemispheres(rows)
 
     def placed(self, row: Row) -> bool:
-        """Whether a row gives a position. Half of one is none in degrees, and an error in metres."""
+        """Whether a row gives a position. In metres, half of one counts, so that it is refused later."""
         cells = [row.cell(self.used[axis]) for axis in self._plane]
         if self.in_one_column and re.match(
             r"(?i)(?:MULTI)?(?:LINESTRING|POLYGON)|GEOMETRYC|POINT EMPTY", cells[0]
@@ -47,7 +47,7 @@ class Axes:
         """The indices of the rows whose degrees cannot be believed, each with the reason."""
         return geo.false_fixes(self.points(rows, heights=False)) if rows and self.in_degrees else {}
 
-    def drop_gappy_heights(self, rows: list[Row]) -> None:
+    def drop_incomplete_heights(self, rows: list[Row]) -> None:
         """Leave out a column of heights that some of these rows lack."""
         for axis in {"z", "alt"} & self.used.keys():
             if gaps := [row.line for row in rows if row.cell(self.used[axis]).lower() in numbers.MISSING]:
@@ -299,4 +299,6 @@ class Axes:
 
 def _counts_rows(cells: list[str]) -> bool:
     """Whether these number the rows from 0 or from 1, in any order."""
-    return any(set(map(unadorned, cells)) == {str(start + i) for i in range(len(cells))} for start in (0, 1))
+    return any(
+        set(map(plain_digits, cells)) == {str(start + i) for i in range(len(cells))} for start in (0, 1)
+    )

@@ -46,7 +46,7 @@ def serial(cells: Sequence[str]) -> bool:
     return max(numbers) - min(numbers) < 2 * len(numbers)
 
 
-def unadorned(cell: str) -> str:
+def plain_digits(cell: str) -> str:
     """A whole number's digits, if it was written as 7.0, 7e0 or 7 000; any other cell as it is."""
     try:
         value = float("".join(cell.split()).replace(",", "."))

@@ -108,7 +108,7 @@ class Details:
         return None
 
     def _bare_height(self, axes: dict[str, int]) -> None:
-        """A plain `height` may be an altitude. It is the antenna's beside one, or beside a power or gain."""
+        """Take a plain `height` as the antenna's, if the table also has an altitude, a power or a gain."""
         columns = self._columns
         bare = [i for i, name in enumerate(columns.header) if re.fullmatch("height(?: m| ft)?", words(name))]
         if not bare or "height" in self.used or "height" in columns.chosen:

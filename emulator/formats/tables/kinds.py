@@ -26,7 +26,7 @@ _PACKETS = (
 
 
 def kind(reading: Reading, table: Table) -> Format:
-    """The format as which to read a table. One that shows none is refused."""
+    """The format to read a table as. If nothing shows one, the table is refused."""
     chosen = reading.options.columns or {}
     if not _PLACES.union(("source", "target", "route")).intersection(chosen):
         if lists_routes(table):
@@ -56,7 +56,7 @@ def by_names(reading: Reading, table: Table, *, loosely: bool = True) -> Format 
 
 
 def with_recurring_nodes(reading: Reading, table: Table, found: Format) -> Format:
-    """A table of positions may have several rows for a node: one for each neighbour, or for each time."""
+    """Change positions to edges or tracks, if each node has a row for each neighbour or each time."""
     if found != "positions":
         return found
     node = subjects.subject(table.header)

@@ -25,7 +25,7 @@ def numeric(cell: str) -> bool:
 
 
 def decimal_mark(reading: Reading, cells: Iterable[tuple[Place, str]], delimiter: str) -> str:
-    """The mark that these cells use. One such as 1,234 proves nothing; one such as 1,5 does."""
+    """The decimal mark that these cells use. A cell such as 1,5 shows it; 1,234 could be either."""
     if reading.options.decimal:
         return "," if reading.options.decimal == "comma" else "."
     proved: dict[str, tuple[Place, str]] = {}

@@ -32,7 +32,7 @@ class Row(NamedTuple):
         return self.cells[index] if index < len(self.cells) else ""
 
 
-def usual(widths: Iterable[int]) -> int:
+def commonest(widths: Iterable[int]) -> int:
     """The commonest width. In a tie the one seen last wins, since titles come first."""
     return Counter(reversed(list(widths))).most_common(1)[0][0]
 
@@ -47,7 +47,7 @@ def find_delimiter(sample: Sequence[str]) -> str:
         return 2 * sum(map(bool, marks)) > len(lines)
 
     def even(widths: list[int]) -> int:
-        return widths.count(usual(widths))
+        return widths.count(commonest(widths))
 
     if most("\t" in line for line in lines) and not most(re.search(r"[,;] *\t", line) for line in lines):
         # Tabs that only line the columns up come in runs, or mixed with spaces.

@@ -28,7 +28,7 @@ def subject(header: Sequence[str]) -> int | None:
 
 
 def is_trace(reading: Reading, table: Table) -> bool:
-    """Whether a table of positions has its nodes again and again, at different times.
+    """Whether a table of positions lists the same nodes at several times.
 
     One whose nodes recur with no known column of times is refused, or each row would become a node.
     """

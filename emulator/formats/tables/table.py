@@ -10,7 +10,7 @@ from emulator.formats.reading import Place, Reading, quote
 from emulator.formats.tables.columns import Columns
 from emulator.formats.tables.numbers import MISSING, numeric
 from emulator.formats.tables.points import PAIR, WKT, holds_points
-from emulator.formats.tables.rows import COMMENT, DELIMITERS, Row, find_delimiter, split, usual
+from emulator.formats.tables.rows import COMMENT, DELIMITERS, Row, commonest, find_delimiter, split
 
 SAMPLE = 100_000  # rows held for telling formats apart; the rest are read one at a time
 _SAMPLE_CELLS = 2_000_000
@@ -108,7 +108,7 @@ class RowTable(Table):
 
     def _find_header(self, comments: Sequence[tuple[int, str]]) -> Row | None:
         top = self.sample[: _TITLE_ROWS + 100]
-        width = usual(len(row.cells) for row in top)
+        width = commonest(len(row.cells) for row in top)
         known = [i for i, row in enumerate(top[:_TITLE_ROWS]) if self._known_names(row, top[i + 1 :])]
         if not known:
             known = [i for i, row in enumerate(top[:_TITLE_ROWS]) if self._looser_names(row, width)][:1]
@@ -119,7 +119,7 @@ class RowTable(Table):
             header = top[start - 1]
         else:
             start = 0
-            while start < min(_TITLE_ROWS, len(top) - 1) and self._is_prose(top[start], top[start + 1 :]):
+            while start < min(_TITLE_ROWS, len(top) - 1) and self._is_heading(top[start], top[start + 1 :]):
                 start += 1
             header = top[start - 1] if start and len(top[start - 1].cells) == width else None
         for row in top[:start]:
@@ -170,10 +170,10 @@ class RowTable(Table):
             known.intersection(other.cells[:2]) for other in self.sample if other.cells != row.cells
         )
 
-    def _is_prose(self, row: Row, below: list[Row]) -> bool:
+    def _is_heading(self, row: Row, below: list[Row]) -> bool:
         """Whether a leading row is a title or a header of unknown names, rather than data."""
         below = below[len(below) // 2 :]
-        width = usual(len(other.cells) for other in below)
+        width = commonest(len(other.cells) for other in below)
         if len(row.cells) == 1:
             return width > 1 or (not numeric(row.cells[0]) and numeric(below[-1].cells[0]))
         words = {cell for cell in row.cells[:2] if not numeric(cell)}

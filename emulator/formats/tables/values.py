@@ -18,10 +18,10 @@ from emulator.formats.tables.cells import (
     TWO_WAY,
     WHOLE,
     floats,
+    plain_digits,
     quantities,
     serial,
     shape,
-    unadorned,
 )
 from emulator.formats.tables.numbers import numeric
 from emulator.formats.tables.points import holds_points
@@ -92,7 +92,7 @@ def _is_cooja_trace(rows: Sequence[Row]) -> bool:
 
 
 def _joins_nodes(table: Table) -> bool:
-    """Whether the first two columns are ids of one kind of thing."""
+    """Whether the first two columns both hold ids of nodes, as the ends of links do."""
     rows = table.sample
     end = 2 if {row.cell(1) for row in rows} <= {*TWO_WAY, *ONE_WAY} else 1
     first, second = {row.cell(0) for row in rows}, {row.cell(end) for row in rows} - {""}
@@ -169,7 +169,7 @@ def _places_nodes(table: Table) -> bool:
 
 
 def _positions_or_edges(rows: Sequence[Row]) -> Format | None:
-    """The only one of positions and edges that these rows could be, or None if they could be either."""
+    """Whether these rows are more like positions or edges. None if they could be either."""
     width = max(len(row.cells) for row in rows)
     sources, targets = {row.cell(0) for row in rows}, {row.cell(1) for row in rows}
     ids, unique = sources | targets, len(sources) == len(rows)
@@ -180,9 +180,9 @@ def _positions_or_edges(rows: Sequence[Row]) -> Format | None:
         return "positions" if placed else "edges"
     if any(numeric(cell) and not cell.isdigit() for cell in ids):
         # No id has a fraction or a sign; but numpy and spreadsheets write the id 7 as 7.0.
-        if not all(WHOLE.fullmatch(unadorned(cell)) for row in rows for cell in row.cells[:2]):
+        if not all(WHOLE.fullmatch(plain_digits(cell)) for row in rows for cell in row.cells[:2]):
             return "positions"
-        plain = [Row(row.line, [*map(unadorned, row.cells[:2]), *row.cells[2:]]) for row in rows]
+        plain = [Row(row.line, [*map(plain_digits, row.cells[:2]), *row.cells[2:]]) for row in rows]
         changed = len(rows) > 3 and plain != list(rows)
         return None if changed and _positions_or_edges(plain) == "edges" else "positions"
     if not all(map(WHOLE.fullmatch, ids)):
