@@ -36,16 +36,19 @@ def is_data(name: str, data: bytes) -> bool:
         text = decode(name, data)
     except InputError:
         return not yaml
-    if _describes_nodes(name, unfenced(text)):
-        return True
+    return not _like_a_scenario(text, yaml) or _describes_nodes(name, unfenced(text))
+
+
+def _like_a_scenario(text: str, yaml: bool) -> bool:
+    """Whether a text has a scenario's keys; or is named as YAML, and has no keys of nodes or links."""
     if _TOPOLOGY_KEY.search(text[:SCENARIO_BYTES]):
-        return False
+        return True
     head = re.sub(r"(?m)^[ \t]*(?:#|//).*", "", text[:200_000]).lstrip()
     if not head or _SCENARIO_KEY.search(head):
-        return False
+        return True
     if re.match(r'\{\s*"', head):
-        return bool(_DATA_KEY.search(head)) or not re.search(r'"(?:radio|protocol|seed|topo\w+)"', head)
-    return not yaml or bool(re.search(r"""(?m)[\s{,"'][xX]["']?\s*:|^(?:links|edges):|^[ -]+lat\w*:""", head))
+        return not _DATA_KEY.search(head) and bool(re.search(r'"(?:radio|protocol|seed|topo\w+)"', head))
+    return yaml and not re.search(r"""(?m)[\s{,"'][xX]["']?\s*:|^(?:links|edges):|^[ -]+lat\w*:""", head)
 
 
 def _describes_nodes(name: str, text: str) -> bool:

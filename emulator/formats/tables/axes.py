@@ -27,6 +27,7 @@ class Axes:
         self.used = self._by_name(loosely=False) or self._in_one_column(rows) or self._by_name(loosely=True)
         self.used = self.used or self._by_order(rows)
         self._plane = [axis for axis in self.used if axis not in ("z", "alt")]
+        self._parsed: tuple[list[Row], list[list[float]]] = [], []  # so that rows are parsed only once
         self.in_degrees = "lat" in self.used
         self.in_one_column = len({self.used[axis] for axis in self._plane}) < len(self._plane)
         self.sides = self._hemispheres(rows)
@@ -45,7 +46,10 @@ class Axes:
 
     def false_fixes(self, rows: list[Row]) -> dict[int, str]:
         """The indices of the rows whose degrees cannot be believed, each with the reason."""
-        return geo.false_fixes(self.points(rows, heights=False)) if rows and self.in_degrees else {}
+        if not rows or not self.in_degrees:
+            return {}
+        self._parsed = rows, self.points(rows, heights=False)
+        return geo.false_fixes(self._parsed[1])
 
     def drop_incomplete_heights(self, rows: list[Row]) -> None:
         """Leave out a column of heights that some of these rows lack."""
@@ -58,6 +62,8 @@ class Axes:
         """Each row's coordinates: lengths in metres, and degrees as they are."""
         reading = self._reading
         axes = list(self.used) if heights else self._plane
+        if len(axes) == 2 and rows == self._parsed[0]:
+            return self._parsed[1]
         texts = [self._cells(row, axes) for row in rows]
         cells = ((row.line, cell) for row, text in zip(rows, texts, strict=True) for cell in text)
         mark = "." if self.in_one_column else numbers.decimal_mark(reading, cells, self._table.delimiter)

@@ -12,6 +12,7 @@ from emulator.formats.tables.rows import Row
 Points = Sequence[Sequence[float]]
 
 _METRES_A_DEGREE = 111_200
+_BITS = frozenset(map(str, range(33)))  # a stated precision; 0 and 32 mean no blurring
 _STALE_DAYS = 30
 _LAST_HEARD = "last heard", "last seen", "last advert", "last heard at", "last seen at"
 
@@ -23,7 +24,7 @@ def blurred(reading: Reading, header: Sequence[str], rows: Sequence[Row], degree
     cells = []
     for row, point in zip(rows, degrees, strict=True):
         stated = row.cell(column).removesuffix(".0") if meshtastic and column is not None else ""
-        if bits := int(stated) % 32 if stated in map(str, range(33)) else _precision(point):
+        if bits := int(stated) % 32 if stated in _BITS else _precision(point):
             cells.append(2 ** (32 - bits) / 1e7 * _METRES_A_DEGREE)
     if cells:
         size = f"{max(cells) / 1000:.2g} km" if max(cells) < 99_000 else "100 km or more"

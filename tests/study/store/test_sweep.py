@@ -181,3 +181,13 @@ def test_a_module_named_in_someone_elses_store_is_never_imported(lab, format_1, 
     refused = lab.sweep(*FEW)
     assert refused.exit_code == 2 and "a setting of point 1" in refused.stderr
     assert not Path("imported").exists()
+
+
+def test_format_2_goes_on_with_the_network_that_it_had(lab, root):
+    Path("traceroutes.csv").write_bytes((root / "tests/formats/corrected/traceroutes.csv").read_bytes())
+    Path("study.yaml").write_text("topology: {file: traceroutes.csv}\nprotocol: flooding\nsweep: {runs: 3}")
+    Path("out").mkdir()
+    alter((root / "tests" / "samples" / "sweep-2-misread.sql").read_text())
+    assert "as for a folder of format 2" in lab.sweep().stderr
+    assert "4 runs, since nothing is varied; 3 stored" in lab.sweep("--set", "sweep.runs=4").stderr
+    assert [row["coverage"] for row in lab.rows("runs.csv")] == ["0.5"] * 4  # today's reading is connected
