@@ -142,8 +142,8 @@ def test_a_node_that_has_not_entered_the_trace_is_not_said_to_have_crashed(tmp_p
 
 def test_nodes_that_were_left_out_of_the_network_are_noted(tmp_path, root):
     topology = {"file": str(root / "tests/formats/inputs/meshtastic-export-nofix.csv")}
-    [note] = answer({"topology": topology, "radio": {"range": 10}}, tmp_path / "run")["notes"]
-    assert "no position" in note
+    note, guess = answer({"topology": topology, "radio": {"range": 10}}, tmp_path / "run")["notes"]
+    assert "no position" in note and "a guess" in guess
 
 
 def test_a_lasting_fault_is_the_cause_only_where_no_way_was_open(tmp_path):
