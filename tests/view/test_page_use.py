@@ -10,6 +10,8 @@ from emulator.node import Data, Protocol
 from emulator.text import percent
 from emulator.view import report
 
+pytestmark = pytest.mark.slow
+
 CHAIN = {"topology": {"links": [["a", "b"], ["b", "c"], ["c", "17"]]}, "protocol": "flooding"}
 THREE = {**CHAIN, "broadcasts": [{"at": 0}, {"at": 1}, {"at": 2, "source": "c"}]}
 PHONE = {"width": 390, "height": 740}
