@@ -16,11 +16,13 @@ Loss = tuple[str, dict[str, Any]]
 MERGED: Loss = "", {}
 """Stands in for a frame's loss at a node where its outcome is that of a stronger, identical frame."""
 
+_REMEMBERED = 32  # SNRs that a signal keeps in a dictionary, since searching its arrays is slow
+
 
 class Signal:
     """The nodes at which a sender's frame is strong enough to matter, and its SNR at each."""
 
-    __slots__ = ("audible", "derived", "linked", "nodes", "snrs")
+    __slots__ = ("_looked_up", "audible", "derived", "linked", "nodes", "snrs")
 
     def __init__(
         self, nodes: Ints, snrs: Floats, linked: list[int], audible: list[int] | None = None
@@ -28,6 +30,7 @@ class Signal:
         self.nodes, self.snrs = nodes, snrs  # in node order; in dB
         self.linked = linked  # the nodes that are above the floor on average
         self.audible = linked if audible is None else audible  # those that are for this frame, under fading
+        self._looked_up: dict[int, float] = {}
         self.derived: Any = None  # an `Air`'s cache of what it computes from them
 
     def only(self, kept: NDArray[np.bool_]) -> "Signal":
@@ -39,7 +42,10 @@ class Signal:
 
     def snr(self, node: int) -> float:
         """The SNR at one of its nodes, in dB."""
-        snr: float = self.snrs.item(self.nodes.searchsorted(node))
+        if (snr := self._looked_up.get(node)) is None:
+            snr = self.snrs.item(self.nodes.searchsorted(node))
+            if len(self._looked_up) < _REMEMBERED:
+                self._looked_up[node] = snr
         return snr
 
 

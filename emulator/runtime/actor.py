@@ -41,7 +41,7 @@ class Actor(Node):
 
     def __init__(self, address: int, context: Context) -> None:
         self.address, self._context = address, context
-        self.parking = Parking()
+        self.parking: Parking  # made when its task starts
         self.mail: Sequence[Any] = ()
         self.due: list[Timer] = []
         self.life = 0  # how often it has crashed; a timer set in an earlier life never fires
@@ -56,7 +56,7 @@ class Actor(Node):
 
     async def run(self) -> None:
         """The node's task: handle the mail and the due timers, tell the clock, and sleep until woken."""
-        context, parking = self._context, self.parking
+        context, self.parking = self._context, (parking := Parking())
         try:
             while not context.over:
                 try:
@@ -73,9 +73,9 @@ class Actor(Node):
                 if parking.missed_wake:  # the clock, in this task, has woken this node again
                     parking.missed_wake = False
                 else:
-                    await parking.sleep()
+                    await parking
         finally:
-            parking.leave()
+            parking.close()
             self.cancel_tasks()
             self._protocol = None  # it refers back to this actor, and a cycle is freed late
 
@@ -246,9 +246,10 @@ class Actor(Node):
         return (self.now - message.stamp + length // 2) // length
 
     def snr(self, frame: Frame) -> float | None:
-        if not any(frame is each for each in self.mail):
-            raise ValueError("the SNR is known only for a frame received in this step")
-        return self._context.radio.snr(frame, self.address)
+        for each in self.mail:
+            if each is frame:
+                return self._context.radio.snr(frame, self.address)
+        raise ValueError("the SNR is known only for a frame received in this step")
 
     def radio_off(self) -> None:
         self._context.radio.set_asleep(self.address, True)

@@ -4,6 +4,7 @@ The clock's loop is a generator, which yields while it waits for nodes. The last
 resumes it. That saves a switch to the clock's task and back at each tick, which is much of a run's cost.
 """
 
+import contextlib
 from collections.abc import Callable, Collection, Iterator
 from itertools import chain, islice
 from operator import attrgetter
@@ -24,7 +25,7 @@ from emulator.scenario.schemes import own_traceback
 
 Progress = Callable[[int, Collection[BroadcastRecord]], None]
 _AT_ONCE = 128  # nodes woken together: few enough to be still in the cache when their tasks run
-_TICKS_IN_A_ROW = 256  # ticks after which the clock's task gets a turn, so that a run can be cancelled
+_TICKS_IN_A_ROW = 64  # ticks after which the clock's task gets a turn, so that a run can be cancelled
 
 
 class TooManyFrames(Exception):
@@ -54,7 +55,7 @@ class Clock:
         self.script = Script(scenario, context, self._actors)
         self._most_frames = most_frames
         self._nursery: trio.Nursery | None = nursery  # None once the nodes' tasks have been started in it
-        self._parking = Parking()
+        self._parking: Parking  # of the task that calls `run`
         self._loop: Iterator[bool] = iter(())
         self._stop = 0  # the first tick at which the loop does not run
         self._running = False
@@ -70,11 +71,14 @@ class Clock:
         limit = self.script.limit
         self._stop = limit if end is None else min(limit, self.script.tick_at(end))
         self._loop, self._running = self._ticks(), True
-        while self._running:
-            await trio.lowlevel.checkpoint()
-            if next(self._loop, False):
-                await self._parking.sleep()
+        self._parking = Parking()
+        with contextlib.closing(self._parking):
+            while self._running:
+                await trio.lowlevel.checkpoint()
+                if next(self._loop, False):
+                    await self._parking
         self.raise_failure()
+        self._check_frames()
 
     def pause(self) -> None:
         """Have `run` return once the present tick is complete."""
@@ -130,11 +134,14 @@ class Clock:
             radio.depart()
             if log.on:
                 log.flush()
-            if self._most_frames is not None and radio.usage.offered > self._most_frames:
-                raise TooManyFrames
             if not (in_a_row := (in_a_row + 1) % _TICKS_IN_A_ROW):
+                self._check_frames()
                 yield False
         self._running = False
+
+    def _check_frames(self) -> None:
+        if self._most_frames is not None and self._context.radio.usage.offered > self._most_frames:
+            raise TooManyFrames
 
     def _wake_many(self, mail: Mail) -> Iterator[bool]:
         """Wake nodes a batch at a time. At the first tick, start every node's task instead."""
@@ -188,7 +195,7 @@ class Clock:
             context.agenda.move_to(context.agenda.grid.next_start(max(context.agenda.tick, 1)))
         context.radio.close(context.agenda.tick)
         context.over = True
-        for actor in self._by_place:
+        for actor in () if self._nursery else self._by_place:
             actor.parking.wake()
 
     def raise_failure(self) -> None:

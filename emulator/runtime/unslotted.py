@@ -15,14 +15,15 @@ class UnslottedActor(Actor):
     __slots__ = ()
 
     def _read_mail(self, protocol: Protocol) -> None:
-        if len(self.mail) == 1 and isinstance(self.mail[0], Data):  # by far the commonest case
-            self._read_data(protocol, self.mail)
-            return
-        data = [frame for frame in self.mail if isinstance(frame, Data)]
-        if len(data) < len(self.mail):
-            control = self._cause = [frame for frame in self.mail if not isinstance(frame, Data)]
+        data, control = self.mail, self.mail
+        if len(self.mail) > 1:
+            data = [frame for frame in self.mail if isinstance(frame, Data)]
+            control = [frame for frame in self.mail if not isinstance(frame, Data)]
+        if control and not isinstance(control[0], Data):
+            self._cause = control
             self._run_as_task(protocol.on_control(control))
-        self._read_data(protocol, data)
+        if data and isinstance(data[0], Data):
+            self._read_data(protocol, data)
 
     @property
     def now(self) -> int:
