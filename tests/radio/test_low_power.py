@@ -34,7 +34,11 @@ def test_a_hop_takes_70_ms_and_the_sender_116_ms_of_air(air, pick):
     assert fmean(each.delay for each in result.broadcasts) == pytest.approx(0.071, abs=0.001)
     assert {(each.transmissions, round(each.airtime, 6)) for each in result.broadcasts} == {(1, 0.116064)}
     assert set(pick(result, "transmitted", "repeats", "lasts")) == {(31, round(TRAIN, 6))}
-    assert len(pick(result, "received", "node")) == 100  # though some trains meet two of its wake-ups
+
+
+def test_a_node_is_handed_a_train_once_though_it_wakes_twice_during_some(air, pick):
+    result = air(MODEL, PAIR, *spread("s", 100), size=0, radio=LISTENING)
+    assert len(pick(result, "received", "node")) == 100
 
 
 def test_a_receiver_stays_on_until_the_next_repeat_has_arrived(air):
