@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 EXAMPLES ?= 2500
 
-.PHONY: demo test test-slow test-long test-install lint c-node bench reference paper paper-quick
+.PHONY: demo test test-slow test-long test-install lint c-node bench reference reference-links paper paper-quick
 
 demo: .venv/.base
 	$(BIN)/tssemu run scenarios/uniform.yaml
@@ -32,10 +32,15 @@ c-node:
 
 bench: .venv/.dev c-node
 	$(BIN)/python tests/bench/speed.py
+	$(BIN)/python tests/bench/links.py $(MESH)
 	$(BIN)/python tests/bench/c_node.py
 
 reference: .venv/.base
 	$(BIN)/python tests/reference/check.py $(if $(INTEL),--intel $(INTEL))
+
+# MESH is a folder with the nodes.csv, links.csv and terrain.tif of a real mesh.
+reference-links: .venv/.dev
+	$(BIN)/python tests/reference/mesh.py $(MESH)
 
 paper: .venv/.base
 	$(BIN)/python scenarios/paper/reproduce.py --out results/paper

@@ -91,8 +91,8 @@ def fit_links(settled: Pairs, exponent: float) -> Fit | str:
     others = len(settled.linked) - links
     if min(links, others) < FEWEST:
         return (
-            f"a fit needs {FEWEST} links and {FEWEST} pairs that are known to have none, "
-            f"and there are {links:,} and {others:,}"
+            f"too few pairs are known: {links:,} with a link and {others:,} without, "
+            f"where {FEWEST} of each are needed"
         )
     fit = _fit(settled, exponent)
     score = auc(fit.margins(settled) if fit else -settled.decades, settled.linked)
