@@ -86,7 +86,10 @@ class Discovery(Protocol):
 
 
 def discovery_over(scheme):
-    """A protocol that spreads its requests with `scheme`, and has that scheme's parameters too."""
+    """A protocol that spreads its requests with `scheme`, and has that scheme's parameters too.
+
+    Any built-in scheme will do but `glossy`, whose frames do not say who sent them.
+    """
 
     class Combined(Discovery, scheme):
         @attrs.frozen

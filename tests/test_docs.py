@@ -6,6 +6,7 @@ from pathlib import Path
 
 import attrs
 import pytest
+import trio
 
 import emulator
 from emulator.radio.models import MODELS
@@ -21,22 +22,36 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
 
 
-def test_the_tutorial(tssemu):
-    page = "docs/guides/own-protocol.md"
-    (protocol, check), (scenario,), (diff,) = (blocks(page, each) for each in ("python", "yaml", "diff"))
-    Path("mine.py").write_text(protocol)
-    Path("mine.yaml").write_text(scenario)
-    assert "200 of 200" in tssemu("run", "mine.yaml").stdout
-    exec(check, {})
+TUTORIAL = "docs/guides/own-protocol.md"
 
-    old, new = (line[1:] for line in diff.splitlines())
-    Path("mine.py").write_text(protocol.replace(old, new))
+
+def test_the_tutorials_protocols_run_and_its_test_passes(tssemu):
+    (first, _, second, test), (scenario,) = blocks(TUTORIAL, "python"), blocks(TUTORIAL, "yaml")
+    Path("mine.yaml").write_text(scenario)
+    for protocol in first, second:
+        Path("mine.py").write_text(protocol)
+        assert "200 of 200" in tssemu("run", "mine.yaml").stdout
+    exec(test, names := {})
+    trio.run(names["test_the_other_relay_steps_in"])
+
+
+@pytest.mark.slow
+def test_the_tutorials_check_fails_and_then_holds(tssemu):
+    first, check, second, _ = blocks(TUTORIAL, "python")
+    Path("mine.py").write_text(first)
     with pytest.raises(Counterexample) as caught:
         exec(check, {})
-    assert f"Counterexample: {caught.value}\n" == blocks(page, "text")[0]
-    for line in blocks(page, "sh")[-1].splitlines():
+    assert f"Counterexample: {caught.value}\n" == blocks(TUTORIAL, "text")[0]
+    for line in blocks(TUTORIAL, "sh")[-1].splitlines():
         outcome = tssemu(*line.split()[1:])
-        assert outcome.exit_code == 0 and "2 of 3" in outcome.stdout
+        assert outcome.exit_code == 0 and "5 of 6" in outcome.stdout
+    Path("mine.py").write_text(second)
+    exec(check, {})
+
+
+def test_the_example_of_driving_a_run(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    exec(blocks("docs/reference/driving.md", "python")[0], {})
 
 
 def test_the_readme_shows_what_the_demo_prints(tssemu):

@@ -1,5 +1,6 @@
 """The protocols in examples/ that await."""
 
+import runpy
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emulator
+from emulator.protocols import BUILT_IN
+from emulator.scenario.schemes import find_protocol
 from emulator.testing import check_all, scenarios
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -66,6 +69,15 @@ def test_a_hop_is_retried_until_it_is_acknowledged_or_given_up(heal, found, gave
     assert result.metrics["found"] == found and replies.count("d") == 1
     assert 1 < replies.count("c") < 5 if found else replies.count("c") == 5
     assert [each["node"] for each in result.events if each["event"] == "gave up"] == gave_up
+
+
+def test_any_built_in_scheme_can_carry_the_request():
+    over = runpy.run_path(DISCOVERY)["discovery_over"]
+    keys = {"topology": {"positions": {"a": [0, 0], "c": [40, 0], "b": [20, 0]}}, "radio": {"range": 25}}
+    for name in BUILT_IN.keys() - {"glossy"}:  # its frames do not say who sent them
+        protocol = {"name": over(find_protocol(name))} | ({"k": 9} if name == "trickle" else {})
+        metrics = emulator.run(emulator.load({**keys, "protocol": protocol})).metrics
+        assert (metrics["found"], metrics.get("hops")) == (1, 2), name
 
 
 def test_the_sweep_compares_the_two_schemes_on_what_they_record():

@@ -13,6 +13,7 @@ from emulator.runtime.ledger import BroadcastRecord
 from emulator.runtime.load import backlog_note, channel_use, channel_use_note
 from emulator.runtime.result import BroadcastResult, Busiest, Result, TimedTransmitter, Transmitter
 from emulator.scenario.model import Scenario
+from emulator.scenario.protocol_checks import uncalled_notes
 from emulator.scenario.structure import unstructure
 from emulator.text import counted
 from emulator.world.clocks import SECOND
@@ -68,6 +69,7 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
         background_messages=len(records) - len(measured),
         metrics=context.recorded.means(),
         notes=[
+            *uncalled_notes(scenario.protocol.name, context.scheme),
             *context.kinds.notes(),
             *(_slot_notes(context, needed) if needed else _physical_notes(context, per_node)),
             *filter(None, [crowded, backlog, energy.get("lifetime") and _lifetime_note(scenario)]),

@@ -10,7 +10,6 @@ from emulator.radio.models import radio_info
 from emulator.scenario.link_notes import link_notes
 from emulator.scenario.model import Scenario
 from emulator.scenario.presets import preset_notes
-from emulator.scenario.protocol_checks import HOOKS, uncalled_hooks
 from emulator.scenario.radio import radio_notes
 from emulator.scenario.roles import role_notes
 
@@ -39,8 +38,6 @@ def scenario_notes(scenario: Scenario) -> Iterator[str]:
                 yield f"{a} and {b} are not linked, so cutting them does nothing."
     yield from role_notes(scenario)
     yield from _unused_params(scenario)
-    for name in uncalled_hooks(scenario.protocol.cls) if scenario.protocol.cls else ():
-        yield f"{scenario.protocol.name} has {name}, which is never called. The hooks are {', '.join(HOOKS)}."
     if isinstance(params, HelloParams):
         yield from _hello_notes(scenario, params)
 

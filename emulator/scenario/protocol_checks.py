@@ -32,7 +32,15 @@ def class_problem(cls: Any) -> tuple[str, str] | None:
     return _init_problem(cls) or _params_problem(cls) or _hooks_problem(cls)
 
 
-def uncalled_hooks(cls: type[Protocol]) -> list[str]:
+def uncalled_notes(name: str, cls: type[Protocol]) -> list[str]:
+    """A note for each method that its author may expect the emulator to call, though it never does."""
+    if cls.__module__.startswith("emulator."):
+        return []
+    hooks = f"The hooks are {', '.join(HOOKS)}, and each may be `async def`."
+    return [f"{name} has {method}, which is never called. {hooks}" for method in _uncalled(cls)]
+
+
+def _uncalled(cls: type[Protocol]) -> list[str]:
     """The methods that look like hooks or are coroutines, and that nothing in the class ever calls."""
     members = [inspect.unwrap(each) for base in cls.__mro__ for each in vars(base).values()]
     codes = [each.__code__ for each in members if inspect.isfunction(each)]

@@ -9,7 +9,6 @@ import trio
 
 import emulator
 from emulator.node import Addressed, Data, Frame, Protocol
-from emulator.scenario.notes import scenario_notes
 
 MODELS = ["slotted", "802.15.4", "lora"]
 PAIR = {"links": [["a", "b"]]}
@@ -394,5 +393,5 @@ def test_a_method_that_nothing_calls_gets_a_note():
             self.node.start_soon(self.used)
 
     scenario = emulator.load({"topology": PAIR, "protocol": Scheme})
-    notes = " ".join(scenario_notes(scenario))
+    notes = " ".join(emulator.run(scenario).notes)
     assert "has run, which is never called" in notes and "has serve," in notes and "used" not in notes

@@ -2,7 +2,6 @@ import pytest
 
 import emulator
 from emulator.scenario.bundle import bundle, unbundle
-from emulator.scenario.notes import scenario_notes
 
 MINE = """\
 from __future__ import annotations
@@ -92,7 +91,7 @@ def test_a_method_named_like_a_hook_is_noted_unless_the_class_calls_it(load, tmp
     (tmp_path / "mine.py").write_text(
         f"{MINE}    on_air = False\n    def on_duplicate(self, frame): pass\n{more}"
     )
-    notes = list(scenario_notes(load("mine.py:Mine")))
+    notes = emulator.run(load("mine.py:Mine")).notes
     assert ["on_duplicate, which is never called" in note and "on_copy" in note for note in notes] == [
         True
     ] * noted
