@@ -81,3 +81,42 @@ def test_meshtastic_gets_the_chatter_of_each_role(tssemu):
     assert a_day == {"a": 8 + 2 + 2, "b, the inn": 8 + 24 + 24, "null": 8 + 24 + 24}
     assert [each.measured for each in scenario.streams] == [True] + [False] * 5
     assert tssemu("run", "mesh.yaml", "--set", "broadcasts.0.source=a").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "protocol"),
+    [
+        ("role", "client", "meshtastic"),
+        ("role", "repeater", "meshcore"),
+        ("antenna_height", "12", "meshtastic"),
+    ],
+)
+def test_roles_or_antennas_on_a_map_start_a_lora_mesh_whose_links_are_a_guess(
+    tssemu, column, value, protocol
+):
+    Path("nodes.csv").write_text(f"name,lat,lon,{column}\na,47.5,9,{value}\nb,47.51,9,{value}\n")
+    tssemu("new", "s.yaml", "--from", "nodes.csv")
+    scenario = emulator.load("s.yaml")
+    assert (scenario.radio.model, scenario.protocol.name, scenario.radio.path_loss.sites) == (
+        "lora",
+        protocol,
+        7,
+    )
+    assert "links are a guess" in Path("s.yaml").read_text()
+    assert "links are a guess" in tssemu("topology", "s.yaml").stderr
+
+
+def test_plain_positions_are_a_lora_mesh_only_if_the_user_says_so(tssemu):
+    Path("nodes.csv").write_text("name,lat,lon\na,47.5,9\nb,47.51,9\n")
+    assert "--set radio.model=lora" in tssemu("new", "disk.yaml", "--from", "nodes.csv").stderr
+    tssemu("new", "s.yaml", "--from", "nodes.csv", "--set", "radio.model=lora")
+    assert (
+        emulator.load("disk.yaml").radio.path_loss is None
+        and emulator.load("s.yaml").radio.path_loss.sites == 7
+    )
+
+
+def test_a_sample_is_written_whole_or_not_at_all(tssemu):
+    Path("links.csv").write_text("mine")
+    assert tssemu("new", "nodes.csv", "--observed", "links.csv").exit_code == 2
+    assert Path("links.csv").read_text() == "mine" and not Path("nodes.csv").exists()

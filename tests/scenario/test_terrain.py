@@ -109,6 +109,7 @@ def test_paths_are_worked_out_once_and_then_need_neither_raster_nor_rasterio(mon
     assert build_world(relayed).links(0).hearers == [[2], [2], [0, 1]]
 
 
+@pytest.mark.slow
 def test_a_run_folder_opens_and_repeats_without_the_raster(tssemu):
     assert tssemu("new", "n.csv", "--observed", "l.csv", "--terrain", "h.tif").exit_code == 0
     tssemu("new", "deep/mesh.yaml", "--from", "n.csv", "--observed", "l.csv", "--terrain", "h.tif")
