@@ -13,12 +13,12 @@ import trio
 
 from emulator.errors import ProtocolError
 from emulator.radio.interface import Mail
-from emulator.runtime.actor import Actor
 from emulator.runtime.agenda import Timer
 from emulator.runtime.context import Context
 from emulator.runtime.ledger import BroadcastRecord
 from emulator.runtime.parking import Parking
 from emulator.runtime.script import Script
+from emulator.runtime.slotted import SlottedActor
 from emulator.runtime.unslotted import UnslottedActor
 from emulator.scenario.model import Scenario
 from emulator.scenario.schemes import own_traceback
@@ -49,7 +49,7 @@ class Clock:
     ) -> None:
         self._context, self._progress = context, progress
         # Neighbours wake together, so a large run is faster if they are neighbours in memory too.
-        kind = Actor if context.slotted else UnslottedActor
+        kind = SlottedActor if context.slotted else UnslottedActor
         self._by_place = [kind(address, context) for address in context.world.by_place()]
         self._actors = sorted(self._by_place, key=attrgetter("address"))
         self.script = Script(scenario, context, self._actors)

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 
 from emulator.node import Data, Frame, Message, Protocol
-from emulator.runtime.actor import Actor, checked_wait
 from emulator.runtime.agenda import Timer
+from emulator.runtime.slotted import SlottedActor, checked_wait
 from emulator.world.clocks import nanoseconds
 
 
-class UnslottedActor(Actor):
+class UnslottedActor(SlottedActor):
     """A node that has no steps. If its scheme needs slots for set-up, only its upkeep uses a preamble."""
 
     __slots__ = ()

@@ -84,7 +84,10 @@ def test_a_broken_protocol_file_gets_a_clear_error(load, tmp_path, name, change,
     ("more", "noted"),
     [
         ("", True),
-        ("    def on_copy(self, frame): self.node.after(1, lambda m: self.on_duplicate(m), frame)", False),
+        (
+            "    def on_copy(self, frame): self.node.after(1, lambda m: self.on_duplicate(m), frame.message)",
+            False,
+        ),
     ],
 )
 def test_a_method_named_like_a_hook_is_noted_unless_the_class_calls_it(load, tmp_path, more, noted):
