@@ -13,13 +13,14 @@ _TAKEN = frozenset({"frame", "data", "to", "by", "airtime", "repeats", "lasts", 
 
 def sent(frame: Frame, data: bool) -> dict[str, Any]:
     """The fields of `sent`, which include those that the frame's class adds."""
-    own = {key: getattr(frame, name) for key, name in _own_fields(type(frame))}
+    cls: type = type(frame)
+    own = {key: getattr(frame, name) for key, name in _own_fields(cls)}
     to = {"to": frame.to} if isinstance(frame, Addressed) else {}
-    return {"frame": type(frame).__name__, "data": data, "size": frame.size, **to, **own}
+    return {"frame": cls.__name__, "data": data, "size": frame.size, **to, **own}
 
 
 @functools.lru_cache(256)
-def _own_fields(cls: type[Frame]) -> list[tuple[str, str]]:
+def _own_fields(cls: type) -> list[tuple[str, str]]:
     """The key in the log and the name of each field that a class adds to those of its kind of frame."""
     common = attrs.fields_dict(Addressed if issubclass(cls, Addressed) else Frame)
     names = [name for name in attrs.fields_dict(cls) if name not in common and name != "size"]

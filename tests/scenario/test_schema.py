@@ -22,7 +22,10 @@ def test_the_command_prints_it(tssemu):
 def test_it_accepts_each_shipped_scenario_and_its_stored_form(root, validator):
     for path in [*root.glob("scenarios/**/*.yaml"), root / "emulator/scenario/starter.yaml"]:
         validator.validate(yaml.safe_load(path.read_text()))
-        validator.validate(yaml.safe_load(bundle(emulator.load(path))["scenario.yaml"]))
+        built = (
+            {"protocol.command": ["sh"]} if path.parent.name == "c-node" else {}
+        )  # it may not be built yet
+        validator.validate(yaml.safe_load(bundle(emulator.load(path, built))["scenario.yaml"]))
 
 
 @pytest.mark.parametrize(
