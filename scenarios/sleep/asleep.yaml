@@ -1,6 +1,7 @@
 # As listening.yaml, but radios sleep: Glossy's by its period, and the others' by low-power listening.
 #   tssemu sweep scenarios/sleep/asleep.yaml --out results/asleep
 seed: 1
+protocol: flooding
 topology: {count: 400, area: [150, 150]}
 radio: {model: 802.15.4, range: 25, battery: 27000, listen_interval: 0.125}
 traffic: {interval: 24000, duration: 1200, size: 89}
