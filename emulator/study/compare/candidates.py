@@ -36,6 +36,7 @@ class Candidate:
     slot: float | None = None  # its length in seconds, if messages travel in slots
     upkeep: bool = False  # the scheme may send set-up or HELLOs, whose cost more messages would share
     notes: Sequence[str] = ()  # about the scenario with this scheme
+    role_notes: Sequence[str] = ()  # those of the notes that say what it makes of the nodes' roles
     gap: int | None = None  # seconds between the default messages, if it needs more than the usual gap
     outcomes: Sequence[Outcome] = ()  # of its runs in the present stage: tuning, or the final runs
     far_behind: bool = False  # it is beaten by far, and is slow to emulate, so it gets few runs

@@ -33,6 +33,7 @@ _DOT: dict[str, Any] = {
     "markeredgewidth": 1.5,
     "zorder": 3,
 }
+_SQUARE = {"marker": "s"}
 
 
 def scatter(comparison: Comparison, x: str, y: str, *, slotted: bool) -> "Figure":
@@ -62,7 +63,9 @@ def scatter(comparison: Comparison, x: str, y: str, *, slotted: bool) -> "Figure
     target = percent(comparison.target)
     panels[0].plot([], [], color="0.3", label=f"covers at least {target}", **_DOT)
     panels[0].plot([], [], color="0.3", markerfacecolor="white", label=f"falls short of {target}", **_DOT)
-    figure.legend(loc="outside upper right", ncols=2, fontsize=_FONT)
+    if any(each.installable for each in shown):
+        panels[0].plot([], [], color="0.3", label="firmware for this radio", **(_DOT | _SQUARE))
+    figure.legend(loc="outside upper right", ncols=3, fontsize=_FONT)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     for axes, group in zip(panels, groups, strict=True):
@@ -94,7 +97,13 @@ def _point(axes: "Axes", scheme: SchemeResult, x: str, y: str, *, bars: bool) ->
 
 
 def _look(scheme: SchemeResult) -> dict[str, Any]:
-    return {"color": _colour(scheme), "markerfacecolor": _colour(scheme) if scheme.meets else "white", **_DOT}
+    face = _colour(scheme) if scheme.meets else "white"
+    return {
+        "color": _colour(scheme),
+        "markerfacecolor": face,
+        **_DOT,
+        **(_SQUARE if scheme.installable else {}),
+    }
 
 
 def _colour(scheme: SchemeResult) -> str:

@@ -11,6 +11,7 @@ from emulator.radio.models import radio_info
 from emulator.scenario.model import Scenario
 from emulator.scenario.notes import scenario_notes
 from emulator.scenario.radio import keeps_slots
+from emulator.scenario.roles import role_notes
 from emulator.scenario.schemes import find_protocol, own_traceback
 from emulator.scenario.structure import suggest, unstructure
 from emulator.study.compare.candidates import Candidate
@@ -129,6 +130,7 @@ def _candidate(
         slot=varied.clock.slot if keeps_slots(varied) else None,
         upkeep=scheme.cls.on_start is not Protocol.on_start,
         notes=tuple(scenario_notes(varied)),
+        role_notes=tuple(role_notes(varied)),
     )
 
 

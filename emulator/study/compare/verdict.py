@@ -34,6 +34,8 @@ def verdict(scenario: Scenario, measured: Sequence[Candidate], target: float) ->
         yield "No scheme could be measured."
         return
     yield from _best_firmware(measured, target)
+    for leader in dict.fromkeys(leaders(measured, target, installable=True).values()):
+        yield from (text[0].upper() + text[1:] for text in (leader.role_notes if leader else ()))
     sustained = [each for each in measured if kept_up(each)]
     if meeting := [each for each in sustained if qualifies(each, target)]:
         yield from _best_of_all(scenario, measured, meeting, target)
@@ -46,7 +48,7 @@ def verdict(scenario: Scenario, measured: Sequence[Candidate], target: float) ->
             "To see whether a scheme is merely slow, lengthen traffic.duration."
         )
     for leader in all_leaders(measured, target):
-        yield from _doubt(leader, meeting, target)
+        yield from _doubt(leader, measured, target)
     yield from _muted_relays(
         scenario, all_leaders(measured, target) or all_leaders(measured, _near(sustained))
     )
@@ -170,15 +172,17 @@ def _contest(figure: str, leader: Candidate, meeting: Sequence[Candidate]) -> st
     return sentence
 
 
-def _doubt(leader: Candidate, meeting: Sequence[Candidate], target: float) -> Iterator[str]:
+def _doubt(leader: Candidate, measured: Sequence[Candidate], target: float) -> Iterator[str]:
     """A warning if a leader's interval still reaches below the target after all its runs."""
     if not surely_meets(leader, target):
-        sure = [each for each in meeting if surely_meets(each, target)]
-        safe = min(sure, key=lambda each: each.mean("airtime"), default=None)
+        best = leaders(measured, target, installable=leader.installable)
+        contest = next((contest for contest, each in best.items() if each is leader), "airtime")
+        sure = [each for each in measured if surely_meets(each, target)]
+        safe = leaders(sure, target, installable=leader.installable)[contest]
         yield (
             f"{leader.name} meets the target only within the noise: after "
             f"{counted(leader.messages, 'message')}, its coverage is {_coverage(leader)}."
-            + (f" Of those that surely meet it, {safe.name} takes the least airtime." if safe else "")
+            + (f" Of those that surely meet it, {safe.name} has the least {contest}." if safe else "")
         )
 
 
