@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 EXAMPLES ?= 2500
+PROPERTIES := tests/protocols tests/runtime tests/radio tests/explain/test_properties.py tests/runs/test_driver.py \
+	tests/scenario/test_fuzz.py tests/test_examples.py
 
 .PHONY: demo test test-slow test-long test-install lint c-node bench reference reference-links paper paper-quick
 
@@ -16,7 +18,7 @@ test-slow: .venv/.dev
 
 # The properties of every scheme, on EXAMPLES new scenarios each.
 test-long: .venv/.dev
-	HYPOTHESIS_PROFILE=long EXAMPLES=$(EXAMPLES) $(BIN)/pytest -n auto -m 'not install' tests/protocols tests/runtime tests/scenario/test_fuzz.py
+	HYPOTHESIS_PROFILE=long EXAMPLES=$(EXAMPLES) $(BIN)/pytest -n auto -m 'not install' $(PROPERTIES)
 
 test-install: .venv/.dev
 	$(BIN)/pytest -m install tests/test_install.py

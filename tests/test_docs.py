@@ -50,6 +50,20 @@ def test_the_tutorials_check_fails_and_then_holds(tssemu):
     exec(check, {})
 
 
+def test_the_readmes_protocol_covers_and_its_test_passes(tssemu):
+    protocol, test = blocks("README.md", "python")
+    exec(protocol, names := {"__name__": "readme"})
+    scenario = emulator.load(ROOT / "scenarios/worked-example.yaml", {"protocol": names["Counter"]})
+    assert emulator.run(scenario).broadcasts[0].coverage == 1
+    exec(test, names)
+    trio.run(names["test_tss_survives_a_crashed_relay"])
+
+
+def test_the_index_lists_every_page():
+    listed = set(re.findall(r"\]\(([^)#]+)", (ROOT / "docs/README.md").read_text()))
+    assert listed == {page.relative_to(ROOT / "docs").as_posix() for page in ROOT.glob("docs/*/*.md")}
+
+
 def test_the_example_of_driving_a_run(monkeypatch):
     monkeypatch.chdir(ROOT)
     exec(blocks("docs/reference/driving.md", "python")[0], {})

@@ -56,7 +56,8 @@ def test_each_shipped_scenario_runs(venv, home):
 
 
 def test_the_commands_in_the_manual(venv, home, root):
-    """Those in `sh` blocks. Sweeps and searches are cut short; the tutorial has its own test."""
+    """Those in `sh` blocks. Sweeps and searches are cut short; the tutorials have their own tests."""
+    shell(f"pip install -q \"$(ls '{venv.parent}'/*.whl)[terrain]\"", home, venv)  # as the LoRa guide says
 
     def follow(page):
         blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
