@@ -139,7 +139,11 @@ class Arrivals:
         self._room -= len(nodes)
         if self._room < 0:
             horizon = transmission.start - self._longest
-            self._at = [[each for each in row if each[0].end > horizon] if row else row for row in at]
+            stale = horizon - self._longest  # if a node's latest frame began before this, all of its are old
+            self._at = [
+                [each for each in row if each[0].end > horizon] if row and row[-1][0].start >= stale else []
+                for row in at
+            ]
             self._room = 8 * len(at) + sum(map(len, self._at))
 
     def since(self, node: int, time: int) -> list[tuple[Transmission, float]]:

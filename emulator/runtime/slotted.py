@@ -155,7 +155,10 @@ class SlottedActor(Actor):
 
     def _deferral(self, frame: Frame) -> Timer | None:
         """The timer that will send a frame, if `_defer` is holding it back."""
-        return next((timer for each, timer in self._deferred if each == frame and timer[1] != SPENT), None)
+        for each, timer in self._deferred:
+            if each == frame and timer[1] != SPENT:
+                return timer
+        return None
 
     def withdraw(self, frame: Frame) -> bool:
         self._check_own(frame)

@@ -1,11 +1,15 @@
 """Protocols that await."""
 
 import asyncio
+import itertools
 import math
 
 import attrs
 import pytest
 import trio
+import trio.testing
+from hypothesis import given
+from hypothesis import strategies as st
 
 import emulator
 from emulator.node import Addressed, Data, Frame, Protocol
@@ -203,6 +207,52 @@ def test_the_outermost_cancelled_scope_catches_and_a_scope_that_was_left_sets_no
 
     result, notes = run(on_broadcast=on_broadcast)
     assert notes == [(True, 0.02), ((True, False), 0.05), (False, 0.05)] and result.duration < 0.1
+
+
+STATEMENTS = st.recursive(
+    st.tuples(st.sampled_from(["sleep", "cancel"]), st.integers(0, 9), st.just(())),
+    lambda inner: st.tuples(
+        st.sampled_from(["scope", "finally"]), st.integers(0, 20), st.lists(inner, max_size=4)
+    ),
+    max_leaves=12,
+)
+
+
+async def interpret(statement, api, note, scopes, ties):
+    """Run nested sleeps and scopes with trio's calls or a node's. Each duration has its own fraction."""
+    kind, number, body = statement
+    seconds = number + next(ties)
+    if kind == "sleep":
+        await api.sleep(seconds)
+    elif kind == "cancel" and scopes:
+        scopes[number % len(scopes)].cancel()
+    elif kind == "scope":
+        with api.move_on_after(seconds) as scope:
+            for each in body:
+                await interpret(each, api, note, [*scopes, scope], ties)
+        note((scope.cancel_called, scope.cancelled_caught))
+    elif kind == "finally":
+        try:
+            for each in body:
+                await interpret(each, api, note, scopes, ties)
+        finally:
+            note("finally")
+            await api.sleep(seconds)
+    note(kind)
+
+
+@given(st.lists(STATEMENTS, min_size=1, max_size=4))
+def test_sleeps_and_scopes_behave_as_trios_do(program):
+    async def play(api, note):
+        ties = (math.sqrt(each) % 1 for each in itertools.count(1_000_001, 7_919))
+        await interpret(("scope", 60, program), api, note, [], ties)
+
+    expected = []
+    clock = trio.testing.MockClock(autojump_threshold=0)
+    trio.run(
+        play, trio, lambda what: expected.append((what, pytest.approx(trio.current_time()))), clock=clock
+    )
+    assert run("lora", log="off", on_broadcast=lambda node, note, _: play(node, note))[1] == expected
 
 
 @pytest.mark.parametrize("model", MODELS)
