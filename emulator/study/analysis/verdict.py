@@ -40,7 +40,7 @@ def verdict(entrants: Mapping[str, Summary], target: float) -> Iterator[tuple[st
         if leaders := _leaders(sound, _for_a_message(metric, sound)):
             yield title, leaders[0] if len(leaders) == 1 else f"tie between {listed(leaders)}"
     if sleep and "power" not in contests:
-        yield "energy", "not ranked, since the runs differ in length; give `traffic`, or use `tssemu compare`"
+        yield "energy", "not ranked, since the runs differ in length; give more `traffic`, or use `compare`"
     if not sound:
         yield (
             "no winner",
