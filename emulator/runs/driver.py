@@ -7,7 +7,6 @@ fault or broadcast, at the first moment that the engine has not yet reached. Tha
 import contextlib
 import math
 import os
-import sys
 from collections.abc import AsyncIterator, Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -18,8 +17,9 @@ import trio
 
 from emulator.errors import InputError
 from emulator.formats import NodeFinder
-from emulator.formats.tree import Item, from_python
+from emulator.formats.tree import from_python
 from emulator.limits import SECONDS
+from emulator.runs.repeat import Repeat
 from emulator.runtime.accounts import result_of
 from emulator.runtime.clock import Clock
 from emulator.runtime.context import Context
@@ -27,7 +27,6 @@ from emulator.runtime.engine import running, tuned
 from emulator.runtime.log import Level, checked_level
 from emulator.runtime.result import Result
 from emulator.scenario.build import build_world, fault_changes
-from emulator.scenario.bundle import as_keys, as_yaml
 from emulator.scenario.load import load
 from emulator.scenario.model import Broadcast, Fault, NodeId, Scenario
 from emulator.scenario.structure import structure
@@ -35,7 +34,6 @@ from emulator.world.clocks import SECOND, nanoseconds
 
 Event = dict[str, Any]
 _NODE_FIELDS = "node", "by", "to", "peer"
-_LONGEST_NOTE = 4000  # characters of YAML that a failing test is shown
 
 
 @contextlib.asynccontextmanager
@@ -68,7 +66,7 @@ async def start(
                     net._closed = "its `async with` block has been left"
     except Exception as error:
         if net is not None:
-            error.add_note(_how_to_repeat(net))
+            error.add_note(net._repeat().note())
         raise
 
 
@@ -180,7 +178,8 @@ class DrivenRun:
             await self._run(None)
             self._closed = "it has finished"
             self._clock.finish()
-            result = result_of(self._with_actions(self._ready), self._context, self._clock.cut_short)
+            ran = attrs.evolve(self._ready, faults=tuple(self._faults), broadcasts=tuple(self._broadcasts))
+            result = result_of(ran, self._context, self._clock.cut_short)
             self._result = attrs.evolve(result, events=self._events.all)
         return self._result
 
@@ -254,51 +253,13 @@ class DrivenRun:
     def scenario(self) -> dict[str, Any]:
         """The keys of a scenario that repeats this run, with all that was done to it so far.
 
-        Its paths are absolute. A protocol's class stays a class if no file or module can be named for it.
+        Its paths are absolute. A networkx graph, or a class that has no name to be found by, stays an object.
         """
-        keys, cls = self._named_keys(), self._given.protocol.cls
-        # Loading a name from the main script would run that script again.
-        if cls is not None and (cls.__module__ == "__main__" or not self._has_name()):
-            keys["protocol"]["name"] = cls
-        return keys
+        return self._repeat().mapping()
 
     def save(self, file: str | os.PathLike[str]) -> None:
         """Write `scenario()` as YAML, for `tssemu run` and then `explain`. It replaces an existing file."""
-        if not self._has_name():
-            fix = "define the class at the top level of a file"
-            raise InputError("save", f"a scenario file cannot name {self._given.protocol.name}", fix)
-        Path(file).write_text(as_yaml(self._named_keys()), encoding="utf-8")
+        self._repeat().save(Path(file))
 
-    def _named_keys(self) -> dict[str, Any]:
-        return as_keys(self._given, faults=tuple(self._faults), broadcasts=tuple(self._broadcasts))
-
-    def _has_name(self) -> bool:
-        """Whether the protocol's name leads another process to its class."""
-        scheme = self._given.protocol
-        if scheme.cls is None or not isinstance(_protocol_item(self._given).given, type):
-            return True
-        found: object = sys.modules.get(scheme.cls.__module__)
-        for part in scheme.cls.__qualname__.split("."):
-            found = getattr(found, part, None)
-        return found is scheme.cls and not scheme.is_local
-
-    def _with_actions(self, scenario: Scenario) -> Scenario:
-        return attrs.evolve(scenario, faults=tuple(self._faults), broadcasts=tuple(self._broadcasts))
-
-
-def _protocol_item(scenario: Scenario) -> Item:
-    """The protocol's name in the scenario as it was given."""
-    item = scenario.origin.tree
-    for key in "protocol", "name":
-        if isinstance(item.value, dict):
-            item = item.value.get(key, item)
-    return item
-
-
-def _how_to_repeat(net: DrivenRun) -> str:
-    if not net._has_name():
-        return "emulator.load(net.scenario()) repeats this run."
-    text = as_yaml(net._named_keys())
-    if len(text) > _LONGEST_NOTE:
-        return "net.save(FILE) writes a scenario that repeats this run, for `tssemu run` and `explain`."
-    return f"This scenario repeats the run, for `tssemu run` and `explain`:\n{text.rstrip()}"
+    def _repeat(self) -> Repeat:
+        return Repeat(self._given, self._faults, self._broadcasts)

@@ -1,5 +1,6 @@
 """Tests that drive a run, through `emulator.start`."""
 
+import networkx as nx
 import pytest
 import trio
 import yaml
@@ -156,6 +157,17 @@ async def test_a_class_without_a_name_repeats_but_cannot_be_saved(tmp_path):
     assert await emulator.arun(emulator.load(net.scenario())) == result
     with pytest.raises(emulator.InputError, match="top level"):
         net.save(tmp_path / "s.yaml")
+
+
+async def test_a_networkx_graph_repeats_and_is_saved_beside_the_scenario(tmp_path):
+    async with emulator.start({"topology": nx.path_graph(4), "protocol": "flooding"}) as net:
+        await net.until(event="covered", node=1)
+        net.cut(2, 3)
+        result = await net.finish()
+    net.save(tmp_path / "s.yaml")
+    for source in net.scenario(), tmp_path / "s.yaml":
+        assert await emulator.arun(emulator.load(source)) == result
+    assert result.broadcasts[0].covered == 3
 
 
 async def test_a_run_that_never_ends_can_be_cancelled():

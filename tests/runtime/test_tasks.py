@@ -8,7 +8,7 @@ import attrs
 import pytest
 import trio
 import trio.testing
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import emulator
@@ -242,6 +242,7 @@ async def interpret(statement, api, note, scopes, ties):
 
 
 @given(st.lists(STATEMENTS, min_size=1, max_size=4))
+@example([("scope", 9, [("cancel", 0, ()), ("cancel", 1, ()), ("sleep", 1, ())])])
 def test_sleeps_and_scopes_behave_as_trios_do(program):
     async def play(api, note):
         ties = (math.sqrt(each) % 1 for each in itertools.count(1_000_001, 7_919))
