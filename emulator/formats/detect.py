@@ -87,7 +87,9 @@ def read_any(name: str, data: bytes, options: FileOptions, limits: Limits) -> Ne
     """Unpack and decode a file, find its format, and pass it to that format's reader."""
     reading = Reading(name, options, limits)
     content = unpacked(reading, data)
-    return _read(Source(reading, content)) if isinstance(content, str) else _read_workbook(reading, content)
+    if not isinstance(content, str):
+        return _read_workbook(reading, content)
+    return _read(Source(reading, packets.without_topics(reading, content)))
 
 
 def unpacked(reading: Reading, data: bytes) -> str | dict[str, workbook.Sheet]:
@@ -140,7 +142,11 @@ def by_signature(source: Source, by_document: Callable[[Source], Format] | None 
 
 def _by_table(source: Source) -> Format:
     reading = source.reading
+    if routes.is_output(source.text):
+        return "routes"
     signatures.refuse_foreign(reading, source.text)
+    if not reading.options.columns and routes.are_chains(source.head):
+        return "routes"
     if not reading.options.columns and matrix.looks_like(source):
         return "matrix"
     if not _has_header(source):
@@ -200,7 +206,7 @@ def _document_format(source: Source) -> Format:
     if not json_nodes.looks_like(document) and not any(neighbours.reports(document)):
         if routes.in_document(document):
             return "routes"
-        if chosen & {"source", "target"}:
+        if chosen & {"source", "target"} or neighbours.is_adjacency(document):
             return "neighbours"
     return found
 
@@ -270,7 +276,8 @@ def _sheet_source(reading: Reading, rows: list[Row]) -> Source:
     """A sheet's cells; or its text, if a program's output or delimited lines were pasted into one column."""
     if all(len(row.cells) == 1 for row in rows):
         lines = {row.line: row.cells[0] for row in rows}
-        pasted = Source(reading, "\n".join(lines.get(n + 1, "") for n in range(int(max(lines, default=0)))))
-        if reading.options.delimiter or pasted.syntax or meshtastic.is_output(pasted.text):
+        text = "\n".join(lines.get(n + 1, "") for n in range(int(max(lines, default=0))))
+        pasted = Source(reading, text)
+        if reading.options.delimiter or pasted.syntax or meshtastic.is_output(text) or routes.is_output(text):
             return pasted
     return SheetSource(reading, rows)

@@ -31,6 +31,7 @@ from emulator.formats.readers import (
     json_graph,
     json_nodes,
     matrix,
+    meshtastic,
     neighbours,
     positions,
     tracks,
@@ -55,7 +56,7 @@ _GRAPHS = "netjson", "meshnet", "graphml", "zigbee2mqtt"
 def read(name: str, data: bytes, options: FileOptions, limits: Limits) -> Network:
     """The network that such a folder's run had, with a warning if today's readers find another."""
     first = options.edition == 1
-    reading = (_Reading1 if first else Reading)(name, options, limits)
+    reading = (_Reading1 if first else _Reading2)(name, options, limits)
     content = detect.unpacked(reading, data)
     text = content if isinstance(content, str) else _sheet_as_csv(reading, content)
     old = _read_1(_Source1(reading, text)) if first else _read_2(_Source2(reading, text))
@@ -72,6 +73,13 @@ def read(name: str, data: bytes, options: FileOptions, limits: Limits) -> Networ
 
 
 # Edition 2.
+
+
+class _Reading2(Reading):
+    """Of a graph's parallel links, the last gave the SNR."""
+
+    def parallel_snr(self, snrs: Sequence[float]) -> float:
+        return snrs[-1]
 
 
 class _Table2(TextTable):
@@ -91,8 +99,19 @@ class _Source2(Source):
     @cached_property
     def document(self) -> Any:
         document = json_text.parse_all(self.reading, self.text)
+        graph = json_graph.find_graph(document) or {}
+        for link in links if isinstance(links := graph.get("links", graph.get("edges")), list) else ():
+            _keep_first_ends(link)
         senders = {"fromid", "fromnodeid", "sender"} if any(neighbours.reports(document)) else set()
-        return _as_then(document, {"bidir", "bidirectional", *senders})
+        return _as_then(document, {"bidir", "bidirectional", "usergivenname", *senders})
+
+
+def _keep_first_ends(link: Any) -> None:
+    """Each end of a link was chosen apart from the other, so `source` outranked `from` even beside `to`."""
+    keys = {key.strip().lower(): key for key in link} if isinstance(link, dict) else {}
+    for names in json_graph.ENDS.values():
+        for later in [keys[name] for name in names if name in keys][1:]:
+            del link[later]
 
 
 def _as_then(value: Any, unknown: set[str]) -> Any:
@@ -137,6 +156,8 @@ def _read_2(source: Source) -> Network:
             if subjects.is_trace(reading, table)
             else positions.read(reading, table, format)
         )
+    if format == "meshtastic":  # a node that was listed twice was two nodes
+        return meshtastic.read(reading, source, merged=False)
     if format == "cooja":  # the medium's own rules were not applied
         return cooja.read(reading, source.text, as_simulated=False)
     network = detect.read_with(detect.READERS[format], source)
@@ -312,6 +333,7 @@ def _read_1(source: Source) -> Network:
         reading.options = attrs.evolve(reading.options, format=format)
         network = positions.read(reading, source.table, format, _Axes1)
     elif format == "edges":  # attributes in braces were not read, and the longer arrows were taken for nodes
+        _set_columns(reading, loss="none")
         middle = {row.cell(1) for row in source.table.sample}
         if middle <= {*TWO_WAY, *ONE_WAY} and not (middle <= {*TWO_WAY[:3]} or middle <= {ONE_WAY[0]}):
             _set_columns(reading, target="2")

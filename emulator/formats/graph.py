@@ -49,6 +49,7 @@ class Graph:
         self._ratio, self._role = keys.get("ratio", "").lower(), keys.get("role", "").lower()
         self._loss_keys = {keys["loss"].lower()} - {"none"} if "loss" in keys else _LOSSES
         self._snr_keys = (keys["snr"].lower(),) if "snr" in keys else _SNRS
+        self._snrs: dict[tuple[int, int], list[float]] = {}
         self._losses: dict[tuple[int, int], float] = {}
         self._implied_losses: dict[tuple[int, int], float] = {}  # of the way back, where links run both ways
         self._loss_names: set[str] = set()
@@ -100,7 +101,7 @@ class Graph:
         self._reading.link(a, b, 1.0 if forward is None else forward, place)
         for key in self._snr_keys if forward is None else ():
             if key in attributes and (snr := _number(attributes[key])) is not None:
-                self._reading.snrs[a, b] = snr
+                self._snrs.setdefault((a, b), []).append(snr)
                 self._reading.unused.use(key)
                 break
         if self._reading.options.directed is not None:
@@ -120,6 +121,7 @@ class Graph:
     def network(self) -> Network:
         """The finished network."""
         reading = self._reading
+        reading.snrs = {pair: reading.parallel_snr(values) for pair, values in self._snrs.items()}
         # A direction that is listed outranks one that is only implied.
         listed = set(reading.links)
         for a, b, ratio in self._both_ways:

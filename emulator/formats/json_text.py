@@ -39,8 +39,8 @@ def parse_all(reading: Reading, text: str) -> Any:
     return documents
 
 
-def parse(reading: Reading, text: str) -> Any:
-    """A JSON document, which may have comments and trailing commas."""
+def parse(reading: Reading, text: str, lines_above: int = 0) -> Any:
+    """A JSON document, which may have comments and trailing commas, and may start within a file."""
     try:
         return _load(reading, text)
     except json.JSONDecodeError:
@@ -51,7 +51,9 @@ def parse(reading: Reading, text: str) -> Any:
         document = _load(reading, _LAST_COMMA.sub(lambda found: found[1] or "", text))
     except json.JSONDecodeError as error:
         cause = f"this is not valid JSON: {error.msg.lower().removesuffix(' at')} at column {error.colno}"
-        raise reading.error(error.lineno, cause, "correct it, or export the file again") from None
+        raise reading.error(
+            lines_above + error.lineno, cause, "correct it, or export the file again"
+        ) from None
     reading.note("comments or trailing commas in the JSON skipped")
     return document
 

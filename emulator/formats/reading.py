@@ -2,6 +2,7 @@
 
 import math
 import re
+import statistics
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -152,6 +153,10 @@ class Reading:
             self._pairs += 1
             self.check_pairs(self._pairs, place)
         self.links[sender, receiver] = ratio
+
+    def parallel_snr(self, snrs: Sequence[float]) -> float:
+        """The SNR of a link that a graph lists several times."""
+        return statistics.median(snrs)
 
     def check_pairs(self, count: int, place: Place) -> None:
         """Refuse more linked pairs than the limit."""

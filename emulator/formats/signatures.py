@@ -37,6 +37,7 @@ _FOREIGN = (
     (r"^nodedef>", "a GDF graph", "export it as GraphML"),
     (_FIRST + r"(?:\d+ [^\d\s].*\n)++#\n\d+ \d+\b", "a TGF graph", "export it as GraphML"),
     (r"^Topology: \( \d+ Nodes", "a BRITE topology", AS_EITHER),
+    (r"^Table: (?:Links|Neighbors)$", "the tables of OLSR's txtinfo", "export the topology as NetJSON"),
     (r"^version \d\nrun ", "a file of OMNeT++ results", AS_EITHER),
     (r"^(?:Geolife trajectory|WigleWifi-)", "the track of one receiver", _AS_NODES),
 )
@@ -59,7 +60,6 @@ _LOGS = (
     (r"\$G[A-Z]{4},", "the NMEA log of one GPS receiver", _AS_NODES),
     (r"(?:MULTI)?(?:LINESTRING|POLYGON) ?\(", "a map of lines or areas in WKT", _AS_NODES),
     (r"[01]{4,}$", "a matrix with nothing between its cells", "put a space or a comma between them"),
-    (r'msh/\S+ \{"', "a log of MQTT messages with their topics", "record it without the topics"),
     (
         r"(?:\S+\s+){0,4}\[?(?:DEBUG|INFO|WARN|WARNING|ERROR|TRACE)\b[\]:\s|]|[\d:.]+\s+ID:\d+\s"
         r"|(?:[^\s,;]+ ){0,3}\d\d:\d\d:\d\d\S* (?:[^\s,;]+ )*[A-Za-z]+:? [A-Za-z]",

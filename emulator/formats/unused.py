@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from emulator.formats.headings import meanings, squeeze, words
+from emulator.formats.headings import meanings, squeeze, usual_meaning, words
 from emulator.formats.roles import is_mesh_role
 
 Path = tuple[str, ...]  # the keys that lead to a value, without list indices and nodes' ids
@@ -26,7 +26,8 @@ _SUBJECTS = {
         "losses": r"(?:loss|losses|pdr|prr|etx|tq|reliability)(?: \w+)?|per|error rate|drop (?:rate|prob\w*)"
         r"|(?:delivery|success) (?:ratio|rate|prob\w*)(?: \w+)?",
         "radio settings": "(?:(?:tx|transmit) ?power|gain|range|frequency|freq|preset|spread(?:ing)? factor"
-        "|sf|bandwidth|bw|coding rate|cr|hop limit|sensitivity|duty cycle|noise floor|antenna height)"
+        "|sf|bandwidth|bw|coding rate|cr|hop limit|sensitivity|duty cycle|noise floor"
+        "|antenna height(?: [a-z]+)?)"
         "(?: m|(?: [km])? ?hz| d ?b[mi]?)?",
         _SIGNALS: "(?:snr|rssi|lqi|link ?quality)(?: .*)?|signal(?: d ?bm| strength)?",
         _OFFLINE: "online|available|enabled",
@@ -68,7 +69,7 @@ class Unused:
         elif isinstance(value, dict):
             for key, each in value.items():
                 typed = key.endswith(("type", "Type")) and isinstance(each, str) and is_mesh_role(each)
-                subject = "roles" if typed else _subject(key)
+                subject = "roles" if typed else "links" if _are_links(each) else _subject(key)
                 if subject and _matters(subject, each):
                     self._seen[subject, (*path, key)] += len(each) if subject == "links" else 1
                 if isinstance(each, list | dict):
@@ -107,6 +108,15 @@ def _keyed_by_id(value: Any) -> bool:
     if not isinstance(first, dict) or not all(isinstance(each, dict) for each in value.values()):
         return False
     return len(value) > 8 or all(not each or not first.keys().isdisjoint(each) for each in value.values())
+
+
+def _are_links(value: Any) -> bool:
+    """Whether this is a list of links under any name: objects with two ends and a signal level or a loss."""
+    if not isinstance(value, list) or not value or not isinstance(first := value[0], dict) or len(first) > 8:
+        return False
+    ends = {"source", "target"} <= {*map(usual_meaning, first)}
+    packets = "id" in first or any(isinstance(each, list | dict) for each in first.values())
+    return ends and not packets and not {_SIGNALS, "losses"}.isdisjoint(map(_subject, first))
 
 
 def _matters(subject: str, value: Any) -> bool:

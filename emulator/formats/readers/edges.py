@@ -2,12 +2,13 @@
 
 import re
 import statistics
+from collections.abc import Callable
 from itertools import chain
 
 import attrs
 
 from emulator.formats.graph import RATIOS, skips_tunnel
-from emulator.formats.headings import is_timed
+from emulator.formats.headings import is_timed, words
 from emulator.formats.network import Network
 from emulator.formats.reading import Place, Reading, quote
 from emulator.formats.tables import numbers
@@ -18,6 +19,8 @@ from emulator.formats.tables.table import Table
 
 MEANINGS = "source", "target", "ratio", "loss", "snr", "route"
 _PER_CENT = re.compile("(?i)%|pct|percent")
+_COUNT = "(?:(?:n|num|packets?|pkts?|frames) ?)?(?:{})(?: ?(?:packets|pkts|frames|count))?"
+_SENT, _RECEIVED = (re.compile(_COUNT.format(each)) for each in ("sent|tx", "received|recv|rcvd|rx"))
 _ATTRIBUTE = re.compile(r"'([^']+)': (?:np\.\w+\()?'?([^,'})]*)")
 
 
@@ -35,19 +38,23 @@ def read_columns(reading: Reading, table: Table, format: str = "edges") -> Netwo
     ratio = columns.one("ratio")
     snr = next(iter(columns.hinted("snr")), None) if ratio is None else None
     kind = next(iter(columns.hinted("kind")), None)
-    loss = _loss_column(table, columns) if ratio is None else None
-    used = {"source": source, "target": target, "ratio": ratio, "loss": loss, "snr": snr}
+    loss_columns, loss_of = (
+        _losses(reading, table, columns, (source, target)) if ratio is None else ({}, None)
+    )
+    used = {"source": source, "target": target, "ratio": ratio, **loss_columns, "snr": snr}
     columns.describe({meaning: index for meaning, index in used.items() if index is not None})
-    if ratio is snr is loss is None:
+    unrated = ratio is None and snr is None and loss_of is None
+    if unrated:
         _note_unused_numbers(reading, table, max(source, target) + 1)
     others = [name for i, name in enumerate(table.header) if i not in (source, target)]
-    if any(is_timed(name) or name.lower() == "start" for name in others):
+    if timed := any(is_timed(name) or name.lower() == "start" for name in others):
         reading.warn("the rows' times are not replayed: every pair that is listed is linked throughout")
     mark = next((ratio_mark(reading, table, index) for index in (ratio, snr) if index is not None), ".")
-    percent = ratio is not None and "%" in columns.name(ratio)
+    percent = ratio is not None and _in_per_cent(table, columns, ratio)
+    sampled = timed or "channel" in map(str.lower, others)  # so a link may have a row for each
     spellings = reading.meshtastic_ids(row.cell(i) for i in (source, target) for row in table.sample)
     reports: dict[tuple[int, int], list[float]] = {}
-    losses: dict[tuple[int, int], list[float]] = {}
+    shares: dict[tuple[int, int], list[float]] = {}  # of links whose ratio is the mean of their rows
     reporting = next(
         (end for end, other in ((source, target), (target, source)) if other in columns.hinted("neighbour")),
         None,
@@ -75,13 +82,15 @@ def read_columns(reading: Reading, table: Table, format: str = "edges") -> Netwo
             share = parse_ratio(reading, row.cell(ratio), mark, row.line, percent)
         elif ratio is not None:
             reading.tally("links with no ratio, taken as 1", row.line)
-        if reading.links.get(pair, share) != share:
+        if sampled and ratio is not None and row.cell(ratio) and a != b:
+            shares.setdefault(pair, []).append(share)
+        elif reading.links.get(pair, share) != share:
             cause = f"the link from {quote(a)} to {quote(b)} is listed again with another ratio"
             raise reading.error(row.line, cause, "keep one row for each direction")
-        if snr is loss is None or pair not in reading.links:
+        if pair not in reading.links or (snr is None and loss_of is None and pair not in shares):
             reading.link(*pair, share, row.line)
-        if loss is not None and row.cell(loss).lower() not in numbers.MISSING and a != b:
-            losses.setdefault(pair, []).append(_loss(reading, columns.name(loss), row.cell(loss), row.line))
+        if loss_of is not None and a != b and (loss := loss_of(row)) is not None:
+            shares.setdefault(pair, []).append(round(1 - loss, 12))
         if (
             snr is not None
             and (cell := re.sub("(?i) ?db$", "", row.cell(snr))).lower() not in numbers.MISSING
@@ -107,21 +116,67 @@ def read_columns(reading: Reading, table: Table, format: str = "edges") -> Netwo
         if _two_counts(table.header):
             _add_unlinked(reading, int(table.header[0]))
     reading.snrs = {pair: statistics.median(values) for pair, values in reports.items()}
-    reading.links |= {pair: round(1 - statistics.fmean(values), 12) for pair, values in losses.items()}
+    reading.links |= {
+        pair: values[0] if len({*values}) == 1 else round(statistics.fmean(values), 12)
+        for pair, values in shares.items()
+    }
+    if any(len(values) > 1 for values in shares.values()):
+        reading.note("a link that has several rows delivers their mean")
     if reports:
         reading.note(
             "each direction's SNR is the median of its reports, in dB; only a physical radio uses it"
         )
     _directions(reading)
     nodes = len(reading.ranks)
-    if (
-        nodes > 4
-        and len(reading.links) == nodes * (nodes - 1)
-        and ratio is snr is loss is None
-        and table.width > 2
-    ):
+    if nodes > 4 and len(reading.links) == nodes * (nodes - 1) and unrated and table.width > 2:
         reading.warn("every pair of nodes is listed, so all are linked, whatever the other columns say")
     return attrs.evolve(reading.network(format, linked=True), reporters=tuple(reporters) or None)
+
+
+def _losses(
+    reading: Reading, table: Table, columns: Columns, ends: tuple[int, int]
+) -> tuple[dict[str, int], Callable[[Row], float | None] | None]:
+    """The columns that tell a link's loss, in a table with no usual column of ratios; and each row's loss."""
+
+    def first(pattern: re.Pattern[str]) -> int | None:
+        names = () if columns.chosen.keys() & {"ratio", "loss"} else table.header
+        fitting = (i for i, name in enumerate(names) if pattern.fullmatch(words(name[:60])))
+        return next((i for i in fitting if i not in ends), None)
+
+    def share(row: Row, index: int, percent: bool) -> float | None:
+        if (cell := row.cell(index)).lower() in numbers.MISSING:
+            return None
+        return parse_ratio(reading, cell, "," if "," in cell else ".", row.line, percent)
+
+    if (loss := _loss_column(table, columns)) is not None:
+        percent = bool(_PER_CENT.search(columns.name(loss)))
+        return {"loss": loss}, lambda row: share(row, loss, percent)
+    sent, received = first(_SENT), first(_RECEIVED)
+    if sent is None or received is None or not all(_are_counts(table, index) for index in (sent, received)):
+        return {}, None
+
+    def lost(row: Row) -> float | None:
+        if not row.cell(sent):
+            return None
+        total, arrived = (
+            reading.number(row.cell(i), quote(columns.name(i)), row.line) for i in (sent, received)
+        )
+        if not 0 <= arrived <= total:
+            fix = "correct the counts; or to use neither, set topology.columns to {ratio: none}"
+            raise reading.error(row.line, f"{arrived:g} packets were received, of {total:g} sent", fix)
+        return 1 - arrived / total if total else None
+
+    return {"packets sent": sent, "packets received": received}, lost
+
+
+def _are_counts(table: Table, index: int) -> bool:
+    """Whether a column holds counts of packets, and not dates or seconds since 1970."""
+    return all(re.fullmatch(r"\d{0,8}(?:\.0)?", row.cell(index)) for row in table.sample)
+
+
+def _in_per_cent(table: Table, columns: Columns, index: int) -> bool:
+    name = columns.name(index)
+    return "%" in name or bool(_PER_CENT.search(name) and max(floats(table.sample, index) or [0]) > 1)
 
 
 def _loss_column(table: Table, columns: Columns) -> int | None:
@@ -136,13 +191,9 @@ def _loss_column(table: Table, columns: Columns) -> int | None:
     return None
 
 
-def _loss(reading: Reading, name: str, cell: str, line: Place) -> float:
-    return parse_ratio(reading, cell, "," if "," in cell else ".", line, bool(_PER_CENT.search(name)))
-
-
 def _ends(reading: Reading, table: Table, columns: Columns) -> tuple[int, int]:
     """The columns of the sender and the receiver."""
-    source, target = columns.one("source"), columns.one("target")
+    source, target = columns.ends() or (columns.one("source"), columns.one("target"))
     if source is None and target is None and columns.hinted("source") and columns.hinted("target"):
         source, target = columns.hinted("source")[0], columns.hinted("target")[0]
     elif target is None and (neighbours := columns.hinted("neighbour")):

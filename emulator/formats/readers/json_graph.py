@@ -14,7 +14,7 @@ from emulator.formats.reading import Reading, quote, some
 _SHAPE = 'write {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b"}]}'
 _WRAPPERS = "batadv", "data", "value", "graph", "elements", "payload", "message", "result"
 _OTHER_IDS = "node_id", "name", "label", "hostname", "pubkey", "public_key", "ieee"
-_ENDS = {"source": ("source", "from", "src"), "target": ("target", "to", "dst")}
+ENDS = {"source": ("source", "from", "src"), "target": ("target", "to", "dst")}
 _END_PAIRS = ("a", "b"), ("u", "v"), ("n1", "n2"), ("start", "end"), ("parent", "child"), ("node", "neighbor")
 Objects = list[tuple[str, dict[str, Any]]]
 
@@ -213,11 +213,12 @@ def _ends(reading: Reading, link: dict[str, Any], place: str) -> tuple[str, str]
 
 
 def _end_keys(link: dict[str, Any]) -> list[str]:
-    found = [next((key for key in keys if key in link), "") for keys in _ENDS.values()]
-    for pair in _END_PAIRS if not any(found) else ():
+    """The keys of a link's ends. Beside `from` and `to`, a `source` says where the link was learnt."""
+    found = [next((key for key in keys if key in link), "") for keys in ENDS.values()]
+    for pair in zip(*ENDS.values(), strict=True) if any(found) else _END_PAIRS:
         if link.keys() >= set(pair):
             return list(pair)
-    named = [next((key for key in link if usual_meaning(key) == end), end) for end in _ENDS]
+    named = [next((key for key in link if usual_meaning(key) == end), end) for end in ENDS]
     return [key or other for key, other in zip(found, named, strict=True)]
 
 

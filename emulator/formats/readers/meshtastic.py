@@ -21,15 +21,10 @@ from emulator.formats.text import numbered
 # The bar between the columns may have been garbled on its way through a Windows console.
 _HEADER = re.compile(r"(?m)^[ \t]*([^\s\d,;]{1,3})[ \xa0]+N[ \xa0]+\1[ \xa0].*\b(?:User|ID|Latitude)\b")
 _INFO = re.compile(r"(?m)^[ \t]*Nodes in mesh:")
+_DEGREE_SIGN = re.compile(r"(?<=\d)[^\d.,]{1,3}$")  # however it was garbled
 _LORA = re.compile(r'"lora":\s*(\{[^{}]{0,5000}\})')
-_KILOHERTZ = {
-    31: 31.25,
-    62: 62.5,
-    200: 203.125,
-    400: 406.25,
-    800: 812.5,
-    1600: 1625,
-}  # stored as whole numbers
+# The bandwidths that the firmware stores as rounded numbers.
+_KILOHERTZ = {31: 31.25, 62: 62.5, 200: 203.125, 400: 406.25, 800: 812.5, 1600: 1625}
 _FIELDS = {
     "id": "user.id",
     "long name": "user.longname",
@@ -54,26 +49,47 @@ def is_database(document: Any) -> bool:
     return bool(_nodes(document))
 
 
-def read(reading: Reading, source: Source) -> Network:
-    """The nodes that have a position, with their names and roles."""
-    text = source.text
-    if info := _INFO.search(text):
-        end = re.compile(r"(?m)^\}|\A\s*\{.*\}$").search(rest := text[info.end() :])
-        if "{'num':" in rest[:100]:
-            fix = "upgrade the meshtastic package, or use the output of `meshtastic --nodes`"
-            raise reading.error(
-                None, "this is the output of an old `meshtastic --info`, which is not JSON", fix
-            )
-        lines_above = "\n" * text.count("\n", 0, info.end())
-        records = _database(
-            reading, json_text.parse(reading, lines_above + rest[: end.end() if end else None])
-        )
+def read(reading: Reading, source: Source, *, merged: bool = True) -> Network:
+    """The nodes that have a position, with their names and roles. `merged` joins a file's several dumps."""
+    text, records = source.text, list[Record]()
+    if starts := [info.end() for info in _INFO.finditer(text)]:
+        line = 0
+        for before, start, end in zip(
+            [0, *starts], starts if merged else starts[:1], [*starts[1:], None], strict=False
+        ):
+            line += text.count("\n", before, start)
+            records += _database(reading, _printed_nodes(reading, text[start:end], line))
     elif header := _HEADER.search(text):
-        records = _table(reading, text, text.count("\n", 0, header.start()), header[1])
+        records += _table(reading, text, text.count("\n", 0, header.start()), header[1])
     else:
-        records = _database(reading, source.document)
+        records += _database(reading, source.document)
+    if merged:
+        records = _latest(reading, records)
+    if "Route traced" in text:
+        reading.unused.offer(["traceroutes"])
     settings = {"radio.model": "lora", "protocol.name": "meshtastic", **_settings(reading, text)}
     return attrs.evolve(positions.read(reading, as_table(reading, records), "meshtastic"), settings=settings)
+
+
+def _printed_nodes(reading: Reading, text: str, lines_above: int) -> Any:
+    """The JSON that `--info` prints at the start of this text."""
+    if "{'num':" in text[:100]:
+        fix = "upgrade the meshtastic package, or use the output of `meshtastic --nodes`"
+        raise reading.error(None, "this is the output of an old `meshtastic --info`, which is not JSON", fix)
+    end = re.search(r"(?m)^\}|\A\s*\{.*\}$", text)
+    return json_text.parse(reading, text[: end.end() if end else None], lines_above)
+
+
+def _latest(reading: Reading, records: list[Record]) -> list[Record]:
+    """One record for each node: its last, with any gaps filled from earlier ones."""
+    latest: dict[object, Record] = {}
+    for index, (place, fields) in enumerate(records):
+        node = fields.get("id") or fields.get("ID") or index
+        if node in latest:
+            reading.tally("nodes that are listed again, and are taken as last listed", place, warn=True)
+            fields = {**latest[node][1], **{key: text for key, text in fields.items() if text}}
+        latest[node] = place, fields
+    return list(latest.values())
 
 
 def _settings(reading: Reading, text: str) -> dict[str, str | float]:
@@ -142,9 +158,7 @@ def _table(reading: Reading, text: str, lines_above: int, bar: str) -> Iterator[
                 )
             record = {name: "" if cell == "N/A" else cell for name, cell in zip(header, cells, strict=True)}
             for axis in {"Latitude", "Longitude"} & record.keys():
-                record[axis] = re.sub(
-                    r"(?<=\d)[^\d.,]{1,3}$", "", record[axis]
-                )  # a degree sign, however garbled
+                record[axis] = _DEGREE_SIGN.sub("", record[axis])
             if "Role" in record and record.get("User"):
                 record["Role"] = record["Role"] or "client"
             del record["N"]

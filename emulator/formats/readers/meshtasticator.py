@@ -13,16 +13,7 @@ from emulator.formats.tables.details import record_radio
 
 _SHAPE = "write each node as in 0: {x: 10, y: 20, z: 1}"
 _FLAGS = {"isrouter": "router", "isrepeater": "repeater", "isclientmute": "client_mute"}
-_TRUTH = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
+_TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 
 
 def looks_like(document: Any) -> bool:

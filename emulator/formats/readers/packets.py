@@ -20,6 +20,14 @@ _OF_PACKETS = re.compile(r"\b(?:packet|payload|decoded|port ?num|hop|hops|rx|snr
 OWN_FIELDS = "snr", "rssi", "rx_snr", "rx_rssi", "hop_limit"
 
 
+def without_topics(reading: Reading, text: str) -> str:
+    """A log of Meshtastic's MQTT messages as JSON alone, if its lines start with topics. Other text stays."""
+    if not re.match(r"\s*msh/\S+ ", text) or not re.search(r'(?m)^msh/\S+ \{"', text):
+        return text
+    reading.note("the topics of the MQTT messages are skipped, and so are messages that are not JSON")
+    return re.sub(r"(?m)^msh/\S+ (?=\{)|^msh/.*", "", text)
+
+
 def read_positions(reading: Reading, table: Table, format: str = "positions") -> Network:
     """The nodes of a table that has a row for each node, or for each packet with its sender's position."""
     names = list(map(words, table.header))

@@ -1,9 +1,13 @@
-"""Traceroutes, as a table or as packets in JSON. Each hop of a route is a link, and its two ends are not."""
+"""Traceroutes: a table, packets in JSON, lines of arrows, or what Meshtastic's command line prints.
 
+Each hop of a route is a link, and its two ends are not.
+"""
+
+import json
 import re
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -12,20 +16,43 @@ from emulator.formats.network import Network
 from emulator.formats.readers import edges
 from emulator.formats.readers.json_nodes import object_lists
 from emulator.formats.readers.packets import OWN_FIELDS, node_number, with_meshtastic_ids
-from emulator.formats.reading import Reading
+from emulator.formats.reading import Place, Reading
 from emulator.formats.source import Source
 from emulator.formats.tables.records import as_table, flatten
 from emulator.formats.tables.rows import Row
 from emulator.formats.tables.table import Table
 
 _UNKNOWN_NODES = {"4294967295", "!ffffffff", "0xffffffff", "^all", "unknown", "?"}
-_UNKNOWN_SNR = -128
-_OTHER_COLUMNS = "snr towards", "route back", "snr back", "request id"  # as Meshtastic names them
+_UNKNOWN_SNR = -32  # in dB; Meshtastic stores it as -128 quarters
+_OTHER_COLUMNS = "snr towards", "route back", "snr back", "request id", "portnum"  # as Meshtastic names them
 _ARROW = re.compile(r"-*>|→")
+_PRINTED = re.compile(r"(?m)Route traced(?: towards destination| back to us)?:[ \t]*$")
+_WITH_SNR = re.compile(r"(.*?) ?\(([-+]?[\d.]+|\?) ?dB\)")
+_JOINT = re.compile(r" +(?:<?-+>|--|→) +")
+_CHAIN = re.compile(rf"[^\s,;]+(?:{_JOINT.pattern}[^\s,;]+(?: \([^()]*dB\))?)+")
+
+
+class _Route(NamedTuple):
+    """The nodes that one packet passed, in order; and each hop's SNR in dB, where it is known."""
+
+    place: Place
+    nodes: list[str]
+    snrs: list[float | None]
+
+
+def is_output(text: str) -> bool:
+    """Whether this text holds what `meshtastic --traceroute` printed."""
+    return _PRINTED.search(text) is not None
+
+
+def are_chains(lines: list[str]) -> bool:
+    """Whether most of these lines are nodes joined by arrows, and some have more than two: `a -> b -> c`."""
+    chains = [line for line in lines if _CHAIN.fullmatch(line)]
+    return 2 * len(chains) >= len(lines) and any(len(_JOINT.findall(line)) > 1 for line in chains)
 
 
 def in_document(document: Any) -> bool:
-    """Whether a JSON document has a list of routes."""
+    """Whether a JSON document has routes."""
     return any(_is_route(record) for _, record in _records(document, 1000))
 
 
@@ -33,70 +60,167 @@ def read(reading: Reading, source: Source) -> Network:
     """A link for each hop, with the SNR at which it was received, if the routes give one."""
     if source.syntax in ("json", "yaml"):
         table = as_table(reading, (each for each in _records(source.document) if _is_route(each[1])))
+        routes = _tabled(reading, table)
+    elif is_output(source.text):
+        routes = _printed(reading, source)
     else:
-        table = source.table
-    columns = table.columns(("source", "target", "route"))
-    found = {key: columns.named(key) or columns.hinted(key) for key in ("source", "target", "route")}
-    for key in _OTHER_COLUMNS:
-        found[key] = [i for i, name in enumerate(table.header) if words(name).endswith(key)]
-    used = {key: indices[0] for key, indices in found.items() if indices}
-    if not used.keys() & {"route", "snr towards"}:
-        raise reading.error(
-            None, "no column lists the nodes of a route", "name it in topology.columns as route"
-        )
-    columns.describe(used)
-    reading.unused.use(*OWN_FIELDS)
-    hops: list[Row] = []
-    for row in table.rows():
-        cells = {key: row.cell(index) for key, index in used.items()}
-        start, end = node_number(cells.get("source", "")), node_number(cells.get("target", ""))
-        if cells.get("request id", "") not in ("", "0"):  # a reply comes from the route's far end
-            start, end = end, start
-        hops += _hops(reading, row, start, cells.get("route", ""), end, cells.get("snr towards"))
-        if _items(cells.get("route back", "")) or _items(cells.get("snr back", "")):
-            hops += _hops(reading, row, end, cells.get("route back", ""), start, cells.get("snr back"), True)
+        routes = _chained(reading, source) if are_chains(source.head) else _tabled(reading, source.table)
+    hops = []
+    for route in routes:
+        for (sender, receiver), snr in zip(pairwise(route.nodes), route.snrs, strict=True):
+            if {sender.lower(), receiver.lower()} & _UNKNOWN_NODES:
+                reading.tally("hops left out, since one end is unknown", route.place, warn=True)
+            elif sender != receiver:
+                hops.append(
+                    Row(route.place, [sender, receiver, "" if snr in (None, _UNKNOWN_SNR) else repr(snr)])
+                )
     if not hops:
         raise reading.error(None, "no route has a hop between two known nodes", "check topology.columns")
-    reading.note(
-        "each hop of a route is a link; whole SNRs are in quarters of a dB, as Meshtastic stores them"
-    )
+    reading.note("each hop of a route is a link")
     reading.options = attrs.evolve(reading.options, columns=None)  # they named the file's columns, not these
     return with_meshtastic_ids(
         edges.read(reading, Table(reading, ["source", "target", "snr"], hops), "routes")
     )
 
 
-def _hops(
-    reading: Reading, row: Row, start: str, route: str, end: str, levels: str | None, back: bool = False
-) -> Iterator[Row]:
-    """The sender, receiver and SNR of each hop. `levels` is None if the file has no SNRs."""
-    relays, snrs = list(map(node_number, _items(route))), _items(levels or "")
-    if len(relays) > 1 and {relays[0], relays[-1]} == {start, end}:  # the route lists its ends itself
+def _printed(reading: Reading, source: Source) -> Iterator[_Route]:
+    """The routes in the command line's output, each on the line below its heading."""
+    lines = (each for each in source.lines if each[1].strip())
+    for (_, above), (number, line) in pairwise(lines):
+        if is_output(above) and _ARROW.search(line):
+            route = _annotated(reading, number, [item.strip() for item in _ARROW.split(line)])
+            # A node that the radio does not know is printed without its mark.
+            yield route._replace(nodes=[re.sub("^(?=[0-9a-f]{8}$)", "!", node) for node in route.nodes])
+
+
+def _chained(reading: Reading, source: Source) -> Iterator[_Route]:
+    for number, line in source.lines:
+        if _CHAIN.fullmatch(line.strip()):
+            yield _annotated(reading, number, _JOINT.split(line.strip()))
+        elif line.strip():
+            reading.tally("lines that are no route skipped", number, warn=bool(_JOINT.search(line)))
+
+
+def _annotated(reading: Reading, place: Place, items: list[str]) -> _Route:
+    """A route whose nodes may each be followed by the SNR at which it heard the last, as in `b (6.0dB)`."""
+    parts = [found.groups() if (found := _WITH_SNR.fullmatch(item)) else (item, "?") for item in items]
+    snrs = [None if snr == "?" else reading.number(snr, "an SNR", place) for _, snr in parts[1:]]
+    return _Route(place, [node_number(node) for node, _ in parts], snrs)
+
+
+def _tabled(reading: Reading, table: Table) -> Iterator[_Route]:
+    """The routes of a table. A row has the way there, and may have the way back."""
+    used = _columns(reading, table)
+    rows = [(row.line, {key: row.cell(index) for key, index in used.items()}) for row in table.rows()]
+    named = "route" in used and table.header[used["route"] :][:1] == ["payload.route"]
+    numbers = _numbers_of_names(reading, rows) if named else None
+    levels = [key for key in ("snr towards", "snr back") if key in used]
+    in_decibels = (
+        numbers is not None
+        or any("db" in table.header[used[key]].lower() for key in levels)
+        or any("." in cells[key] for _, cells in rows for key in levels)
+    )
+    if levels and not in_decibels:
+        reading.note(
+            "the SNRs are all whole, so they are taken as quarters of a dB, as Meshtastic stores them"
+        )
+    for place, cells in rows:
+        start, end = node_number(cells.get("source", "")), node_number(cells.get("target", ""))
+        returned = bool(_items(cells.get("route back", "")) or _items(cells.get("snr back", "")))
+        # A reply is sent by the route's far end. Only a reply has a request's id, or has come some way back.
+        if (
+            numbers is not None
+            or cells.get("request id", "") not in ("", "0")
+            or (returned and "portnum" in used)
+        ):
+            start, end = end, start
+        ways = [(start, end, "route", "snr towards"), (end, start, "route back", "snr back")]
+        for first, last, nodes_key, snrs_key in ways[: 1 + returned]:
+            items = _items(cells.get(nodes_key, ""))
+            if numbers is not None:
+                items = [numbers.get(name, name) for name in items[1:-1]]
+            snrs = [
+                reading.number(snr, "an SNR", place) / (1 if in_decibels else 4)
+                for snr in _items(cells.get(snrs_key, ""))
+            ]
+            if cells.get(nodes_key) or snrs:
+                yield _completed(reading, place, first, items, last, snrs if snrs_key in used else None)
+            else:
+                reading.tally("rows with no route skipped", place, warn=True)
+
+
+def _columns(reading: Reading, table: Table) -> dict[str, int]:
+    """The index of each column that a table of routes has, by its meaning."""
+    columns = table.columns(("source", "target", "route"))
+    found = {key: columns.named(key) or columns.hinted(key) for key in ("source", "target", "route")}
+    found |= {end: [index] for end, index in zip(("source", "target"), columns.ends(), strict=False)}
+    for key in _OTHER_COLUMNS:
+        found[key] = [
+            i for i, name in enumerate(table.header) if words(name).removesuffix(" db").endswith(key)
+        ]
+    used = {key: indices[0] for key, indices in found.items() if indices}
+    if not used.keys() & {"route", "snr towards"}:
+        fix = "name it in topology.columns as route"
+        raise reading.error(None, "no column lists the nodes of a route", fix)
+    columns.describe(used)
+    reading.unused.use(*OWN_FIELDS, "traceroute", "traceroutes")
+    return used
+
+
+def _numbers_of_names(reading: Reading, rows: list[tuple[Place, dict[str, str]]]) -> dict[str, str] | None:
+    """The node number for each name, if these are the replies that Meshtastic's firmware sends to MQTT.
+
+    Their routes list long names, from the packet's `to` to its `from`, so the ends show who has which name.
+    """
+    owners: dict[str, set[str]] = {}
+    for _, cells in rows:
+        names, ends = _items(cells["route"]), (cells.get("target", ""), cells.get("source", ""))
+        if len(names) < 2 or not all(map(str.isdigit, ends)):
+            return None
+        for name, node in (names[0], ends[0]), (names[-1], ends[1]):
+            owners.setdefault(name, set()).add(node)
+    if all(re.fullmatch(r"\d+|![0-9a-f]{8}", name) for name in owners):
+        return None
+    known = {name: nodes for name, nodes in owners.items() if name.lower() not in _UNKNOWN_NODES}
+    for name, nodes in known.items():
+        for node in nodes:
+            reading.set_names(node, name)
+    reading.note("the routes give their relays by name, so relays that share a name are one node")
+    return {name: min(nodes) if len(nodes) == 1 else "unknown" for name, nodes in known.items()}
+
+
+def _completed(
+    reading: Reading, place: Place, start: str, items: list[str], end: str, snrs: list[float] | None
+) -> _Route:
+    """A route with its ends added, if it does not list them itself. `snrs` is None if the file has none."""
+    listed = _annotated(reading, place, items)
+    nodes = listed.nodes
+    if any(map(_WITH_SNR.fullmatch, items)):  # a printed route, which is whole
+        return listed
+    if len(nodes) > 1 and {nodes[0], nodes[-1]} == {start, end}:
         start = end = ""
-    elif not route and not snrs:
-        reading.tally("rows with no route skipped", row.line, warn=True)
-        return
-    elif len(snrs) > len(relays) + 1:
-        reading.tally("routes left out, since they have more SNRs than hops", row.line, warn=True)
-        return
-    elif levels is not None and len(snrs) == len(relays) and (snrs or not relays or back):
+    elif snrs is not None and len(snrs) > len(nodes) + 1:
+        reading.tally("routes left out, since they have more SNRs than hops", place, warn=True)
+        return _Route(place, [], [])
+    elif snrs is not None and len(snrs) == len(nodes) and end:
         # Each receiver adds its SNR, so one too few means that the packet was still on its way.
-        reading.tally("routes whose last hop was not made, and is left out", row.line, warn=True)
+        reading.tally("routes whose last hop was not made, and is left out", place, warn=True)
         end = ""
-    nodes = [node for node in (start, *relays, end) if node]
-    values = [reading.number(snr, "an SNR", row.line) for snr in snrs] if len(snrs) == len(nodes) - 1 else []
-    scale = 1 if any("." in snr for snr in snrs) else 4
-    for index, (sender, receiver) in enumerate(pairwise(nodes)):
-        if {sender.lower(), receiver.lower()} & _UNKNOWN_NODES:
-            reading.tally("hops left out, since one end is unknown", row.line, warn=True)
-        elif sender != receiver:
-            known = values and values[index] != _UNKNOWN_SNR
-            yield Row(row.line, [sender, receiver, repr(values[index] / scale) if known else ""])
+    nodes = [node for node in (start, *nodes, end) if node]
+    hops = len(nodes[1:])
+    if snrs and len(snrs) != hops:
+        reading.tally("routes whose SNRs are not used, since there is not one for each hop", place, warn=True)
+    return _Route(place, nodes, [*snrs] if snrs and len(snrs) == hops else [None] * hops)
 
 
 def _items(cell: str) -> list[str]:
     """The items of a list in one cell, such as [1, 2], a > b or {1,2}. Names may have spaces in them."""
-    text = _ARROW.sub(",", cell.strip("[]{}() "))
+    if cell.startswith('["'):
+        try:
+            return [str(item).strip() for item in json.loads(cell)]
+        except (ValueError, RecursionError):
+            pass
+    text = _ARROW.sub(",", cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "{}", "()") else cell)
     parts = (
         re.split("[,;|]", text) if re.search("[,;|'\"]", text) else re.split(r"(?<=\d)\s+(?=[-!\d])", text)
     )
@@ -104,9 +228,11 @@ def _items(cell: str) -> list[str]:
 
 
 def _records(document: Any, most: int | None = None) -> Iterator[tuple[str, dict[str, str]]]:
-    """The objects of a document's longest list, with each list of plain values joined into one cell."""
-    longest = max((entries for _, entries in object_lists(document)), key=len, default=[])
-    for place, _, entry in longest[:most]:
+    """The objects of a document's longest list, or the one packet that it is. Each list becomes one cell."""
+    entries = max((entries for _, entries in object_lists(document)), key=len, default=[])
+    if isinstance(document, dict) and "from" in document:
+        entries = [("the packet", None, document)]
+    for place, _, entry in entries[:most]:
         yield place, dict(flatten(_joined(entry)))
 
 
@@ -114,9 +240,9 @@ def _joined(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _joined(each) for key, each in value.items()}
     plain = isinstance(value, list) and all(isinstance(each, str) for each in value)
-    return f"[{','.join(value)},]" if plain else value
+    return json.dumps(value) if plain else value
 
 
 def _is_route(record: dict[str, str]) -> bool:
     lists = [key for key, cell in record.items() if cell.startswith("[")]
-    return any("route" in meanings(key) or words(key).endswith("snr towards") for key in lists)
+    return any("route" in meanings(key) or "snr towards" in words(key) for key in lists)

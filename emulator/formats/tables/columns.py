@@ -50,6 +50,16 @@ class Columns:
             raise self._reading.error(None, cause, f"set topology.columns to {{{meaning}: {found[0] + 1}}}")
         return found[0] if found else None
 
+    def ends(self) -> tuple[int, ...]:
+        """The columns `from` and `to`, if a `source` beside them can only say where a link was learnt."""
+        names = [name.casefold() for name in self.header]
+        apart = {"from", "to", "source"} <= {*names} and len(self.named("target")) == 1
+        return (
+            (names.index("from"), names.index("to"))
+            if apart and not self.chosen.keys() & {"source", "target"}
+            else ()
+        )
+
     def name(self, index: int) -> str:
         """A column's name in the header, or nothing."""
         return self.header[index] if index < len(self.header) else ""

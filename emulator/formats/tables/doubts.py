@@ -14,6 +14,7 @@ Points = Sequence[Sequence[float]]
 _METRES_A_DEGREE = 111_200
 _BITS = frozenset(map(str, range(33)))  # a stated precision; 0 and 32 mean no blurring
 _STALE_DAYS = 30
+_NOT_ON_AIR = "offline", "down", "inactive", "dead", "planned", "proposed", "potential", "decommissioned"
 _LAST_HEARD = "last heard", "last seen", "last advert", "last heard at", "last seen at"
 
 
@@ -48,7 +49,7 @@ def _precision(point: Sequence[float]) -> int:
 
 
 def absent(reading: Reading, header: Sequence[str], rows: Sequence[Row], label: Callable[[Row], str]) -> None:
-    """Warn of nodes that may not be on the air: those heard long before the others, or over the internet."""
+    """Warn of nodes that may not be on the air: marked so, heard long ago, or heard over the internet."""
     advice = "; they relay like any other, unless topology.roles makes them mute"
     for column, name in enumerate(map(words, header)):
         if name.endswith(_LAST_HEARD):
@@ -61,6 +62,10 @@ def absent(reading: Reading, header: Sequence[str], rows: Sequence[Row], label: 
             ]:
                 counted = f"{len(old):,} of {len(rows):,}: {some(old, 4)}"
                 reading.warn(f"nodes last heard long before the others, so maybe offline: {counted}{advice}")
+        elif name in ("status", "state", "node status"):
+            if off := [label(row) for row in rows if row.cell(column).lower() in _NOT_ON_AIR]:
+                counted = f"{len(off):,} of {len(rows):,}: {some(off, 4)}"
+                reading.warn(f"nodes whose status says that they are not on the air: {counted}{advice}")
         elif name.endswith("via mqtt"):
             far = [label(row) for row in rows if row.cell(column).lower() in ("true", "1")]
             if far:

@@ -79,7 +79,7 @@ def lists_routes(table: Table) -> bool:
     }
     relays = {row.cell(i) for i, name in enumerate(names) if name == "route" for row in table.sample} - {""}
     return (
-        any(map(_LIST.search, cells)) or bool(relays & ends) or any(n.endswith("snr towards") for n in names)
+        any(map(_LIST.search, cells)) or bool(relays & ends) or any("snr towards" in name for name in names)
     )
 
 
@@ -113,7 +113,9 @@ def _other_pairs(table: Table) -> lookalikes.Verdict:
         return None
     counts = (i for i, name in enumerate(table.header) if words(name) in ("hops", "hop count"))
     relayed = any(max(floats(rows, i) or [0]) > 1 for i in counts)
-    if relayed or any(map(_OF_PACKETS.fullmatch, names)) or {"protocol", "length"} <= names:
+    # A row that names a node besides its two ends is that node's event in a packet's journey.
+    events = names & {"node", "node id"} and names & {"event", "event type"}
+    if relayed or events or any(map(_OF_PACKETS.fullmatch, names)) or {"protocol", "length"} <= names:
         return _PACKETS
     if any(map(_OF_LINKS.search, names)):
         return None
