@@ -21,7 +21,7 @@ _SUBJECTS = {
     subject: re.compile(f"(?:.* )?(?:{pattern})")
     for subject, pattern in {
         "links": "links|edges|connections|adjacency|neighbou?rs?(?: id| ids| list| table)?|peers"
-        "|parent(?: id)?|route(?: back| nodes)?|traceroutes?",
+        "|parent(?: id)?|route(?: back| nodes)?|traceroutes?|snr towards",
         "roles": "role(?: name)?|relay|relays|is (?:router|repeater|client mute)|rebroadcast mode",
         "losses": r"(?:loss|losses|pdr|prr|etx|tq|reliability)(?: \w+)?|per|error rate|drop (?:rate|prob\w*)"
         r"|(?:delivery|success) (?:ratio|rate|prob\w*)(?: \w+)?",

@@ -170,9 +170,8 @@ def narrowed(path: Path, ranks: Mapping[str, int], broadcasts: Collection[int]) 
         try:
             yield copy
         except InputError as error:
-            if error.where.startswith(
-                str(copy)
-            ):  # find the damaged line again, to name it in the user's file
+            # Find the damaged line again, to name it in the user's file.
+            if error.where.startswith(str(copy)):
                 for _ in read(path, ranks, query):
                     pass
             raise

@@ -17,10 +17,8 @@ from emulator.formats import Network
 from emulator.scenario.model import Kept
 
 FOLDER = "network"
-_BY_PAIR = (
-    "links",
-    "snrs",
-)  # the fields whose keys are (sender, receiver); stored as [sender, receiver, value]
+# The fields whose keys are (sender, receiver). Each entry is stored as [sender, receiver, value].
+_BY_PAIR = "links", "snrs"
 
 
 def to_files(kept: Mapping[str, Kept]) -> dict[str, bytes]:

@@ -1,5 +1,6 @@
 """Read `topology.observed`, and match the nodes that it names with those of the network."""
 
+import contextlib
 import re
 from collections.abc import Iterator
 
@@ -22,7 +23,18 @@ _LINK_COLUMNS = "source", "target", "ratio", "loss", "snr", "route"
 _OPTION = re.compile(rf"topology\.({'|'.join(attrs.fields_dict(FileOptions))})\b")
 
 
-def node_options(topology: Topology) -> FileOptions:
+def read_nodes(name: str, data: bytes, topology: Topology, limits: Limits) -> Network:
+    """Read `topology.file`. If it is also the file of observed links, it is read for its nodes' positions."""
+    network = formats.read(name, data, _node_options(topology), limits)
+    if network.positions is None and topology.observed == topology.file and topology.format is None:
+        # A graph has no positions if one node lacks its own, and a log of packets has many for each node.
+        with contextlib.suppress(InputError):
+            options = FileOptions(format="json", encoding=topology.encoding, columns={"time": "none"})
+            return formats.read(name, data, options, limits)
+    return network
+
+
+def _node_options(topology: Topology) -> FileOptions:
     """How to read `topology.file`. Beside a file of observed links, the keys about links are that file's."""
     if topology.observed in (None, topology.file):
         return topology
@@ -64,9 +76,12 @@ def read_observed(
     if name == topology.file and not observed.reports:  # it lists every node, watched or not
         linked = frozenset(ranks[node] for pair in seen.links for node in pair if node in ranks)
         observed = attrs.evolve(observed, witnesses=linked)
-    warnings = [f"{name}: {each}" for each in seen.warnings if each not in network.warnings]
-    if unknown:
-        lost = len({frozenset(pair) for pair in seen.links if not ranks.keys() >= set(pair)})
+    # In one file for both, the reading of the nodes says which of their roles and radios are not used.
+    of_nodes = ("the file has roles", "the file has radio") if name == topology.file else ()
+    new = (each for each in seen.warnings if each not in network.warnings and not each.startswith(of_nodes))
+    warnings = [f"{name}: {each}" for each in new]
+    lost = len({frozenset(pair) for pair in seen.links if not ranks.keys() >= set(pair)})
+    if lost or (unknown and name != topology.file):
         warnings.append(
             f"{name} has {counted(lost, 'link')} to unknown nodes, left out. These match no one node of the "
             f"network: {some(unknown, 5)}"
@@ -75,7 +90,10 @@ def read_observed(
         warnings.append(f"the links in {topology.file} are left out, and those of {name} are used.")
     outdated = ("positions only draw the map", *(_unused_links(network) if name == topology.file else ()))
     own = [note for note in network.notes if not note.startswith(outdated)]
-    theirs = [f"{name}: {note}" for note in seen.notes if note not in (*network.notes, *seen.warnings)]
+    told = (*network.notes, *seen.warnings)
+    theirs = [
+        f"{name}: {note}" for note in seen.notes if note not in told and not note.startswith("positions ")
+    ]
     network = attrs.evolve(
         network,
         links=None,
@@ -91,9 +109,8 @@ def _read_links(name: str, data: bytes, topology: Topology, limits: Limits) -> N
     options = _link_options(topology)
     try:
         seen = formats.read(name, data, options, limits)
-        if seen.format == "json" and options.format is None and _unused_links(seen):
-            options = attrs.evolve(options, format="neighbours")  # nodes with positions, and their reports
-            seen = formats.read(name, data, options, limits)
+        if seen.links is None and options.format is None and _unused_links(seen):
+            options, seen = _links_beside_nodes(name, data, options, limits) or (options, seen)
         # A table without SNRs does not say which of its two columns hears the other.
         if seen.reporters is not None and options.directed is None and (seen.snrs or seen.format != "edges"):
             directed = formats.read(name, data, attrs.evolve(options, directed=True), limits)
@@ -108,6 +125,16 @@ def _read_links(name: str, data: bytes, topology: Topology, limits: Limits) -> N
         )
         raise InputError(*(each.replace("topology.file", _KEY) for each in parts)) from None
     return seen
+
+
+def _links_beside_nodes(
+    name: str, data: bytes, options: FileOptions, limits: Limits
+) -> tuple[FileOptions, Network] | None:
+    """The reports or routes in a document that was taken for a list of nodes, and the keys that read them."""
+    for each in attrs.evolve(options, format="neighbours"), attrs.evolve(options, format="routes"):
+        with contextlib.suppress(InputError):
+            return each, formats.read(name, data, each, limits)
+    return None
 
 
 def _unused_links(network: Network) -> list[str]:

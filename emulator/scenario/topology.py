@@ -2,12 +2,11 @@
 
 import attrs
 
-from emulator import formats
 from emulator.formats import FileOptions, Network
 from emulator.limits import Limits
 from emulator.scenario.inputs import Inputs
 from emulator.scenario.model import Origin, Topology
-from emulator.scenario.observed import link_keys, node_options
+from emulator.scenario.observed import link_keys, read_nodes
 
 KINDS = ("count", "positions", "links", "file")
 
@@ -22,7 +21,7 @@ def read_network(topology: Topology, limits: Limits, inputs: Inputs) -> Network:
     if topology.file is not None:
         data = inputs.read(topology.file, "topology.file", limits.file_mb * 10**6, "raise limits.file_mb")
         name = str(inputs.path(topology.file))
-        return inputs.keep("file", lambda: formats.read(name, data, node_options(topology), limits))
+        return inputs.keep("file", lambda: read_nodes(name, data, topology, limits))
     network = (
         _from_links(topology, origin) if topology.positions is None else _from_positions(topology, origin)
     )

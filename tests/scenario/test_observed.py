@@ -200,3 +200,43 @@ def test_suburban_loss_gets_a_note_wherever_heights_differ():
     keys = {"topology": {"positions": {"a": [0], "b": [3000]}}, "radio": radio}
     assert "one-way" not in notes(emulator.load(keys))
     assert "one-way" in notes(emulator.load(keys, {"radio.nodes": {"a": {"height": 8}}}))
+
+
+def placed(node, north, **more):
+    return {"id": node, "lat": north, "lon": 8.5 if north else 0, **more}
+
+
+def packet(number, node, **payload):
+    return {"id": number, "from": node, "to": 1, "timestamp": 1_700_000_000 + number, "payload": payload}
+
+
+POSITIONS = [
+    packet(i, 1 + i % 2, latitude_i=473_000_000 + 10_000 * i, longitude_i=85_000_001) for i in range(4)
+]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        json.dumps(
+            {
+                "nodes": [placed("1", 47.3), placed("2", 47.31), placed("3", 0)],
+                "edges": [{"from": "2", "to": "1", "snr": 4}],
+            }
+        ),
+        "seen:\n- {from: 2, to: 1, snr: 4}\nnodes:\n  1: {x: 0, y: 0, isRouter: true}\n  2: {x: 900, y: 0}\n",
+        "\n".join(map(json.dumps, [*POSITIONS, packet(9, 1, neighbors=[{"node_id": 2, "snr": 4}])])),
+        "\n".join(map(json.dumps, [*POSITIONS, packet(9, 2, route=[], snr_towards=[16])])),
+    ],
+    ids=[
+        "a graph with a node that has no fix",
+        "Meshtasticator",
+        "packets with reports",
+        "packets with routes",
+    ],
+)
+def test_one_file_gives_the_positions_and_the_links(text):
+    Path("mesh.txt").write_text(text)
+    scenario = mesh(topology={"file": "mesh.txt", "observed": "mesh.txt"})
+    assert list(scenario.network.ids) == ["1", "2"] and scenario.observed.snrs[1, 0] == 4
+    assert not [each for each in scenario.network.warnings if "not used" in each or "link" in each]

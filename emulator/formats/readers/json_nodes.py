@@ -33,7 +33,8 @@ def table(reading: Reading, document: Any) -> Table:
         cause = "the coordinates are in Web Mercator, which stretches distances"
         raise reading.error(None, cause, "export the layer again as GeoJSON")
     lists = dict(object_lists(document))
-    placed = [path for path, entries in lists.items() if reading.options.columns or _has_positions(entries)]
+    named = (reading.options.columns or {}).items() - {("time", "none")}  # any key may then be a coordinate
+    placed = [path for path, entries in lists.items() if named or _has_positions(entries)]
     placed = [path for path in placed if not any(path.startswith(f"{outer}.") for outer in placed if outer)]
     if "" in placed and len(placed) > 1:  # an object with a few parts, one of which is the list
         placed.remove("")

@@ -124,6 +124,9 @@ def _tabled(reading: Reading, table: Table) -> Iterator[_Route]:
         reading.note(
             "the SNRs are all whole, so they are taken as quarters of a dB, as Meshtastic stores them"
         )
+    if "source" in used and used.keys().isdisjoint(("request id", "portnum")) and numbers is None:
+        fix = "if these rows are replies, swap the two in topology.columns"
+        reading.note(f"a route is taken to run from the source to the target; {fix}")
     for place, cells in rows:
         start, end = node_number(cells.get("source", "")), node_number(cells.get("target", ""))
         returned = bool(_items(cells.get("route back", "")) or _items(cells.get("snr back", "")))
