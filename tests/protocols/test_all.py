@@ -1,7 +1,6 @@
 """What every built-in scheme must do, checked with the same module that users have."""
 
 import pytest
-from hypothesis import settings
 
 from emulator import testing
 from emulator.protocols import BUILT_IN
@@ -18,7 +17,7 @@ def test_runs_end_quiet(name, tmp_path):
     testing.check_termination(name, out=tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_on_every_radio_runs_end_add_up_and_repeat_in_any_process(name, tmp_path):
-    examples = 12 if settings().derandomize else None  # fewer in the quick profile: each is several runs
-    testing.check_all(name, examples=examples, out=tmp_path)
+    testing.check_all(name, out=tmp_path)
