@@ -87,6 +87,10 @@ def _settings(search: Search, name: str, mean_degree: float) -> Iterator[Candida
         protocols = [{**given, **trial} for trial in ({}, *trials)]
     else:
         as_given = [given] * (name == scenario.protocol.name and bool(given))
+        if as_given and name in installable(scenario):
+            # Firmware is tuned as its operator runs it, so it keeps what no trial sets, such as `signed`.
+            kept = {key: value for key, value in given.items() if not any(key in each for each in trials)}
+            trials = [{**kept, **trial} for trial in trials]
         protocols = [{**trial, "name": name} for trial in (*as_given, *trials)]
     seen = []
     for other_keys, protocol in itertools.product(_other_keys(scenario, cls, mean_degree), protocols):

@@ -130,9 +130,8 @@ def _best_of_all(
     figures = contests(measured)
     best = {contest: leader for contest, leader in leaders(measured, target).items() if leader}
     among, enough = f"of {counted(len(measured), 'scheme')}", f"{percent(target)} of the nodes on average"
-    opening = "Counting the ideas that no firmware for it has, " * (
-        len({each.installable for each in measured}) > 1
-    )
+    mixed = len({each.installable for each in measured}) > 1
+    opening = "With the schemes that you cannot install, " if mixed else ""
     if len(meeting) == 1:
         costs = [f"{_cost(meeting[0], figures[each])} of {figures[each].replace('_', ' ')}" for each in best]
         yield (
@@ -188,14 +187,15 @@ def _doubt(leader: Candidate, measured: Sequence[Candidate], target: float) -> I
 
 def _muted_relays(scenario: Scenario, winners: Sequence[Candidate]) -> Iterator[str]:
     """A warning for each winner that had a node relay whose role forbids it."""
-    muted, ids = muted_nodes(scenario), scenario.network.ids
+    muted, ids, names = muted_nodes(scenario), scenario.network.ids, scenario.network.names
     for winner in winners:
         columns = [each.nodes["relayed"] for each in winner.outcomes if each.nodes]
         relays = [node for node, *counts in zip(ids, *columns, strict=True) if node in muted and any(counts)]
         if relays:
             yield (
                 f"{winner.name} ignores the roles, and relayed on {counted(len(relays), 'muted node')}: "
-                f"{_some(relays)}. Its figures hold only if every node may relay."
+                f"{_some([names.get(node, node) for node in relays])}. Its figures hold only if every node "
+                "may relay."
             )
 
 

@@ -51,6 +51,15 @@ def test_tss_is_tuned_with_its_minislots_and_does_not_meet_its_own_messages(scen
     assert pasted.radio.minislots == tuned.set["radio.minislots"] and pasted.radio.model == "lora"
 
 
+def test_firmware_is_tuned_with_what_its_operator_has_set(scenario, few):
+    few("meshtastic")
+    protocol = "protocol: {name: meshtastic, hop_limit: 7, signed: true, nodes: {a: {hop_limit: 5}}}"
+    comparison = emulator.compare(scenario(f"radio: {{model: lora}}\n{protocol}"), coverage=0.5)
+    Path("s.yaml").write_text(Path("s.yaml").read_text().replace(protocol, comparison.settings()[0]))
+    pasted = emulator.load("s.yaml").protocol.settings()
+    assert pasted["signed"] and pasted["nodes"] == {"a": {"hop_limit": 5}}
+
+
 def test_a_longer_gap_adds_no_hellos_to_the_bill(scenario, few, monkeypatch):
     few()
     Path("slow.py").write_text(SLOW)
