@@ -1,5 +1,6 @@
 """Where a scenario's links come from, in words for a verdict."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 import attrs
@@ -9,6 +10,11 @@ from emulator.scenario.signal import measured_on, survey_of
 from emulator.text import counted
 
 Kind = Literal["listed", "observed", "guessed", "shadowed", "disk"]
+
+# The range in metres, and the path loss, of a LoRa mesh of which only the positions are known. Without
+# terrain they are the mean of the fits to two cities, and with it the fit to one, at antennas of 8 m.
+GUESS = 1700, {"shadowing": 15.5, "sites": 7}
+GUESS_OVER_TERRAIN = 2780, {"shadowing": 24, "sites": 11, "terrain_weight": 0.86}
 
 
 @attrs.frozen
@@ -52,6 +58,11 @@ def is_guess(scenario: Scenario) -> bool:
     path_loss = scenario.radio.path_loss
     placed = scenario.topology.count is None and scenario.network.links is None and scenario.observed is None
     return placed and path_loss is not None and path_loss.sites > 0
+
+
+def path_loss_text(keys: Mapping[str, float]) -> str:
+    """Some keys of `radio.path_loss`, as one line of YAML."""
+    return "{" + ", ".join(f"{name}: {value:.3g}" for name, value in keys.items()) + "}"
 
 
 def _observed(scenario: Scenario) -> tuple[str, bool]:

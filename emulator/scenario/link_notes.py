@@ -1,12 +1,13 @@
 """Notes on how a scenario's links come about: settings that play no part, and links that are doubtful."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from emulator.formats.reading import quote, some
+from emulator.radio.phy import lora
 from emulator.scenario.antennas import HEIGHT, antenna_column
-from emulator.scenario.link_basis import is_guess, link_basis
+from emulator.scenario.link_basis import GUESS, GUESS_OVER_TERRAIN, is_guess, link_basis, path_loss_text
 from emulator.scenario.model import Scenario
 from emulator.scenario.signal import measured_on, reported_snrs, survey_of
 from emulator.text import counted
@@ -14,6 +15,7 @@ from emulator.world.radio import PathLoss
 from emulator.world.signal.listed import TOLERANCE
 
 _TALL = 10.0  # metres; the suburban formula was fitted to receivers lower than this
+_NEEDS = "they need radio.power and a physical radio, though heights also count over topology.terrain"
 _FITTED = "each node's offset is fitted instead, and heights need topology.terrain"
 
 
@@ -27,10 +29,11 @@ def link_notes(scenario: Scenario) -> Iterator[str]:
         yield from _budget_notes(scenario)
     if is_guess(scenario):
         yield f"t{link_basis(scenario).sentence[1:]}"
+        yield from _exponent_notes(scenario)
     figures = {figure for own in network.radios.values() for figure in own}
     if scenario.terrain is None:
         if figures and (radio.power is None or scenario.observed is not None):
-            needs = "they need radio.power and a physical radio" if scenario.observed is None else _FITTED
+            needs = _NEEDS if scenario.observed is None else _FITTED
             yield f"the file's powers, gains and heights are unused: {needs}."
     elif network.links is not None:
         yield "the topology was read as a list of links, so topology.terrain only shades the maps."
@@ -39,6 +42,19 @@ def link_notes(scenario: Scenario) -> Iterator[str]:
             yield "the file's powers and gains are unused: only its heights apply, over the terrain."
         if radio.height is None and (low := _without_height(scenario)):
             yield f"radio.height is not set, so {counted(low, 'antenna')} will be {HEIGHT:g} m high."
+
+
+def _exponent_notes(scenario: Scenario) -> Iterator[str]:
+    """The guess's figures were fitted at the default exponent, and hold at another only if scaled with it."""
+    path_loss, usual = scenario.radio.path_loss or PathLoss(), PathLoss().exponent
+    for _, fitted in GUESS, GUESS_OVER_TERRAIN:
+        if path_loss.exponent != usual and all(getattr(path_loss, key) == fitted[key] for key in fitted):
+            scaled = {key: value * path_loss.exponent / usual for key, value in fitted.items()}
+            yield (
+                f"the guess was fitted at a path-loss exponent of {usual:g}. Another exponent alone makes it "
+                "a denser or sparser mesh, and misleads about presets. Scale the other figures with it: "
+                f"radio.path_loss: {path_loss_text({'exponent': path_loss.exponent, **scaled})}"
+            )
 
 
 def _without_height(scenario: Scenario) -> int:
@@ -51,23 +67,43 @@ def _weak_notes(scenario: Scenario) -> Iterator[str]:
     if scenario.topology.edition is not None or not (snrs := reported_snrs(scenario)):
         return
     floor, ids = measured_on(scenario).floor, scenario.network.ids
-    for low, high, fate in (
-        (
-            floor - TOLERANCE,
-            floor,
-            f"up to {TOLERANCE:g} dB below the floor of {floor:g} dB, kept just above it",
-        ),
-        (-np.inf, np.nextafter(floor - TOLERANCE, -np.inf), f"below {floor - TOLERANCE:g} dB, left out"),
-    ):
-        if pairs := sorted({(min(pair), max(pair)) for pair, snr in snrs.items() if low <= snr <= high}):
-            named = [f"{quote(ids[a])} and {quote(ids[b])}" for a, b in pairs]
-            yield f"weak links, with an SNR {fate}: {len(pairs):,} ({some(named, 3)})"
+    least, radio = floor - TOLERANCE, scenario.radio
+
+    def links(directed: Iterable[tuple[int, int]]) -> str:
+        pairs = sorted({(min(pair), max(pair)) for pair in directed})
+        named = [f"{quote(ids[a])} and {quote(ids[b])}" for a, b in pairs]
+        return f"{len(named):,} ({some(named, 3)})"
+
+    if kept := [pair for pair, snr in snrs.items() if least <= snr <= floor]:
+        yield (
+            f"weak links, with an SNR up to {TOLERANCE:g} dB below the floor of {floor:g} dB, kept just "
+            f"above it: {links(kept)}"
+        )
+    if lost := [pair for pair, snr in snrs.items() if snr < least]:
+        note = f"weak links, with an SNR below {least:g} dB, left out: {links(lost)}"
+        if isinstance(radio, lora.Settings) and radio.measured_on is None:
+            note += ". If they were heard on another preset, name that one in radio.measured_on."
+        yield note
+
+
+def no_fit_note(scenario: Scenario) -> str | None:
+    """A warning if nothing can be predicted from the scenario's observed links."""
+    survey = survey_of(scenario)
+    if not isinstance(survey.fit, str):
+        return None
+    note = f"the observed links cannot support a fit: {survey.fit}. They are kept, and none is predicted."
+    if unknown := survey.unsettled_count:
+        note += (
+            f" The {counted(unknown, 'unknown pair')} will have no link, so coverage may be far too low. "
+            "Collect more links, or leave out topology.observed."
+        )
+    return note
 
 
 def _observed_notes(scenario: Scenario) -> Iterator[str]:
-    radio, fit = scenario.radio, survey_of(scenario).fit
-    if isinstance(fit, str):
-        yield f"the observed links cannot support a fit: {fit}. They are kept, and none is predicted."
+    radio = scenario.radio
+    if note := no_fit_note(scenario):
+        yield note
     path_loss, default = radio.path_loss or PathLoss(), PathLoss()
     unused = [f"radio.{name}" for name in ("range", "power") if getattr(radio, name) is not None]
     for name in "model", "shadowing", "sites", "terrain_weight":

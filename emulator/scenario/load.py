@@ -166,6 +166,9 @@ def _missing_range(scenario: Scenario) -> InputError:
         f"radio.range is missing: the file places {counted(count, 'node')}, but does not say who hears whom"
     )
     fix = "add --set radio.range=METRES, with how far your radios reach"
+    if scenario.network.centre is not None:  # outdoors, a range that joins all nodes would be a false comfort
+        start = "`tssemu new mesh.yaml --from FILE`, and give any links that you have seen with --observed"
+        return InputError(where, cause, f"for an outdoor mesh, write a scenario with {start}. Or {fix}")
     fix += ", or --set radio.power=DBM" if scenario.radio.physical else ""
     if 1 < count <= _MAX_NODES_FOR_HINT:
         check(with_range := attrs.evolve(scenario, radio=attrs.evolve(scenario.radio, range=1.0)))

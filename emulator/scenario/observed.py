@@ -18,6 +18,7 @@ from emulator.world.signal.listed import ByPair
 from emulator.world.signal.observed import Observed
 
 _KEY = "topology.observed"
+_CASE_WARNING = "ids that differ only in letter case"
 _LINK_KEYS = "directed", "vpn", "channel"
 _LINK_COLUMNS = "source", "target", "ratio", "loss", "snr", "route"
 _OPTION = re.compile(rf"topology\.({'|'.join(attrs.fields_dict(FileOptions))})\b")
@@ -66,7 +67,7 @@ def read_observed(
     if seen.links is None:
         cause = f"{name} is read as {seen.format}, which lists no links"
         raise origin.error(_KEY, cause, "name a file of links, or set topology.observed_options.format")
-    ranks, unknown = _match(seen, network)
+    ranks, unknown = _match(seen, network, any_case=name != topology.file)
     if not ranks:
         cause = f"none of the nodes in {name} is in the network: {some(unknown, 3)}"
         raise origin.error(
@@ -77,8 +78,8 @@ def read_observed(
         linked = frozenset(ranks[node] for pair in seen.links for node in pair if node in ranks)
         observed = attrs.evolve(observed, witnesses=linked)
     # In one file for both, the reading of the nodes says which of their roles and radios are not used.
-    of_nodes = ("the file has roles", "the file has radio") if name == topology.file else ()
-    new = (each for each in seen.warnings if each not in network.warnings and not each.startswith(of_nodes))
+    moot = ("the file has roles", "the file has radio") if name == topology.file else (_CASE_WARNING,)
+    new = (each for each in seen.warnings if each not in network.warnings and not each.startswith(moot))
     warnings = [f"{name}: {each}" for each in new]
     lost = len({frozenset(pair) for pair in seen.links if not ranks.keys() >= set(pair)})
     if lost or (unknown and name != topology.file):
@@ -151,18 +152,29 @@ def _link_options(topology: Topology) -> FileOptions:
     return attrs.evolve(own, columns=own.columns or columns or None, **shared)
 
 
-def _match(seen: Network, network: Network) -> tuple[dict[int, int], list[str]]:
-    """The rank in the network of each node of the file that it has; and the others, quoted."""
+def _match(seen: Network, network: Network, *, any_case: bool) -> tuple[dict[int, int], list[str]]:
+    """The rank in the network of each node of the file that it has; and the others, quoted.
+
+    With `any_case`, letter case counts only if some node matches exactly. Tools write one key in either case.
+    """
     finder, known = NodeFinder(network), {node: rank for rank, node in enumerate(network.ids)}
     aliases: dict[str, list[str]] = {}
     for alias, node in seen.aliases.items():
         aliases.setdefault(node, []).append(alias)
+    folded: dict[str, set[str]] = {}
+    for node in network.ids:
+        folded.setdefault(node.casefold(), set()).add(node)
+        folded.setdefault(network.names.get(node, node).casefold(), set()).add(node)
+    for alias, node in network.aliases.items():
+        folded.setdefault(alias.casefold(), set()).add(node)
     ranks, unknown = {}, []
     for rank, node in enumerate(seen.ids):
         spellings = [*_spellings(node), *aliases.get(node, ())]
         found = next(filter(None, map(finder.exactly, spellings)), ())
         if not found and seen.names.get(node) in known:  # two nodes may share a name, but not an id
             found = [seen.names[node]]
+        if not found and any_case:
+            found = list(folded.get(node.casefold(), ()))
         if len(found) == 1:
             ranks[rank] = known[found[0]]
         else:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from emulator.scenario.components import joining_range
+from emulator.scenario.link_basis import GUESS, GUESS_OVER_TERRAIN, path_loss_text
+from emulator.scenario.link_notes import no_fit_note
 from emulator.scenario.model import Scenario
 
 Line = tuple[str, str]
@@ -10,11 +12,6 @@ Line = tuple[str, str]
 
 _LORA_DISK = 2000  # metres: about what LongFast gives between low antennas in a town
 _LORA_HEIGHT, _OTHER_HEIGHT = 8, 2  # metres: a roof, and a wall
-
-# The range in metres, and the path loss, of a LoRa mesh of which only the positions are known. Without
-# terrain they are the mean of the fits to two cities, and with it the fit to one, at antennas of 8 m.
-GUESS = 1700, "{shadowing: 15.5, sites: 7}"
-GUESS_OVER_TERRAIN = 2780, "{shadowing: 24, sites: 11, terrain_weight: 0.86}"
 
 
 def link_lines(scenario: Scenario, stated: float | None, *, lora: bool) -> tuple[list[Line], list[str]]:
@@ -28,6 +25,7 @@ def link_lines(scenario: Scenario, stated: float | None, *, lora: bool) -> tuple
             ("  # The range is fitted to the observed links, and each seed draws the unknown ones.", "")
         )
         notes += ["the range is fitted to the observed links, so radio.range is left out."] if stated else []
+        notes += filter(None, [no_fit_note(scenario)])
     elif lora and network.centre is not None:
         lines += _guess(stated, terrain)
         notes.append(
@@ -57,4 +55,4 @@ def _guess(stated: float | None, terrain: bool) -> Iterator[Line]:
         f"  range: {stated or reach:.10g}",
         f"half of the {'clear ' * terrain}paths of this length are links",
     )
-    yield f"  path_loss: {path_loss}", "how far pairs and sites differ, in dB"
+    yield f"  path_loss: {path_loss_text(path_loss)}", "how far pairs and sites differ, in dB"

@@ -18,7 +18,7 @@ class PathLoss:
         "log-distance", "How loss grows with distance; suburban (3GPP) needs radio.power"
     )
     exponent: float = param(3.0, "Path-loss exponent", low=1, high=10)
-    shadowing: float = param(4.0, "Deviation of each pair's shadowing, in dB", low=0, high=30)
+    shadowing: float = param(4.0, "Deviation of each pair's shadowing, in dB", low=0, high=40)
     sites: float = param(0.0, "Deviation of each node's own offset, in dB", low=0, high=30)
     terrain_weight: float = param(1.0, "The factor on the loss over topology.terrain", low=0, high=10)
     floor: float = param(

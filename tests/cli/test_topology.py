@@ -61,6 +61,12 @@ def test_new_writes_a_sample_list_of_nodes_for_a_csv(tssemu):
     assert "guessed from range 1700 m" in tssemu(*advice.split()).stdout
 
 
+def test_nodes_in_degrees_are_not_told_a_range_that_joins_them(tssemu):
+    tssemu("new", "nodes.csv")
+    said = " ".join(tssemu("topology", "nodes.csv").stderr.split())
+    assert "--from FILE" in said and "--observed" in said and "would join" not in said
+
+
 def test_a_data_file_with_no_range_is_told_one_that_joins_its_nodes(tssemu):
     Path("nodes.csv").write_text("id,x,y\na,0,0\nb,40,0\nc,100,0\n")
     result = tssemu("topology", "nodes.csv")

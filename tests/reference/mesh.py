@@ -11,13 +11,12 @@ from pathlib import Path
 from statistics import fmean
 
 import numpy as np
-import yaml
 
 import emulator
 from emulator.scenario.build import build_world
 from emulator.scenario.components import both_ways, components
+from emulator.scenario.link_basis import GUESS, GUESS_OVER_TERRAIN
 from emulator.scenario.signal import survey_of
-from emulator.scenario.starter_links import GUESS, GUESS_OVER_TERRAIN
 from emulator.world.signal.fit import FOLDS, auc
 
 RADIO = {"model": "lora", "spreading_factor": 7, "bandwidth": 62_500, "coding_rate": 5, "preamble": 32}
@@ -127,7 +126,7 @@ def unfitted(mesh):
     cases = {"Observed": plain, "A disk of 2 km": emulator.load(plain, {**alone, "radio.range": 2000})}
     guesses = {"The guess": GUESS, "The guess over terrain": GUESS_OVER_TERRAIN}
     for scenario, (title, (reach, path_loss)) in zip(mesh.scenarios.values(), guesses.items(), strict=False):
-        keys = {**alone, "radio.range": reach, "radio.path_loss": yaml.safe_load(path_loss)}
+        keys = {**alone, "radio.range": reach, "radio.path_loss": path_loss}
         cases[title] = emulator.load(scenario, keys)
     for title, scenario in cases.items():
         links, reach = draws(scenario, 1)

@@ -6,6 +6,7 @@ from statistics import NormalDist, median
 import attrs
 import numpy as np
 import pytest
+import yaml
 
 import emulator
 from emulator.scenario.build import build_world
@@ -93,6 +94,7 @@ def test_a_reported_snr_is_kept_and_a_weak_one_is_lifted_or_left_out():
     a, b = np.array(sorted(SEEN)[:3]).T
     assert build_world(scenario).signals.snrs(b, a, 0) == pytest.approx([-17.4, -21, 4.25])
     assert "kept just above it: 1" in notes(scenario) and "left out: 1" in notes(scenario)
+    assert "radio.measured_on" in notes(scenario)
 
 
 def test_listed_links_with_a_weak_snr_are_kept_too():
@@ -114,7 +116,25 @@ def test_reports_settle_every_pair_of_a_reporter_and_run_one_way_only_between_tw
 def test_too_few_observations_are_kept_and_nothing_is_predicted():
     scenario = few("source,target\na,b\n")
     assert pairs(scenario) == {(0, 1)} and "cannot support a fit" in notes(scenario)
-    assert not link_basis(scenario).drawn
+    assert not link_basis(scenario).drawn and "5 unknown pairs will have no link" in notes(scenario)
+
+
+def test_letter_case_counts_only_where_it_tells_nodes_apart():
+    scenario = few("source,target\nA,b\na,!0A0B0C0D\n")
+    assert pairs(scenario) == {(0, 1), (0, 3)} and "letter case" not in notes(scenario)
+    Path("few.csv").write_text("source,target\nab,Ab\nAB,c\n")
+    topology = {"positions": {"ab": [0], "Ab": [1], "c": [2]}, "observed": "few.csv"}
+    scenario = emulator.load({"topology": topology})
+    assert pairs(scenario) == {(0, 1)} and "'AB'" in notes(scenario)
+
+
+def test_the_guess_at_another_exponent_is_told_the_figures_that_keep_its_links():
+    radio = {"model": "lora", "range": 1700, "path_loss": {"shadowing": 15.5, "sites": 7}}
+    guess = {"topology.observed": None, "radio": radio}
+    changed = mesh({**guess, "radio.path_loss.exponent": 1.5})
+    advised = yaml.safe_load(notes(changed).partition("with it: ")[2])
+    assert pairs(changed) != pairs(mesh(guess)) == pairs(mesh({**guess, **advised}))
+    assert "exponent" not in notes(mesh(guess)) + notes(mesh({**guess, **advised}))
 
 
 def test_nodes_are_matched_by_number_and_unknown_ones_get_a_note():
