@@ -259,10 +259,10 @@ def _read_sheet(reading: Reading, sheet: workbook.Sheet) -> Network:
         cells = marked.setdefault(line, [])
         cells += [""] * (column + 1 - len(cells))
         cells[column] = "=?"
-    try:  # if it reads alike with those cells spoilt, nothing depends on them
+    try:  # nothing depends on those cells if the network is the same with nonsense in them
         network = _read(_sheet_source(reading, sheet.rows))
-        spoilt = _read(_sheet_source(reading.trial(), [Row(*row) for row in sorted(marked.items())]))
-        if attrs.evolve(spoilt, notes=network.notes) == network:
+        other = _read(_sheet_source(reading.trial(), [Row(*row) for row in sorted(marked.items())]))
+        if attrs.evolve(other, notes=network.notes) == network:
             return network
     except InputError as error:
         if isinstance(error, NoNetwork):

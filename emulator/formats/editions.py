@@ -115,6 +115,7 @@ def _keep_first_ends(link: Any) -> None:
 
 
 def _as_then(value: Any, unknown: set[str]) -> Any:
+    """A document without the keys that had no meaning then."""
     if isinstance(value, list):
         return [_as_then(each, unknown) for each in value]
     if not isinstance(value, dict):
@@ -156,6 +157,8 @@ def _read_2(source: Source) -> Network:
             if subjects.is_trace(reading, table)
             else positions.read(reading, table, format)
         )
+    if format in ("meshnet", "netjson"):  # a link could not name a node by its key or address
+        return json_graph.read(reading, source.document, ("node_id", "name", "label", "hostname"))
     if format == "meshtastic":  # a node that was listed twice was two nodes
         return meshtastic.read(reading, source, merged=False)
     if format == "cooja":  # the medium's own rules were not applied

@@ -55,7 +55,7 @@ def test_a_line_of_arrows_gives_every_hop(snrs, text):
 
 def test_traceroutes_from_mqtt_list_names_with_their_ends_and_snrs_in_decibels(read, snrs):
     def reply(node, route, **payload):
-        return {"from": node, "to": ASH, "type": "traceroute", "payload": {"route": route, **payload}}
+        return {"sender": "!0a0b0c09", "from": float(node), "to": ASH, "payload": {"route": route, **payload}}
 
     back = ["Copse", "Dell, north", "Ash"]  # it was logged before its last hop
     text = lines(
@@ -76,6 +76,7 @@ def test_one_packet_that_has_come_back_is_a_reply(read, snrs):
 
 def test_the_unit_of_a_routes_snrs_is_the_same_throughout_a_file(snrs):
     assert snrs("from,to,snr_towards\na,b,[6]\na,c,[1.25]\n") == {("a", "b"): 6, ("a", "c"): 1.25}
+    assert snrs("from,to,snr_towards\na,b,[6.0]\n") == snrs("from,to,snr_towards\na,b,[24.0]\n")
     assert snrs("from,to,snr_towards_db\na,b,[6]\n") == {("a", "b"): 6}
 
 
@@ -144,7 +145,7 @@ def test_counts_of_packets_give_ratios(read, refusal):
     assert read(text).links == {(0, 1): 0.9, (1, 0): 0.9}
     for keys in {"edition": 1}, {"edition": 2}, {"columns": {"ratio": "none"}}:
         assert list(read(text, **keys).links.values()) == [1] * 4
-    assert "f:2: 12 packets were received, of 10 sent" in refusal("src,dst,tx_count,rx_count\na,b,10,12\n")
+    assert "f:2: 12 packets were received, of 10 sent" in refusal("src,dst,num_sent,num_recv\na,b,10,12\n")
     assert read("src,dst,sent,received\na,b,1700000000,1700000002\n").links[0, 1] == 1  # these are times
 
 
@@ -171,3 +172,10 @@ def test_what_was_dropped_in_silence_is_named(read, text, warning):
 def test_logs_whose_pairs_are_no_links_are_refused_as_what_they_are(refusal):
     assert "log of packets" in refusal("node_id,event,src,dst,snr\n1,TX,1,5,8\n3,RX,1,5,9\n")
     assert "OLSR" in refusal("Table: Links\nLocal IP\tRemote IP\tLQ\n10.0.0.1\t10.0.0.2\t1.0\n")
+
+
+def test_a_link_may_name_a_node_by_its_address(read):
+    nodes = [{"id": "a", "mac": "02:01"}, {"id": "b", "pubkey": "bb22"}, {"id": "c"}]
+    text = json.dumps({"nodes": nodes, "links": [["02:01", "bb22"], ["bb22", "c"]]})
+    assert read(text).ids == ("a", "b", "c") and len(read(text).links) == 4
+    assert read(text, edition=2).ids == ("a", "b", "c", "02:01", "bb22")

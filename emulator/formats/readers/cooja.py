@@ -60,7 +60,9 @@ def read(reading: Reading, text: str, *, as_simulated: bool = True) -> Network:
         and any((abs(far - reach) < 1e-9 * reach).any() for _, far in _distances(points))
     ):
         reach *= 1 + 2e-9
-        reading.note("Cooja links motes that are exactly at the range, so it is made longer by a hair")
+        reading.note(
+            "Cooja links motes that are exactly at the range, so it is made longer by two parts in a billion"
+        )
     return attrs.evolve(reading.network("cooja", positions=points), range=reach or None)
 
 

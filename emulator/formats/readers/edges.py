@@ -20,7 +20,7 @@ from emulator.formats.tables.table import Table
 MEANINGS = "source", "target", "ratio", "loss", "snr", "route"
 _PER_CENT = re.compile("(?i)%|pct|percent")
 _COUNT = "(?:(?:n|num|packets?|pkts?|frames) ?)?(?:{})(?: ?(?:packets|pkts|frames|count))?"
-_SENT, _RECEIVED = (re.compile(_COUNT.format(each)) for each in ("sent|tx", "received|recv|rcvd|rx"))
+_SENT, _RECEIVED = (re.compile(_COUNT.format(each)) for each in ("sent", "received|recv|rcvd"))
 _ATTRIBUTE = re.compile(r"'([^']+)': (?:np\.\w+\()?'?([^,'})]*)")
 
 
@@ -31,7 +31,12 @@ def read(reading: Reading, table: Table, format: str = "edges") -> Network:
     return read_columns(reading, table, format)
 
 
-def read_columns(reading: Reading, table: Table, format: str = "edges") -> Network:
+def read_rows(reading: Reading, header: list[str], rows: list[Row], format: str) -> Network:
+    """The links of rows that another reader made. Their columns are not the file's, so no note names them."""
+    return read_columns(reading, Table(reading, header, rows), format, describe=False)
+
+
+def read_columns(reading: Reading, table: Table, format: str = "edges", *, describe: bool = True) -> Network:
     """The links of a table in which every figure has its own column."""
     columns = table.columns(MEANINGS)
     source, target = _ends(reading, table, columns)
@@ -42,7 +47,8 @@ def read_columns(reading: Reading, table: Table, format: str = "edges") -> Netwo
         _losses(reading, table, columns, (source, target)) if ratio is None else ({}, None)
     )
     used = {"source": source, "target": target, "ratio": ratio, **loss_columns, "snr": snr}
-    columns.describe({meaning: index for meaning, index in used.items() if index is not None})
+    if describe:
+        columns.describe({meaning: index for meaning, index in used.items() if index is not None})
     unrated = ratio is None and snr is None and loss_of is None
     if unrated:
         _note_unused_numbers(reading, table, max(source, target) + 1)
@@ -171,7 +177,8 @@ def _losses(
 
 def _are_counts(table: Table, index: int) -> bool:
     """Whether a column holds counts of packets, and not dates or seconds since 1970."""
-    return all(re.fullmatch(r"\d{0,8}(?:\.0)?", row.cell(index)) for row in table.sample)
+    counts = floats([row for row in table.sample if row.cell(index)], index)
+    return bool(counts) and all(count.is_integer() and count < 1e8 for count in counts or ())
 
 
 def _in_per_cent(table: Table, columns: Columns, index: int) -> bool:

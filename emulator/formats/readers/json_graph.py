@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from emulator.formats.graph import Graph
@@ -13,7 +13,8 @@ from emulator.formats.reading import Reading, quote, some
 
 _SHAPE = 'write {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b"}]}'
 _WRAPPERS = "batadv", "data", "value", "graph", "elements", "payload", "message", "result"
-_OTHER_IDS = "node_id", "name", "label", "hostname", "pubkey", "public_key", "ieee"
+# The keys by which a link may name a node, besides its id.
+_OTHER_IDS = "node_id", "name", "label", "hostname", "pubkey", "public_key", "ieee", "mac"
 ENDS = {"source": ("source", "from", "src"), "target": ("target", "to", "dst")}
 _END_PAIRS = ("a", "b"), ("u", "v"), ("n1", "n2"), ("start", "end"), ("parent", "child"), ("node", "neighbor")
 Objects = list[tuple[str, dict[str, Any]]]
@@ -128,12 +129,12 @@ def parts(reading: Reading, document: Any) -> Parts:
     return Parts(reading.options.format or format, top, nodes, links, ends)
 
 
-def read(reading: Reading, document: Any) -> Network:
+def read(reading: Reading, document: Any, other_ids: Sequence[str] = _OTHER_IDS) -> Network:
     """The nodes and links of a JSON graph."""
     format, top, nodes, links, ends = parts(reading, document)
     graph, netjson = Graph(reading, format), _is_netjson(top)
     ids = node_ids(reading, nodes)
-    meant = _resolve_ends(reading, nodes, ids, ends)
+    meant = _resolve_ends(reading, nodes, ids, ends, other_ids)
     offline = _offline(reading, nodes, ids)
     for node, (place, attributes) in zip(ids, nodes, strict=True):
         if node not in offline:
@@ -245,7 +246,7 @@ def _text(reading: Reading, record: dict[str, Any], key: str, place: str) -> str
 
 
 def _resolve_ends(
-    reading: Reading, nodes: Objects, ids: list[str], ends: list[tuple[str, str]]
+    reading: Reading, nodes: Objects, ids: list[str], ends: list[tuple[str, str]], other_ids: Sequence[str]
 ) -> dict[str, str]:
     """Map each end of a link that is a list index, an address or a name to its node's id."""
     named, known = [end for pair in ends for end in pair], set(ids)
@@ -254,8 +255,8 @@ def _resolve_ends(
         return _addresses(reading, nodes, ids)
     places = {f"{index}{point}": node for index, node in enumerate(ids) for point in ("", ".0")}
     # A place is a number. Text may be one too, but only if the text names no node in another way.
-    spelt = known.union(str(node.get(key)) for _, node in nodes for key in _OTHER_IDS)
-    numbers = all(isinstance(end, Number) for end in named) or spelt.isdisjoint(named) or stated == "none"
+    labels = known.union(str(node.get(key)) for _, node in nodes for key in other_ids)
+    numbers = all(isinstance(end, Number) for end in named) or labels.isdisjoint(named) or stated == "none"
     fitting = numbers and all(end in places for end in named)
     if stated == "none" or (not stated and fitting):
         if not fitting:
@@ -273,7 +274,7 @@ def _resolve_ends(
     for number, node in reading.meshtastic_ids([*ids, *named]).items():
         if (number in known) != (node in known):
             meant |= {node: number} if number in known else {number: node}
-    for key in _OTHER_IDS:
+    for key in other_ids:
         owners = {
             (node[key].strip(), each)
             for (_, node), each in zip(nodes, ids, strict=True)

@@ -20,7 +20,6 @@ from emulator.formats.roles import is_mesh_role
 from emulator.formats.tables.kinds import refuse_other_pairs
 from emulator.formats.tables.records import as_table, flatten
 from emulator.formats.tables.rows import Row
-from emulator.formats.tables.table import Table
 
 Report = tuple[str, str, Any, dict[str, Any]]
 # In a packet, `id` numbers the packet, so every key for its sender comes first.
@@ -93,7 +92,7 @@ def _read_reports(reading: Reading, found: list[Report]) -> Network:
     claims = Counter(names.values())
     meant = {name: node for node, name in names.items() if claims[name] == 1 and name not in nodes}
     owners = _owners(found)
-    rows, described, hearsay = [], [], []
+    rows, described, mentioned = [], [], []
     for place, node, neighbours, entry in found:
         given = entry.get("user_given_name")  # in ZHA's list, `name` is the maker's
         reading.set_names(
@@ -106,8 +105,8 @@ def _read_reports(reading: Reading, found: list[Report]) -> Network:
             other = key or _id(each) or owners.get(address.lower(), address)
             other, snr = meant.get(other, other), "0" if omits_zero(fields) else str(fields.get("snr") or "")
             rows.append(Row(place, [node, other, snr]))
-            hearsay.append((other, fields, place))
-    for node, fields, place in *hearsay, *described:  # what a node says of itself counts last
+            mentioned.append((other, fields, place))
+    for node, fields, place in *mentioned, *described:  # what a node says of itself counts last
         for key in ("type", "device_type", "role"):
             if isinstance(role := fields.get(key), str) and (key == "role" or is_mesh_role(role)):
                 reading.role(node, role, place)
@@ -115,7 +114,7 @@ def _read_reports(reading: Reading, found: list[Report]) -> Network:
     reading.unused.use("neighbors", "neighbours", "neighbors.snr", "neighbours.snr", everywhere=True)
     if any("from" in entry for *_, entry in found):
         reading.unused.use(*OWN_FIELDS)
-    network = edges.read(reading, Table(reading, ["node", "neighbour", "snr"], rows), "neighbours")
+    network = edges.read_rows(reading, ["node", "neighbour", "snr"], rows, "neighbours")
     if not any("ieee" in entry for *_, entry in found):
         return network
     # In ZHA's list, an end device has no neighbours only because it is never asked.

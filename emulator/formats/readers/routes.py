@@ -27,9 +27,10 @@ _UNKNOWN_SNR = -32  # in dB; Meshtastic stores it as -128 quarters
 _OTHER_COLUMNS = "snr towards", "route back", "snr back", "request id", "portnum"  # as Meshtastic names them
 _ARROW = re.compile(r"-*>|→")
 _PRINTED = re.compile(r"(?m)Route traced(?: towards destination| back to us)?:[ \t]*$")
-_WITH_SNR = re.compile(r"(.*?) ?\(([-+]?[\d.]+|\?) ?dB\)")
+_WITH_SNR = re.compile(r"(.*?)\s?\(([-+]?[\d.]+|\?)\s?dB\)")
 _JOINT = re.compile(r" +(?:<?-+>|--|→) +")
 _CHAIN = re.compile(rf"[^\s,;]+(?:{_JOINT.pattern}[^\s,;]+(?: \([^()]*dB\))?)+")
+_Rows = list[tuple[Place, dict[str, str]]]  # each row's place, and its cells by meaning
 
 
 class _Route(NamedTuple):
@@ -78,9 +79,7 @@ def read(reading: Reading, source: Source) -> Network:
         raise reading.error(None, "no route has a hop between two known nodes", "check topology.columns")
     reading.note("each hop of a route is a link")
     reading.options = attrs.evolve(reading.options, columns=None)  # they named the file's columns, not these
-    return with_meshtastic_ids(
-        edges.read(reading, Table(reading, ["source", "target", "snr"], hops), "routes")
-    )
+    return with_meshtastic_ids(edges.read_rows(reading, ["source", "target", "snr"], hops, "routes"))
 
 
 def _printed(reading: Reading, source: Source) -> Iterator[_Route]:
@@ -112,18 +111,10 @@ def _tabled(reading: Reading, table: Table) -> Iterator[_Route]:
     """The routes of a table. A row has the way there, and may have the way back."""
     used = _columns(reading, table)
     rows = [(row.line, {key: row.cell(index) for key, index in used.items()}) for row in table.rows()]
-    named = "route" in used and table.header[used["route"] :][:1] == ["payload.route"]
-    numbers = _numbers_of_names(reading, rows) if named else None
-    levels = [key for key in ("snr towards", "snr back") if key in used]
-    in_decibels = (
-        numbers is not None
-        or any("db" in table.header[used[key]].lower() for key in levels)
-        or any("." in cells[key] for _, cells in rows for key in levels)
+    numbers = (
+        _numbers_of_names(reading, rows) if "route" in used and "payload.route" in table.header else None
     )
-    if levels and not in_decibels:
-        reading.note(
-            "the SNRs are all whole, so they are taken as quarters of a dB, as Meshtastic stores them"
-        )
+    scale = 1 if numbers is not None else _snr_scale(reading, table, used, rows)
     if "source" in used and used.keys().isdisjoint(("request id", "portnum")) and numbers is None:
         fix = "if these rows are replies, swap the two in topology.columns"
         reading.note(f"a route is taken to run from the source to the target; {fix}")
@@ -142,20 +133,34 @@ def _tabled(reading: Reading, table: Table) -> Iterator[_Route]:
             items = _items(cells.get(nodes_key, ""))
             if numbers is not None:
                 items = [numbers.get(name, name) for name in items[1:-1]]
-            snrs = [
-                reading.number(snr, "an SNR", place) / (1 if in_decibels else 4)
-                for snr in _items(cells.get(snrs_key, ""))
-            ]
+            snrs = [reading.number(snr, "an SNR", place) / scale for snr in _items(cells.get(snrs_key, ""))]
             if cells.get(nodes_key) or snrs:
                 yield _completed(reading, place, first, items, last, snrs if snrs_key in used else None)
             else:
                 reading.tally("rows with no route skipped", place, warn=True)
 
 
+def _snr_scale(reading: Reading, table: Table, used: dict[str, int], rows: _Rows) -> int:
+    """How many of the file's units make a dB: 4 where the SNRs are as Meshtastic stores them, or else 1."""
+    keys = used.keys() & {"snr towards", "snr back"}
+    snrs = [snr for _, cells in rows for key in keys for snr in _items(cells[key])]
+    if any("db" in table.header[used[key]].lower() for key in keys) or not snrs:
+        return 1
+    if not all(re.fullmatch(r"[-+]?\d{1,9}(?:\.0+)?", snr) for snr in snrs):
+        return 1
+    # 6.0 is likely to be in dB, but no LoRa radio reports 41.0.
+    if any("." in snr for snr in snrs) and all(_UNKNOWN_SNR <= float(snr) <= 20 for snr in snrs):
+        return 1
+    reading.note("the SNRs are all whole, so they are taken as quarters of a dB, as Meshtastic stores them")
+    return 4
+
+
 def _columns(reading: Reading, table: Table) -> dict[str, int]:
     """The index of each column that a table of routes has, by its meaning."""
     columns = table.columns(("source", "target", "route"))
     found = {key: columns.named(key) or columns.hinted(key) for key in ("source", "target", "route")}
+    # In Meshtastic's MQTT messages, `sender` is the gateway that heard the packet.
+    found["source"].sort(key=lambda index: columns.name(index).lower() == "sender")
     found |= {end: [index] for end, index in zip(("source", "target"), columns.ends(), strict=False)}
     for key in _OTHER_COLUMNS:
         found[key] = [
@@ -170,14 +175,17 @@ def _columns(reading: Reading, table: Table) -> dict[str, int]:
     return used
 
 
-def _numbers_of_names(reading: Reading, rows: list[tuple[Place, dict[str, str]]]) -> dict[str, str] | None:
+def _numbers_of_names(reading: Reading, rows: _Rows) -> dict[str, str] | None:
     """The node number for each name, if these are the replies that Meshtastic's firmware sends to MQTT.
 
     Their routes list long names, from the packet's `to` to its `from`, so the ends show who has which name.
     """
     owners: dict[str, set[str]] = {}
     for _, cells in rows:
-        names, ends = _items(cells["route"]), (cells.get("target", ""), cells.get("source", ""))
+        names, ends = (
+            _items(cells["route"]),
+            [node_number(cells.get(end, "")) for end in ("target", "source")],
+        )
         if len(names) < 2 or not all(map(str.isdigit, ends)):
             return None
         for name, node in (names[0], ends[0]), (names[-1], ends[1]):
@@ -227,7 +235,7 @@ def _items(cell: str) -> list[str]:
     parts = (
         re.split("[,;|]", text) if re.search("[,;|'\"]", text) else re.split(r"(?<=\d)\s+(?=[-!\d])", text)
     )
-    return [item for part in parts if (item := part.strip(" '\""))]
+    return [item for part in parts if (item := part.strip().strip("'\""))]
 
 
 def _records(document: Any, most: int | None = None) -> Iterator[tuple[str, dict[str, str]]]:
