@@ -55,7 +55,9 @@ class Search:
         self.timed_out = False  # whether the time limit has kept any run from starting
         self._store, self._executor = store, executor
         with contextlib.redirect_stdout(sys.stderr):
-            self._origin = from_origin(current_origin(scenario)).origin
+            origin = from_origin(current_origin(scenario)).origin
+        # Traffic that is shortened for a run's own seed may draw no message with the scenario's.
+        self._origin = attrs.evolve(origin, may_be_empty=True)
         self._began, self._limit, self._asked = time.monotonic(), limit, 0
 
     def vary(self, overrides: Mapping[str, object]) -> Scenario:

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import attrs
 import pytest
 
 import emulator
@@ -33,6 +34,17 @@ def test_each_nodes_figures_and_a_budget_of_frames(lab):
         (whole,), (stopped,) = search.run("", [Trial(sends, [1], True, 32), Trial(sends, [1], True, 31)])
     assert [whole.nodes[name][:2] for name in ("started", "reached", "messages")] == [[0, 2], [0, 30], [2, 0]]
     assert stopped.error == TOO_MANY_FRAMES
+
+
+def test_a_trial_needs_a_message_only_with_its_own_seed(lab):
+    keys = {"broadcasts": None, "traffic": {"interval": 16, "duration": 1}}
+    loaded = emulator.load("study.yaml", {**keys, "traffic.duration": 100})
+    short = attrs.evolve(loaded, traffic=attrs.evolve(loaded.traffic, duration=1))
+    drawn = {seed: len(attrs.evolve(short, seed=seed).broadcasts) for seed in range(20)}
+    empty, busy = min(drawn, key=drawn.get), max(drawn, key=drawn.get)
+    with search_in(None, {"seed": empty}) as search:
+        ((outcome,),) = search.run("", [Trial(keys, [busy])])
+    assert drawn[empty] == 0 < drawn[busy] == outcome.values["messages"]
 
 
 def test_no_run_starts_after_the_time_limit_unless_it_must(lab):
