@@ -17,6 +17,7 @@ from emulator.text import printable
 
 _SEED_BITS = 32  # few enough for the integers of any language
 _SHOWN = 400  # bytes of a line, in an error
+_MOST_AT_ONCE = 5000  # timers that a program may set for the present moment, before it counts as stuck
 
 
 class _Bytes:
@@ -68,6 +69,7 @@ class Program(Protocol):
         self._process: Process
         self._messages: dict[int, Message] = {}  # those that the program has been given, by number
         self._timers: dict[int, object] = {}
+        self._at_once = 0, 0  # the last moment at which it set a timer with no wait, and how many it set then
         self._unreported: deque[list[bool]] = deque()  # for each frame sent, its outcome once that is known
 
     def on_start(self) -> None:
@@ -152,6 +154,11 @@ class Program(Protocol):
 
     def _do_timer(self, action: Action) -> None:
         node, timer, seconds = self.node, action["timer"], action["after"] / 1e9
+        if not seconds:
+            moment, count = self._at_once
+            self._at_once = node.now, count + 1 if moment == node.now else 1
+            if self._at_once[1] > _MOST_AT_ONCE:
+                raise BadAnswer(f"set {_MOST_AT_ONCE:,} timers with `after` 0, and so never lets time pass")
         self._do_cancel({"cancel": timer})
         call, message = partial(self._on_timer, timer), self._message_of(action)
         self._timers[timer] = (

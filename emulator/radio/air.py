@@ -74,9 +74,7 @@ class Transmission:
         self.tracked = tracked
         self.losses: dict[int, Loss] = {}  # while a log is kept: every tracked, audible node that missed it
         self.received: list[int] = []  # likewise, those that received it
-        self.twins: dict[
-            int, list[Transmission]
-        ] = {}  # likewise, by node: identical frames that it stands for
+        self.twins: dict[int, list[Transmission]] = {}  # likewise, by node: identical frames it stands for
         self.truncated = False  # whether a crash of its sender cut it short
         self.state: Any = None  # whatever the `Air` keeps about it
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from emulator.node import Addressed, Frame
 from emulator.radio.air import MERGED, Air, Signal, Transmission
+from emulator.radio.mac.base import Outgoing
 from emulator.world.streams import Floats
 from emulator.world.world import World
 
@@ -27,6 +28,17 @@ class IdenticalFrames:
         self._held: list[list[Transmission]] = []  # those that started together, the earliest first
         self.due: int | None = None  # when to `release` them
         self.merged = 0  # frames that had an identical one beside them
+        self.undeclared = False  # whether frames that are not anonymous were sent as if they were identical
+
+    def note_undeclared(self, starting: list[Outgoing]) -> None:
+        """Look among frames that start together for copies of one message, sent without sensing."""
+        if self._tolerance and not self.undeclared:
+            messages = [
+                each.frame.message
+                for each in starting
+                if each.data and not (each.sense or each.in_slot or each.frame.anonymous)
+            ]
+            self.undeclared = len(set(messages)) < len(messages)
 
     def hold(self, transmissions: list[Transmission], now: int) -> bool:
         """Take frames that start now, if any is anonymous or others are held. Returns whether it did."""

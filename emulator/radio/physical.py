@@ -1,18 +1,18 @@
 """What the physical radios share: frames last their airtime, overlap, and are handed over when they end.
 
-A tick is a nanosecond. The radio's `Mac` decides when a frame starts, and its `Air` who receives it.
+A tick is a nanosecond. The radio's `Mac` decides when a frame starts, its `Air` who receives it, and its
+`Handover` when they get it.
 """
 
 import functools
 import heapq
 import itertools
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from operator import attrgetter
 
 from emulator.node import Addressed, Frame
 from emulator.radio import log_fields
-from emulator.radio.air import Signal, Transmission
+from emulator.radio.air import Transmission
+from emulator.radio.handover import Handover
 from emulator.radio.identical import IdenticalFrames
 from emulator.radio.interface import Mail, Radio, Reasons, Recorder, UpperLayer, Watcher
 from emulator.radio.mac.base import Outgoing
@@ -26,15 +26,6 @@ from emulator.world.clocks import SECOND
 from emulator.world.faults import Outages
 from emulator.world.grid import Grid
 from emulator.world.world import World
-
-
-class _Batch:
-    """Frames that have been received, and wait to be handed over together."""
-
-    def __init__(self) -> None:
-        self.mail: Mail = defaultdict(list)
-        self.signals: dict[int, Signal] = {}  # by the identity of the frame
-        self.control: set[int] = set()  # the identities of the control frames among them
 
 
 class PhysicalRadio(Radio):
@@ -70,11 +61,10 @@ class PhysicalRadio(Radio):
         self._on_air: dict[int, tuple[Outgoing, Transmission, set[int] | None]] = {}  # by sender
         self._ends: list[tuple[int, int, int, Transmission]] = []  # time, sender, order
         self._order = itertools.count()
-        self._batches: dict[int, _Batch] = {}  # by when they are due
-        self._handed_signals: dict[int, Signal] = {}
+        self._handover = Handover(grid, upper, self.usage, by_sender=preamble is not None)
+        self._batches = self._handover.batches
         self._data_time = self._control_time = 0
         self._unfinished = 0  # frames about a message that are waiting or on the air
-        self._last_due: int | None = None  # of the batches that hold a frame about a message
 
     @property
     def next_tick(self) -> int | None:
@@ -90,15 +80,12 @@ class PhysicalRadio(Radio):
 
     @property
     def pending(self) -> bool:
-        return self._unfinished > 0 or (self._last_due is not None and self._last_due > self._now)
+        return self._unfinished > 0 or self._handover.last_due > self._now
 
     def pending_frames(self) -> list[Frame]:
         frames = [each.frame for node in self._mac.senders() for each in self._mac.waiting(node)]
         frames += [outgoing.frame for outgoing, _, _ in self._on_air.values()]
-        frames += [
-            frame for batch in self._batches.values() for each in batch.mail.values() for frame in each
-        ]
-        return frames
+        return frames + self._handover.frames()
 
     # For a node.
 
@@ -124,7 +111,7 @@ class PhysicalRadio(Radio):
         return outgoing is not None
 
     def snr(self, frame: Frame, receiver: int) -> float:
-        return self._handed_signals[id(frame)].snr(receiver)
+        return self._handover.signals[id(frame)].snr(receiver)
 
     def busy(self, node: int) -> bool:
         return node in self._on_air or self._air.busy(node, self._now)
@@ -153,24 +140,19 @@ class PhysicalRadio(Radio):
             for transmission, node in self._air.advance(tick):
                 outgoing, _, listeners = self._on_air[transmission.sender]
                 if self._outcomes.receivers(outgoing, transmission, [node], listeners):
-                    self._hand_over(outgoing, transmission, [node])
+                    self._handover.add(outgoing, transmission, [node], tick, self.overrun)
         if self._in_setup and tick >= 0:
             self._in_setup, self.usage.setup_times = False, self._states.times(0, self._air.receiving())
         while ends and ends[0][0] == tick:
             transmission = heapq.heappop(ends)[3]
             if not transmission.truncated:
                 self._end(transmission)
-        if not self._batches or (batch := self._batches.pop(tick, None)) is None:
-            return {}
-        self._handed_signals = batch.signals
-        if self._preamble:  # control frames come in the order of their senders, as on the slotted radio
-            for frames in batch.mail.values():
-                if id(frames[0]) in batch.control:
-                    frames.sort(key=attrgetter("sender"))
-        return batch.mail
+        return self._handover.take(tick) if tick in self._batches else {}
 
     def depart(self) -> None:
         if starting := self._mac.advance(self._now):
+            if len(starting) > 1:
+                self._identical.note_undeclared(starting)
             transmissions = [self._start(each) for each in starting]
             if not self._identical.hold(transmissions, self._now):
                 self._air.start(transmissions, self._now)
@@ -187,8 +169,7 @@ class PhysicalRadio(Radio):
             self._end(transmission)
         for outgoing in self._mac.waiting(node):
             self._mac.remove(outgoing, "crashed")
-        for batch in self._batches.values():
-            batch.mail.pop(node, None)
+        self._handover.discard(node)
         self._air.deafen(node, self._now, "down")
         self._states.enter(node, "down", self._now)
 
@@ -208,6 +189,7 @@ class PhysicalRadio(Radio):
         usage.control.airtime, usage.data.airtime = self._control_time / SECOND, self._data_time / SECOND
         usage.times = self._states.times(end, self._air.receiving())
         usage.sending, usage.merged = usage.times.sending.tolist(), self._identical.merged
+        usage.sent_together = self._identical.undeclared
         occupancy = self._occupancy or Occupancy(len(self._world.ids), end)
         occupancy.count()
         usage.sending_under_load = (occupancy.sending / SECOND).tolist()
@@ -328,31 +310,4 @@ class PhysicalRadio(Radio):
         if self._log.on:
             self._outcomes.record_losses(transmission, outgoing.data)
         if received:
-            self._hand_over(outgoing, transmission, received)
-
-    def _hand_over(self, outgoing: Outgoing, transmission: Transmission, nodes: list[int]) -> None:
-        """Put a frame in its receivers' mail.
-
-        A slotted scheme gets control frames as their step ends, and data in step 0 of a slot.
-        """
-        frame, due, grid = transmission.frame, self._now, self._grid
-        if outgoing.deadline is not None:
-            due = outgoing.deadline
-        elif outgoing.in_slot:
-            if due <= self.overrun.stop:
-                due = self.overrun.stop
-            else:
-                self.usage.overdue += 1
-                due = grid.next_start(due) if grid.locate(due)[1] else due
-        batch = self._batches.get(due) or self._batches.setdefault(due, _Batch())
-        batch.signals[id(frame)] = transmission.signal
-        if frame.message is not None and (self._last_due is None or due > self._last_due):
-            self._last_due = due
-        if outgoing.data:
-            self._upper.deliver_data(frame, nodes, self._now, batch.mail)
-            return
-        batch.control.add(id(frame))
-        if isinstance(frame, Addressed):
-            batch.mail[frame.to].append(frame)
-        else:
-            self._upper.deliver_control(frame, nodes, batch.mail)
+            self._handover.add(outgoing, transmission, received, now, self.overrun)

@@ -31,10 +31,9 @@ class Usage:
         self.occupied: list[float] = []
         self.times: StateTimes | None = None  # only on a physical radio
         self.setup_times: StateTimes | None = None  # the part of those before time 0, if any frame was
-        self.too_long = (
-            0  # trains whose frame is so long that a node may fall asleep before it has a whole one
-        )
+        self.too_long = 0  # trains whose frame is so long that a node may fall asleep before it has one whole
         self.merged = 0  # frames that counted as one with a stronger, identical frame at some node
+        self.sent_together = False  # whether frames started as identical ones do, but were not anonymous
         self.setup: tuple[int, int] | None = None  # from the first frame before time 0 to the last, in ticks
         self.longest_pause: int | None = None  # a longer silence is no part of that span
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from emulator.node import Protocol
 from emulator.radio.models import bitrate_of, physical_models
 from emulator.runtime.context import Context
-from emulator.runtime.energy import energy_results
+from emulator.runtime.energy import energy_results, lifetime_note
 from emulator.runtime.ledger import BroadcastRecord
 from emulator.runtime.load import backlog_note, channel_use, channel_use_note
 from emulator.runtime.result import BroadcastResult, Busiest, Result, TimedTransmitter, Transmitter
@@ -42,6 +43,7 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
         backlog = backlog_note(list(measured.values()), grid, max(each.end for each in streams))
     energy, node_energy = energy_results(context, duration)
     per_node |= node_energy
+    unsteady = lifetime_note(scenario, context, energy["asleep"]) if energy.get("lifetime") else None
     busiest = int(np.argmax(usage.sending_under_load))
     return Result(
         protocol=scenario.protocol.name,
@@ -69,10 +71,9 @@ def result_of(scenario: Scenario, context: Context, cut_short: Set[int]) -> Resu
         background_messages=len(records) - len(measured),
         metrics=context.recorded.means(),
         notes=[
-            *uncalled_notes(scenario.protocol.name, context.scheme),
-            *context.kinds.notes(),
+            *_protocol_notes(scenario, context),
             *(_slot_notes(context, needed) if needed else _physical_notes(context, per_node)),
-            *filter(None, [crowded, backlog, energy.get("lifetime") and _lifetime_note(scenario)]),
+            *filter(None, [crowded, backlog, unsteady]),
         ],
         broadcasts=[_broadcast(record, context, index in cut_short) for index, record in measured.items()],
         per_node=per_node,
@@ -113,13 +114,24 @@ def _per_node(
     }
 
 
-def _lifetime_note(scenario: Scenario) -> str | None:
-    if scenario.traffic:
-        return None
-    return (
-        "the lifetime supposes that this run repeats without a pause, so a scheme that ends sooner is "
-        "charged for more messages. For a load that schemes share, give `traffic`."
-    )
+def _protocol_notes(scenario: Scenario, context: Context) -> Iterator[str]:
+    """Notes on a user's protocol that runs, but perhaps not as its author means it to."""
+    scheme = context.scheme
+    yield from uncalled_notes(scenario.protocol.name, scheme)
+    yield from context.kinds.notes()
+    if context.upkeep_cut_short and scheme.on_message is Protocol.on_message:
+        yield (
+            "the run ended while a task that `on_start` began was waiting with a message. Such a task is "
+            "upkeep, and keeps no broadcast open, so it may have been about to relay. Handle a message in "
+            "`async def on_message` instead."
+        )
+    if context.radio.usage.sent_together and not scheme.__module__.startswith("emulator.protocols."):
+        advice = (
+            "A program cannot send identical frames, as Glossy does."
+            if scenario.protocol.folder
+            else "If they are meant to be identical, as in Glossy, give their class `anonymous = True`."
+        )
+        yield f"nodes sent one message at the same instant, and such frames collide like others. {advice}"
 
 
 def _slot_notes(context: Context, needed: float) -> Iterator[str]:

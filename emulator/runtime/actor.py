@@ -81,6 +81,10 @@ class Actor(Node):
         self._context.agenda.open_timers -= self._open
         self._protocol, self._open, self._deferred, self.life = None, 0, (), self.life + 1
 
+    def upkeep_has_data(self) -> bool:
+        """Whether a task of upkeep may be about to act on a message, which the run does not wait for."""
+        return self._tasks is not None and self._tasks.upkeep_has_data()
+
     def cancel_tasks(self) -> None:
         """End the protocol's tasks. Their `finally` blocks run, but can neither send nor log."""
         if self._tasks is None:

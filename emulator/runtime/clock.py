@@ -184,6 +184,7 @@ class Clock:
         if context.agenda.open_timers or context.radio.pending:
             self._note_cut_short()
         for actor in self._actors:
+            context.upkeep_cut_short |= actor.upkeep_has_data()
             actor.cancel_tasks()
         self.raise_failure()
         for tick in context.radio.drain():

@@ -43,6 +43,7 @@ class Context:
     cancel_scope: trio.CancelScope = attrs.field(init=False)  # around all the run's tasks
     working: int = 0  # how many woken actors have yet to finish this tick
     over: bool = False
+    upkeep_cut_short: bool = False  # whether the run ended while a task of upkeep was waiting with a message
     failures: dict[int, BaseException] = attrs.field(factory=dict)
 
     @property

@@ -9,9 +9,12 @@ from emulator.radio.models import phy_of
 from emulator.radio.phy.base import Phy, PhysicalSettings
 from emulator.radio.states import StateTimes
 from emulator.runtime.context import Context
+from emulator.scenario.model import Scenario
 from emulator.world.streams import Floats
 
 NODE_COLUMNS = "energy", "idle_energy", "total_energy"
+_FEW_MESSAGES = 10  # a run ends with its last message, so with n of them its load is about 1/n too high
+_LATE_START = 0.1  # the share of a run that may pass before its traffic starts
 
 
 class _Joules(NamedTuple):
@@ -55,6 +58,30 @@ def energy_results(context: Context, duration: float) -> tuple[dict[str, Any], d
             fields |= {"first_to_die": context.world.ids[first[0]], "lifetime": first[1]}
     columns = joules.send + joules.receive, joules.idle, joules.total
     return fields, {name: column.tolist() for name, column in zip(NODE_COLUMNS, columns, strict=True)}
+
+
+def lifetime_note(scenario: Scenario, context: Context, asleep: float) -> str | None:
+    """A note if the run's mean power, on which the lifetime rests, is not that of a steady load."""
+    if not scenario.traffic:
+        return (
+            "the lifetime supposes that this run repeats without a pause, so a scheme that ends sooner is "
+            "charged for more messages. For a load that schemes share, give `traffic`."
+        )
+    phy = phy_of(scenario.radio)
+    if not asleep and phy.send_watts <= phy.receive_watts:  # then no load drains a battery faster
+        return None
+    start = min(each.start for each in scenario.streams)
+    if start > _LATE_START * context.agenda.grid.seconds(context.agenda.tick):
+        return (
+            "the lifetime is too long, since it counts the quiet time before traffic.start as part of the "
+            f"load. Make traffic.duration at least {1 / _LATE_START:g} times that."
+        )
+    if len(scenario.messages) < _FEW_MESSAGES:
+        return (
+            f"the lifetime rests on fewer than {_FEW_MESSAGES} messages, and on the time until the last of "
+            "them, so chance decides it. Lengthen traffic.duration."
+        )
+    return None
 
 
 def _joules(phy: Phy, times: StateTimes, duration: float) -> _Joules:

@@ -14,7 +14,7 @@ from collections.abc import Callable, Coroutine, Generator, Sequence
 from numbers import Real
 from typing import Any, Self
 
-from emulator.node import Frame, Message, Node
+from emulator.node import Data, Frame, Message, Node
 from emulator.runtime.foreign import ForeignAwait, explain_asyncio_error, trio_scope
 
 MAX_CALLS = 10_000  # a node that runs more timers than this at one moment is stuck in a loop
@@ -55,7 +55,7 @@ class Wait:
 class Task:
     """One coroutine, and what it waits for."""
 
-    __slots__ = ("coroutine", "had", "mail", "message", "scopes", "timer")
+    __slots__ = ("coroutine", "got_data", "had", "mail", "message", "scopes", "timer")
 
     def __init__(self, coroutine: Coroutine[Any, Any, Any], message: Message | None) -> None:
         self.coroutine, self.message = coroutine, message
@@ -63,6 +63,7 @@ class Task:
         self.timer: object = None  # the one that will resume it
         self.mail: Sequence[Frame] = ()  # that of the moment at which it last looked
         self.had: set[int] = set()  # the positions in that mail of the frames that it has had
+        self.got_data = False  # whether `receive` has given it, or its parent, a data frame
 
 
 class Scope:
@@ -135,6 +136,14 @@ class Tasks:
         for task, wait in list(self.receivers.items()):
             if not self.is_cancelled(task) and (frame := self._take(task, wait)) is not None:
                 self.resume(task, frame)
+
+    def upkeep_has_data(self) -> bool:
+        """Whether a task of upkeep has received a data frame, and now sleeps or has a deadline ahead."""
+        return any(
+            task.timer is not None or any(scope._timer is not None for scope in task.scopes)
+            for task in self._all
+            if task.got_data and task.message is None
+        )
 
     def close(self) -> None:
         """Cancel every task, so that its `finally` blocks run. Raises the first error of any."""
@@ -234,9 +243,12 @@ class Tasks:
             del self._all[task]
             if isinstance(error, StopIteration):
                 self.check_awaited()
-            elif not (self._closing and isinstance(error, Cancelled)):
+            elif not isinstance(error, Cancelled):
                 explain_asyncio_error(error)
                 raise
+            elif not self._closing:
+                problem = "it was cancelled outside the scope's `with` block; do not `yield` inside one"
+                raise RuntimeError(problem).with_traceback(error.__traceback__) from None
         finally:
             self._current = None
 
@@ -262,7 +274,7 @@ class Tasks:
         """A task does not receive again the frames that its parent, or its hook, has had."""
         task, parent, mail = Task(coroutine, self.message(cause)), self._current, self._mail()
         if parent is not None:
-            task.mail, task.had = parent.mail, parent.had.copy()
+            task.mail, task.had, task.got_data = parent.mail, parent.had.copy(), parent.got_data
         elif isinstance(cause, Frame):
             position = next(index for index, frame in enumerate(mail) if frame is cause)
             task.mail, task.had = mail, set(range(position + 1))
@@ -284,6 +296,7 @@ class Tasks:
         for index, frame in enumerate(mail):
             if index not in task.had and message in (None, frame.message) and issubclass(type(frame), kind):
                 task.had.add(index)
+                task.got_data = task.got_data or isinstance(frame, Data)
                 return frame
         return None
 

@@ -97,3 +97,18 @@ def test_nonsense_is_reported_with_the_node_the_event_the_line_and_stderr(script
     said, event, line, *stderr = caught.value.trace.splitlines()
     assert caught.value.node == "a" and cause in said and '"event":"broadcast"' in event
     assert (line, stderr) == (f"  answer: {answer}", ["  stderr: first", r"  stderr: \x1b[2Jlast"])
+
+
+def test_a_program_that_polls_without_waiting_is_stopped_with_its_line(script, monkeypatch):
+    monkeypatch.setattr("emulator.program.protocol._MOST_AT_ONCE", 5)
+    again = {"timer": 1, "after": 0}
+    with pytest.raises(emulator.ProtocolError, match=r'never lets time pass\n.*"timer".*\n.*"after": 0'):
+        emulator.run(script(on("broadcast", again) + on("timer", again)))
+
+
+def test_a_program_is_told_that_its_frames_of_one_instant_are_not_identical(script):
+    send = {"send": "00", "message": 0, "sense": False}
+    cases = on("broadcast", send) + """*'"frame"'*) [ "$done" ] && echo '[]' || echo '%s'; done=1;;\n"""
+    keys = {"topology": {"links": [["a", "b"], ["a", "c"]]}, "radio": {"model": "802.15.4"}}
+    result = emulator.run(script(cases % json.dumps([send]), broadcasts=[{"size": 1}], **keys))
+    assert any("cannot send identical frames" in note for note in result.notes)

@@ -52,7 +52,8 @@ def test_identical_frames_count_as_the_strongest(air, pick, stagger):
 )
 def test_other_frames_collide(air, fates, params):
     result = relayed(air, **params)
-    assert result.broadcasts[0].covered == 4 and not result.notes
+    assert result.broadcasts[0].covered == 4
+    assert ["anonymous = True" in note for note in result.notes] == [True] * ("addressed" in params.values())
     assert {fate for _, fate in fates(result, "r")} <= {"collision", "locked"}
 
 

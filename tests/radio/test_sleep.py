@@ -64,6 +64,22 @@ def test_each_state_draws_its_own_power_and_the_busiest_battery_ends_first(air):
     assert any("repeats without a pause" in note for note in result.notes)
 
 
+@pytest.mark.parametrize(
+    ("interval", "traffic", "said"),
+    [
+        (0.125, {}, None),
+        (0.125, {"start": 100}, "quiet time before traffic.start"),
+        (0.125, {"duration": 10}, "fewer than 10 messages"),
+        (None, {"start": 100}, None),
+    ],
+)
+def test_a_lifetime_that_rests_on_no_steady_load_gets_a_note(interval, traffic, said):
+    radio = {"model": "802.15.4", "battery": 100, "listen_interval": interval}
+    keys = {"topology": {"links": [["a", "b"]]}, "radio": radio, "protocol": "flooding"}
+    result = emulator.run(emulator.load({**keys, "traffic": {"interval": 10, "duration": 100, **traffic}}))
+    assert [said in note for note in result.notes if "lifetime" in note] == [True] * bool(said)
+
+
 def test_without_a_battery_there_is_no_lifetime_and_with_one_nobody_dies(air):
     assert air("lora", PAIR, ("s", 0)).lifetime is None
     result = air("lora", PAIR, ("s", 100), radio={"battery": 1e-6})

@@ -446,3 +446,42 @@ def test_a_method_that_nothing_calls_gets_a_note():
     scenario = emulator.load({"topology": PAIR, "protocol": Scheme})
     notes = " ".join(emulator.run(scenario).notes)
     assert "has run, which is never called" in notes and "has serve," in notes and "used" not in notes
+
+
+@pytest.mark.parametrize("style", ["sleep", "deadline", "child", "at once"])
+def test_a_relay_that_is_left_to_upkeep_gets_a_note(style):
+    async def relay(node, message):
+        if style == "deadline":
+            with node.move_on_after(0.1):
+                await node.receive(Ping)
+        elif style != "at once":
+            await node.sleep(0.1)
+        node.send(Data(node.address, message))
+
+    async def on_start(node, note):
+        frame = await node.receive(Data)
+        if style == "child":
+            node.start_soon(relay, node, frame.message)
+        else:
+            await relay(node, frame.message)
+
+    result, _ = run(topology={"links": [["a", "b"], ["b", "c"]]}, on_start=on_start)
+    noted = any("keeps no broadcast open" in note for note in result.notes)
+    assert (result.broadcasts[0].covered, noted) == ((3, False) if style == "at once" else (2, True))
+
+
+def test_a_scope_that_a_generator_has_left_open_is_the_protocol_s_error():
+    async def frames(node):
+        with node.move_on_after(0.5):
+            yield
+
+    async def on_message(node, note, frame):
+        unfinished = frames(node)
+        await anext(unfinished)
+        try:
+            await node.sleep(1)
+        finally:
+            note(unfinished)
+
+    with pytest.raises(emulator.ProtocolError, match=r"(?s)node.sleep\(1\).*do not `yield` inside one"):
+        run(on_message=on_message)
