@@ -2,7 +2,8 @@
 
     result = emulator.run(emulator.load("scenario.yaml"))
 
-Public Python is the `__all__` of this module, `emulator.node` and `emulator.testing`. All else is private.
+Public Python is the `__all__` of this module, `emulator.node`, `emulator.protocols` and `emulator.testing`.
+All else is private.
 """
 
 from importlib import import_module

@@ -1,4 +1,10 @@
-"""The built-in schemes, a file each. They are ordinary plug-ins: each uses only `emulator.node`."""
+"""The built-in schemes, a file each. They are ordinary plug-ins: each uses only `emulator.node`.
+
+Import one to subclass it, as in `from emulator.protocols import Tss`.
+"""
+
+from importlib import import_module
+from typing import Any
 
 BUILT_IN = {
     "tss": "tss:Tss",
@@ -25,3 +31,13 @@ BUILT_IN = {
     "distance": "distance:Distance",
     "glossy": "glossy:Glossy",
 }
+
+_MODULES = {cls: module for module, cls in (each.split(":") for each in BUILT_IN.values())}
+__all__ = sorted(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    """Import a scheme on first use, so that a run loads only its own."""
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

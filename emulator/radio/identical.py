@@ -36,14 +36,14 @@ class IdenticalFrames:
             messages = [
                 each.frame.message
                 for each in starting
-                if each.data and not (each.sense or each.in_slot or each.frame.anonymous)
+                if each.data and not (each.sense or each.in_slot or _is_anonymous(each.frame))
             ]
             self.undeclared = len(set(messages)) < len(messages)
 
     def hold(self, transmissions: list[Transmission], now: int) -> bool:
         """Take frames that start now, if any is anonymous or others are held. Returns whether it did."""
         for each in transmissions:
-            if each.frame.anonymous and self._tolerance:
+            if _is_anonymous(each.frame) and self._tolerance:
                 first = self._held[0][0].start if self._held else now
                 self.due = min(now + self._tolerance, first + _LONGEST_HOLD * self._tolerance) + 1
                 break
@@ -56,7 +56,7 @@ class IdenticalFrames:
         groups: dict[Frame, list[Transmission]] = defaultdict(list)
         for together in self._held:
             for each in together:
-                if each.frame.anonymous:
+                if _is_anonymous(each.frame):
                     groups[attrs.evolve(each.frame, sender=0)].append(each)
         for group in groups.values():
             if len(group) > 1:
@@ -91,6 +91,11 @@ class IdenticalFrames:
             return signal.snrs + _TIE_BREAK
         shares: Floats = np.array([ratios.get(node, 1.0) for node in signal.nodes.tolist()])
         return signal.snrs + _TIE_BREAK * shares
+
+
+def _is_anonymous(frame: Frame) -> bool:
+    """Whether its class says so. A field that happens to be called `anonymous` is only the user's data."""
+    return type(frame).anonymous is True
 
 
 def _note_twins(twin: Transmission, signal: Signal, leaders: dict[int, Transmission]) -> None:

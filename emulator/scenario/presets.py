@@ -1,5 +1,6 @@
 """What a LoRa preset means for a scenario: the firmware's preamble, and links measured on another preset."""
 
+import inspect
 from collections.abc import Iterator
 
 import attrs
@@ -25,6 +26,8 @@ def with_firmware_preamble(settings: Settings) -> Settings:
     """Give an unset `radio.preamble` the length that the scheme's firmware uses, if it has its own."""
     radio, cls = settings.radio, settings.protocol.cls
     if not isinstance(radio, lora.Settings) or radio.preamble is not None or cls is None:
+        return settings
+    if not inspect.ismethod(cls.lora_preamble):  # not the class method, but something of the user's own
         return settings
     preamble = cls.lora_preamble(radio.modem.spreading_factor)
     if preamble in (None, radio.modem.preamble):

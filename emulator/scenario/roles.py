@@ -109,7 +109,7 @@ def _played_role_notes(scenario: Scenario, cls: type[Protocol], words: dict[str,
             "Set it in topology.roles."
         )
     relays = sum(role not in cls.mute_roles for role in played.values())
-    if cls.max_relays is not None and relays > cls.max_relays:
+    if isinstance(cls.max_relays, int) and relays > cls.max_relays:
         yield (
             f"a {scheme.name} network has at most {cls.max_relays} routers, and this has {relays:,}, so it "
             f"could not be built. Give the others the role {cls.mute_roles[0]} in topology.roles."

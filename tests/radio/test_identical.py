@@ -57,6 +57,21 @@ def test_other_frames_collide(air, fates, params):
     assert {fate for _, fate in fates(result, "r")} <= {"collision", "locked"}
 
 
+def test_a_field_called_anonymous_does_not_make_frames_identical(air):
+    @attrs.frozen
+    class Flagged(Data):
+        anonymous: bool
+        size = 104
+
+    class Relay(Protocol):
+        slotted = False
+
+        def on_message(self, frame):
+            self.node.send_now(Flagged(self.node.address, frame.message, anonymous=True))
+
+    assert air("802.15.4", LINE, ("s", 0), protocol={"name": Relay}).broadcasts[0].covered == 4
+
+
 def test_many_of_them_are_no_stronger_than_one(air):
     line = {"s": 0, **{f"relay {n}": 20 for n in range(10)}, "r": 52}
     assert relayed(air, line=line).broadcasts[0].covered == 11

@@ -1,6 +1,7 @@
 import pytest
 
 import emulator
+from emulator.protocols import Meshtastic
 from emulator.scenario.bundle import bundle, unbundle
 
 MINE = """\
@@ -139,3 +140,15 @@ def test_a_file_edited_since_its_import_is_not_stored_as_what_ran(load, tmp_path
     assert list(bundle(load(cls))) == ["scenario.yaml", "inputs/protocol/edited.py"]
     (tmp_path / "edited.py").write_text(MINE.replace(" < ", " > "))
     assert list(bundle(load(cls))) == ["scenario.yaml"]
+
+
+@pytest.mark.parametrize(
+    "own", [{"lora_preamble": 16}, {"lora_preamble": lambda self: 16}, {"max_relays": lambda self: 1}]
+)
+def test_a_subclass_may_use_the_name_of_an_optional_hook_for_something_else(own):
+    keys = {"topology": {"links": [[0, 1], [1, 2]]}, "radio": {"model": "lora"}}
+    plain, clashing = (
+        emulator.run(emulator.load({**keys, "protocol": type("Mine", (Meshtastic,), members)}))
+        for members in ({}, own)
+    )
+    assert clashing.summary() == plain.summary()
