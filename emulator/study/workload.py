@@ -127,8 +127,8 @@ class Workload:
             )
         return (
             f"The scenario gives no traffic, so the network carries one message of "
-            f"{scenario.broadcasts[0].size} bytes every {self.gap:,} s, each from another node. Each bears "
-            f"that long of any HELLOs, and set-up is shared among the {self._count} of a run."
+            f"{scenario.broadcasts[0].size} bytes every {self.gap:,} s, each from another node. Any HELLOs "
+            f"in that time count in its airtime, and the {self._count} messages of a run share any set-up."
         )
 
     def _describe_stream(self, stream: Traffic) -> str:
