@@ -59,6 +59,13 @@ def test_the_readmes_protocol_covers_and_its_test_passes(tssemu):
     trio.run(names["test_tss_survives_a_crashed_relay"])
 
 
+def test_the_example_of_changing_a_built_in_scheme_relays_only_strong_frames():
+    exec(blocks("docs/reference/protocols.md", "python")[0], names := {"__name__": "manual"})
+    line = {"topology": {"positions": {"s": [0], "a": [500], "b": [1450], "c": [2000]}}}
+    keys = {**line, "radio": {"model": "lora", "range": 1000}, "protocol": names["StrongOnly"]}
+    assert emulator.run(emulator.load(keys)).broadcasts[0].covered == 3  # b hears a too weakly
+
+
 def test_the_index_lists_every_page():
     listed = set(re.findall(r"\]\(([^)#]+)", (ROOT / "docs/README.md").read_text()))
     assert listed == {page.relative_to(ROOT / "docs").as_posix() for page in ROOT.glob("docs/*/*.md")}
