@@ -1,4 +1,4 @@
-# atss against its best rival without positions, and against rbs. docs/reference/atss.md has the results.
+# atss against its best rival without positions, and against rbs. docs/results/atss.md has the results.
 seed: 1
 protocol: atss
 topology: {count: 400, area: [150, 150]}

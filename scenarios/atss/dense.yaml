@@ -1,4 +1,4 @@
-# As base.yaml, with 1,000 nodes. docs/reference/atss.md has the results.
+# As base.yaml, with 1,000 nodes. docs/results/atss.md has the results.
 seed: 1
 protocol: atss
 topology: {count: 1000, area: [150, 150]}

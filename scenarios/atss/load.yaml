@@ -1,4 +1,4 @@
-# As base.yaml, with as many messages in a tenth of the time. docs/reference/atss.md has the results.
+# As base.yaml, with as many messages in a tenth of the time. docs/results/atss.md has the results.
 seed: 1
 protocol: atss
 topology: {count: 400, area: [150, 150]}

@@ -1,4 +1,4 @@
-# As lora.yaml, with ten times the traffic. docs/reference/atss.md has the results.
+# As lora.yaml, with ten times the traffic. docs/results/atss.md has the results.
 seed: 1
 protocol: atss
 topology: {file: ../../tests/reference/lora/A50_1.csv}

@@ -1,4 +1,4 @@
-# atss against meshtastic on the LoRa reference networks. docs/reference/atss.md has the results.
+# atss against meshtastic on the LoRa reference networks. docs/results/atss.md has the results.
 seed: 1
 protocol: atss
 topology: {file: ../../tests/reference/lora/A50_1.csv}

@@ -1,5 +1,5 @@
 # atss on a real mesh. Give yours with --set topology.file=..., and for positions --set radio.range=...
-# docs/reference/atss.md has the results for four public ones.
+# docs/results/atss.md has the results for four public ones.
 seed: 1
 protocol: atss
 topology: {file: ../orchard.csv, component: largest}

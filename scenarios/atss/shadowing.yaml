@@ -1,4 +1,4 @@
-# As base.yaml, with 4 dB of shadowing. docs/reference/atss.md has the results.
+# As base.yaml, with 4 dB of shadowing. docs/results/atss.md has the results.
 seed: 1
 protocol: atss
 topology: {count: 400, area: [150, 150]}

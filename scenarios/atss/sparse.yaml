@@ -1,4 +1,4 @@
-# As base.yaml, with 200 nodes. docs/reference/atss.md has the results.
+# As base.yaml, with 200 nodes. docs/results/atss.md has the results.
 seed: 1
 protocol: atss
 topology: {count: 200, area: [150, 150]}
