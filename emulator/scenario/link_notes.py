@@ -6,13 +6,14 @@ import numpy as np
 
 from emulator.formats.reading import quote, some
 from emulator.radio.phy import lora
+from emulator.radio.phy.base import PhysicalSettings
 from emulator.scenario.antennas import HEIGHT, antenna_column
 from emulator.scenario.link_basis import GUESS, GUESS_OVER_TERRAIN, is_guess, link_basis, path_loss_text
 from emulator.scenario.model import Scenario
 from emulator.scenario.signal import measured_on, reported_snrs, survey_of
 from emulator.text import counted
 from emulator.world.radio import PathLoss
-from emulator.world.signal.listed import TOLERANCE
+from emulator.world.signal.listed import LISTED_MARGIN, TOLERANCE
 
 _TALL = 10.0  # metres; the suburban formula was fitted to receivers lower than this
 _NEEDS = "they need radio.power and a physical radio, though heights also count over topology.terrain"
@@ -23,6 +24,7 @@ def link_notes(scenario: Scenario) -> Iterator[str]:
     """Sentences for a command to print before it runs the scenario."""
     network, radio = scenario.network, scenario.radio
     yield from _weak_notes(scenario)
+    yield from _fading_notes(scenario)
     if scenario.observed is not None:
         yield from _observed_notes(scenario)
     elif radio.power is not None:
@@ -84,6 +86,20 @@ def _weak_notes(scenario: Scenario) -> Iterator[str]:
         if isinstance(radio, lora.Settings) and radio.measured_on is None:
             note += ". If they were heard on another preset, name that one in radio.measured_on."
         yield note
+
+
+def _fading_notes(scenario: Scenario) -> Iterator[str]:
+    """What fading costs a link depends on its margin, which a list of links seldom states."""
+    links, radio = scenario.network.links, scenario.radio
+    if not links or not isinstance(radio, PhysicalSettings) or not radio.fading:
+        return
+    if links.keys() - reported_snrs(scenario).keys():
+        yield (
+            f"links without an SNR are taken to be {LISTED_MARGIN:g} dB above the floor, and that default "
+            "decides how many frames they lose to radio.fading."
+        )
+    if min(links.values()) < 1:
+        yield "radio.fading loses frames on top of the links' delivery ratios, which may include it already."
 
 
 def no_fit_note(scenario: Scenario) -> str | None:

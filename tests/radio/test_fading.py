@@ -2,6 +2,7 @@ import pytest
 
 import emulator
 from emulator.scenario.build import build_world
+from emulator.scenario.notes import scenario_notes
 from tests.reference.ns3_fading import share_received
 
 RAYLEIGH = {"fading": {"m": 1}}
@@ -41,3 +42,18 @@ def test_links_go_by_the_mean():
 def test_the_slotted_radio_refuses_it():
     with pytest.raises(emulator.InputError, match=r"set radio.model to 802\.15\.4 or lora"):
         emulator.load({"topology": {"links": [["a", "b"]]}, "radio": RAYLEIGH})
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ("from,to\na,b\n", ["10 dB above the floor"]),
+        ("from,to,ratio\na,b,0.8\n", ["10 dB above the floor", "on top of"]),
+        ("from,to,snr\na,b,-5\nb,a,-6\n", []),
+    ],
+)
+def test_fading_on_listed_links_says_what_it_rests_on(tmp_path, rows, said):
+    (file := tmp_path / "links.csv").write_text(rows)
+    scenario = emulator.load(file, {"radio.model": "lora", "radio.fading.m": 1})
+    notes = [note for note in scenario_notes(scenario) if "radio.fading" in note]
+    assert all(words in note for words, note in zip(said, notes, strict=True))
