@@ -20,4 +20,6 @@ def test_runs_end_quiet(name, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_on_every_radio_runs_end_add_up_and_repeat_in_any_process(name, tmp_path):
-    testing.check_all(name, out=tmp_path)
+    # Meshtastic's late routers wait for seconds, and an empty frame on 802.15.4 makes a slot of 1 ms.
+    slots = 50_000 if name == "meshtastic" else 5000
+    testing.check_all(name, slots=slots, out=tmp_path)

@@ -68,7 +68,7 @@ def with_observed_links(keys, chance, folder):
 @given(st.sampled_from(PROTOCOLS).flatmap(scenarios_of), st.integers(0, 2**32))
 def test_runs_end_add_up_and_do_not_depend_on_the_log(keys, seed):
     keys, chance, seen = {**keys, "radio": dict(keys.get("radio", {}))}, random.Random(seed), []
-    keys["limits"] = {"slots": 5000}
+    keys["limits"] = {"slots": 50_000 if keys["protocol"] == "meshtastic" else 5000}
     if "traffic" in keys and chance.random() < 0.7:
         measured = {**keys["traffic"], "deadline": keys["traffic"]["duration"] * chance.uniform(0.01, 1)}
         keys["traffic"] = [measured, {**keys["traffic"], "measured": False}]
