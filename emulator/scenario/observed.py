@@ -73,7 +73,7 @@ def read_observed(
         raise origin.error(
             _KEY, cause, f"name them by the same ids or names, such as {quote(network.ids[0])}"
         )
-    observed = _observed(seen, ranks)
+    observed = _observed(seen, ranks, len(network.ids))
     if name == topology.file and not observed.reports:  # it lists every node, watched or not
         linked = frozenset(ranks[node] for pair in seen.links for node in pair if node in ranks)
         observed = attrs.evolve(observed, witnesses=linked)
@@ -191,14 +191,15 @@ def _spellings(node: str) -> Iterator[str]:
         yield f"!{int(node):08x}"
 
 
-def _observed(seen: Network, ranks: dict[int, int]) -> Observed:
+def _observed(seen: Network, ranks: dict[int, int], count: int) -> Observed:
     def matched(values: ByPair) -> dict[tuple[int, int], float]:
         both = {pair: value for pair, value in values.items() if pair[0] in ranks and pair[1] in ranks}
         return {(ranks[a], ranks[b]): value for (a, b), value in both.items() if ranks[a] != ranks[b]}
 
     ratios, snrs = matched(seen.links or {}), matched(seen.snrs)
     if seen.reporters is None:
-        return Observed(ratios=ratios, snrs=snrs, witnesses=frozenset(ranks.values()), reports=False)
+        named = frozenset(ranks.values())
+        return Observed(ratios=ratios, snrs=snrs, witnesses=named, reports=False, existing=count)
     reporting = set(seen.reporters)
     reporters = frozenset(rank for theirs, rank in ranks.items() if seen.ids[theirs] in reporting)
     for (sender, receiver), ratio in list(ratios.items()):
@@ -206,4 +207,4 @@ def _observed(seen: Network, ranks: dict[int, int]) -> Observed:
             ratios[receiver, sender] = ratio  # the other end was never asked
             if (sender, receiver) in snrs:
                 snrs[receiver, sender] = snrs[sender, receiver]
-    return Observed(ratios=ratios, snrs=snrs, witnesses=reporters, reports=True)
+    return Observed(ratios=ratios, snrs=snrs, witnesses=reporters, reports=True, existing=count)

@@ -12,6 +12,7 @@ import emulator
 from emulator.scenario.build import build_world
 from emulator.scenario.link_basis import link_basis
 from emulator.scenario.notes import scenario_notes
+from emulator.scenario.signal import survey_of
 
 COUNT, KNOWN = 40, 30
 RANDOM = np.random.RandomState(3)
@@ -184,6 +185,25 @@ def test_adding_a_site_changes_no_other_link(guess):
         pairs(mesh({**guess, "topology.sites": "sites.csv", "topology.add": ["mast"]})),
     )
     assert before < after and {b for _, b in after - before} == {COUNT}
+
+
+@pytest.mark.parametrize("component", [None, "largest"])
+def test_a_new_site_is_linked_to_nodes_that_reported_without_it(component):
+    rows = [f"n{a},n{b},0\nn{b},n{a},0\n" for a, b in sorted(SEEN)]
+    Path("links.csv").write_text("node,neighbour,snr\n" + "".join(rows))
+    Path("nodes.csv").write_text(Path("nodes.csv").read_text() + "far,90000,0\n")
+    Path("sites.csv").write_text("name,x,y\nmast,3000,3000\n")
+    keys = {"topology.component": component, "topology.sites": "sites.csv"}
+    before, after = mesh(keys), mesh({**keys, "topology.add": ["mast"]})
+    assert survey_of(before).fit.range == survey_of(after).fit.range
+    hearers = {after.network.ids[a] for a, _ in pairs(after) - pairs(before)}
+    assert len(hearers & {f"n{a}" for a, _ in SEEN}) > 3
+
+
+def test_sites_cannot_be_planned_from_observations_that_support_no_fit():
+    Path("sites.csv").write_text("name,x,y\nmast,30,30\n")
+    with pytest.raises(emulator.InputError, match="cannot be predicted"):
+        emulator.plan(few("source,target\na,b\n"), sites="sites.csv")
 
 
 def test_the_largest_component_is_the_same_for_every_seed_and_keeps_its_observations():

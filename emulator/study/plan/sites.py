@@ -8,6 +8,7 @@ import numpy as np
 
 from emulator.scenario.link_basis import link_basis
 from emulator.scenario.model import Scenario
+from emulator.scenario.signal import survey_of
 from emulator.scenario.structure import unstructure
 from emulator.study.analysis.intervals import estimate
 from emulator.study.analysis.means import gain
@@ -48,6 +49,11 @@ def open_sites(scenario: Scenario) -> list[str]:
     if found and scenario.topology.component:
         cause = "a new site could change which nodes are kept, and a plan compares the same nodes"
         raise scenario.origin.error("topology.component", cause, "remove it, to plan sites")
+    if found and scenario.observed is not None and isinstance(problem := survey_of(scenario).fit, str):
+        cause = f"a new site's links cannot be predicted from those observed, as {problem}"
+        raise scenario.origin.error(
+            "topology.sites", cause, "collect more links, or leave out topology.observed"
+        )
     if found and scenario.mobility:
         raise scenario.origin.error("mobility", "a new site would move too", "remove it, to plan sites")
     return found

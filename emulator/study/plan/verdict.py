@@ -122,6 +122,8 @@ def _why_no_more(plan: Plan, context: Context) -> Iterator[str]:
     if refused is None or refused.objection not in _OBJECTIONS or plan.silencing:
         return
     rise, change = gain(refused.before, refused.after), refused.change
+    if change.builds and refused.objection == "noise" and all(each.change != "add" for each in plan.steps):
+        return  # `_sites` says so, and names the best of the ranking
     what = action(labels(plan)[change.node], "add" if change.builds else change.role)
     yield (
         f"The best {'next ' * bool(plan.steps)}step would be to {what}. It changes coverage by "
