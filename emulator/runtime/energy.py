@@ -61,7 +61,10 @@ def energy_results(context: Context, duration: float) -> tuple[dict[str, Any], d
 
 
 def lifetime_note(scenario: Scenario, context: Context, asleep: float) -> str | None:
-    """A note if the run's mean power, on which the lifetime rests, is not that of a steady load."""
+    """A note if the run's mean power, on which the lifetime rests, is not that of a steady load.
+
+    Each begins with "the lifetime", by which studies that report none leave it out.
+    """
     if not scenario.traffic:
         return (
             "the lifetime supposes that this run repeats without a pause, so a scheme that ends sooner is "

@@ -28,6 +28,11 @@ def kind_of(note: str) -> str:
     return re.sub(r"\d[\d.,e+-]*", "", note)
 
 
+def without_lifetime(notes: Iterable[str]) -> list[str]:
+    """A run's notes, for a study that reports no lifetime."""
+    return [text for text in notes if not text.startswith("the lifetime ")]
+
+
 class RunNotes:
     """The notes of many runs, with one of each kind. Notes that differ only in their figures are one kind."""
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from emulator.study.analysis.wording import listed
 from emulator.study.compare.candidates import Candidate
 from emulator.study.compare.schedule import RUN_ON, Schedule
-from emulator.study.observer import kind_of
+from emulator.study.observer import kind_of, without_lifetime
 from emulator.text import counted, quantity
 
 
@@ -56,7 +56,7 @@ def scheme_notes(measured: Sequence[Candidate], common: Sequence[str]) -> list[s
     """The notes on single schemes. Notes that differ only in their scheme and figures are given once."""
     kinds: dict[str, dict[str, str]] = {}
     for each in measured:
-        for text in (*each.notes, *(text for outcome in each.outcomes for text in outcome.notes)):
+        for text in (*each.notes, *(text for run in each.outcomes for text in without_lifetime(run.notes))):
             if text not in common:
                 kinds.setdefault(kind_of(text.replace(each.name, "")), {}).setdefault(each.name, text)
     notes = []

@@ -15,7 +15,7 @@ from emulator.runs.run import run
 from emulator.scenario.model import NodeId, Scenario
 from emulator.study.job import OTHER_SOURCE
 from emulator.study.metrics import Outcome
-from emulator.study.observer import RunNotes
+from emulator.study.observer import RunNotes, without_lifetime
 from emulator.study.search import Search, Trial
 from emulator.study.workload import SEED_BLOCK, Workload
 from emulator.world.streams import Floats
@@ -156,7 +156,7 @@ class Evaluator:
 
     def _check(self, trial: Trial, outcome: Outcome) -> None:
         """A plan that left out its failed runs would mislead, so one failure ends it."""
-        self.notes.add(outcome.notes)
+        self.notes.add(without_lifetime(outcome.notes))
         self.cut_short |= outcome.cut_short
         if not outcome.error:
             return

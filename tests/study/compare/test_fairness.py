@@ -143,7 +143,9 @@ def test_under_a_time_limit_the_scenarios_scheme_and_the_firmware_go_first(scena
 
 def test_where_radios_sleep_energy_is_the_total_and_slotted_schemes_are_left_out(scenario, few):
     few("flooding", "counter", "tss")
-    comparison = emulator.compare(scenario("radio: {model: 802.15.4, listen_interval: 0.125}"), coverage=0.5)
+    asleep = scenario("radio: {model: 802.15.4, listen_interval: 0.125, battery: 100}")
+    comparison = emulator.compare(asleep, coverage=0.5)
+    assert "lifetime" in str(emulator.run(asleep).notes) and "lifetime" not in str(comparison.notes)
     assert "needs slots" in comparison.left_out["tss"] and "total energy (J)" in comparison.table()[0]
     least = min(comparison.schemes, key=lambda each: each.total_energy)
     assert comparison.best["energy"] == least.name and least.total_energy > least.energy
