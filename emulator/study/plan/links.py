@@ -4,10 +4,12 @@ import functools
 from collections.abc import Iterator
 
 import attrs
+import numpy as np
 
 from emulator.scenario.build import build_world
 from emulator.scenario.link_basis import link_basis
 from emulator.scenario.model import Scenario
+from emulator.scenario.signal import survey_of
 from emulator.study.plan.graph import Graph
 from emulator.study.plan.spare import SpareRelays
 from emulator.world.signal.links import Links
@@ -42,13 +44,27 @@ class KnownLinks:
 
     @functools.cached_property
     def spare(self) -> SpareRelays:
-        """A link is possible if any sample has it. It is sure if all do, and it was not merely predicted."""
+        """A link is possible if any sample has it. It is sure if all do, and it was not merely predicted.
+
+        Where no fit predicts the unknown pairs, any of them may be a link.
+        """
         sure, possible = [], []
         for node in range(len(self.drawn[0])):
             hearers = [set(graph[node]) for graph in self.drawn]
-            possible.append(sorted(set.union(*hearers)))
+            possible.append(sorted(set.union(*hearers, self._unpredicted[node])))
             sure.append([other for other in set.intersection(*hearers) if self._is_reliable(node, other)])
         return SpareRelays(sure, possible)
+
+    @functools.cached_property
+    def _unpredicted(self) -> list[set[int]]:
+        """For each node, the others with which nothing says whether it is linked."""
+        if self._observed is None or not isinstance((survey := survey_of(self._scenario)).fit, str):
+            return [set() for _ in self._scenario.network.ids]
+        return [set(np.flatnonzero(~row).tolist()) - {node} for node, row in enumerate(survey.settled)]
+
+    def has_gaps(self) -> bool:
+        """Whether some pairs are neither observed nor predicted, and so are emulated with no link."""
+        return any(self._unpredicted)
 
     def _is_reliable(self, sender: int, receiver: int) -> bool:
         if self._observed is not None and (sender, receiver) not in self._observed:

@@ -23,6 +23,10 @@ _OBJECTIONS = {
     "draws": "but it harms more than a quarter of the drawn networks",
     "load": "but the network then does not keep up with its traffic",
 }
+_GAPS = (
+    "The unknown pairs are emulated with no link, so these figures may be far too low. Collect more links "
+    "before you act on them."
+)
 
 
 class Context(NamedTuple):
@@ -37,10 +41,11 @@ class Context(NamedTuple):
 
 def verdict(plan: Plan, context: Context, world: World) -> list[str]:
     """What the plan found, a sentence or two for each question. The first says where the links came from."""
+    links = context.options.links
     return [
-        context.options.links.basis.sentence,
+        links.basis.sentence,
         _as_it_stands(plan),
-        *_pieces(world, context.options.links.uncertain),
+        *([_GAPS] if links.has_gaps() else _pieces(world, links.uncertain)),
         _advice(plan, context),
         *_why_no_more(plan, context),
         *_cautions(plan, context),

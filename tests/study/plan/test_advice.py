@@ -100,6 +100,18 @@ def options_of(keys):
     return Options(scenario, KnownLinks(scenario, build_world(scenario)))
 
 
+def test_without_a_fit_any_relay_may_serve_a_node_that_was_not_observed(tssemu):
+    Path("seen.csv").write_text("source,target\na,b\nb,c\na,c\nb,hill\n")
+
+    def spare(nodes):
+        topology = {"positions": {node: [n] for n, node in enumerate(nodes)}, "observed": "seen.csv"}
+        options = options_of({"topology": topology, "protocol": "meshcore"})
+        return options.is_safe(Change("hill", "companion"), []), options.links.has_gaps()
+
+    assert spare(["a", "b", "c", "hill"]) == (True, False)
+    assert spare(["a", "b", "c", "hill", "farm"]) == (False, True)
+
+
 def test_on_a_guess_a_router_may_change_only_to_a_role_that_always_relays(tssemu):
     file = degrees("nodes.csv", {node: (n / 10, 0) for n, node in enumerate("abcd")})
     topology = {"file": file, "roles": {"a": "router"}}
