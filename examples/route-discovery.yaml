@@ -1,5 +1,5 @@
 # Which finds routes better, TSS or flooding? Three nodes in turn look for a route to node 1.
-# Run: tssemu sweep examples/route-discovery.yaml
+# Run: tssemu sweep examples/route-discovery.yaml --out results/routes
 topology: {count: 100, area: [100, 100]}
 radio: {range: 25}
 protocol: route_discovery.py:OverTss

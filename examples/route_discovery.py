@@ -11,7 +11,7 @@ acknowledged. The source records:
 
 A node does not know the shortest route, so the stretch is against that lower bound. Compare two schemes:
 
-    tssemu sweep examples/route-discovery.yaml
+    tssemu sweep examples/route-discovery.yaml --out results/routes
 """
 
 import math

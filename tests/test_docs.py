@@ -7,8 +7,10 @@ from pathlib import Path
 import attrs
 import pytest
 import trio
+import typer
 
 import emulator
+from emulator.cli.app import app
 from emulator.radio.models import MODELS
 from emulator.scenario.model import Settings
 from emulator.scenario.structure import alternatives, hints
@@ -64,6 +66,16 @@ def test_the_example_of_changing_a_built_in_scheme_relays_only_strong_frames():
     line = {"topology": {"positions": {"s": [0], "a": [500], "b": [1450], "c": [2000]}}}
     keys = {**line, "radio": {"model": "lora", "range": 1000}, "protocol": names["StrongOnly"]}
     assert emulator.run(emulator.load(keys)).broadcasts[0].covered == 3  # b hears a too weakly
+
+
+def test_every_command_that_is_shown_has_valid_options():
+    files = [*PAGES, *ROOT.glob("examples/*.*"), *ROOT.glob("scenarios/**/*.yaml")]
+    text = re.sub(r"\\\n[# ]*", "", "\n".join(file.read_text() for file in files))
+    lines = re.findall(r"^(?:[$# ]|Run:)*tssemu (\w+) ([^>\n]*)", text, re.MULTILINE)
+    commands = typer.main.get_command(app).commands
+    assert len(lines) > 50
+    for name, rest in lines:
+        commands[name].make_context(name, shlex.split(rest.partition("  ")[0]))  # a remark follows a gap
 
 
 def test_the_index_lists_every_page():
