@@ -66,8 +66,8 @@ def _fit(scenario: Scenario) -> dict[str, Any]:
     figures = {name: None if isinstance(fit, str) else getattr(fit, name) for name in names}
     return {
         **figures,
-        "weight": scenario.terrain and figures["weight"],
-        "auc": auc and round(auc, 4),
+        "weight": None if scenario.terrain is None else figures["weight"],
+        "auc": None if auc is None else round(auc, 4),
         "unsettled": survey.unsettled_count,
         "problem": fit if isinstance(fit, str) else None,
     }

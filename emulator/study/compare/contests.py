@@ -38,7 +38,8 @@ def leaders(
 ) -> dict[str, Candidate | None]:
     """For each contest, the lowest of those that qualify. With `installable`, only firmware takes part."""
     candidates = list(candidates)
-    entrants = [each for each in candidates if qualifies(each, target) and each.installable >= installable]
+    peers = [each for each in candidates if each.installable or not installable]
+    entrants = [each for each in peers if qualifies(each, target)]
     return {
         contest: min(
             (each for each in entrants if each.mean(figure) < math.inf),

@@ -100,7 +100,7 @@ def _run_on(schedule: Schedule, candidates: Sequence[Candidate], target: float) 
     most, enough = RUN_ON * schedule.final_runs, LEADER_MESSAGES * schedule.final_messages
     wanted: dict[Candidate, int] = {}
     for installable in True, False:
-        peers = [each for each in candidates if each.installable >= installable and kept_up(each)]
+        peers = [each for each in candidates if (each.installable or not installable) and kept_up(each)]
         doubtful = [each for each in peers if may_meet(each, target) and not each.far_behind]
         if not any(leaders(peers, target).values()):
             closest = sorted(doubtful, key=lambda each: -each.mean("coverage"))[:1]

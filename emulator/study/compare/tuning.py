@@ -164,7 +164,7 @@ def _may_lead(
     candidate: Candidate, rivals: Sequence[Candidate], goal: float, margin: float, factor: float
 ) -> bool:
     """Whether more runs might show a setting to lead a contest. Firmware need only lead other firmware."""
-    peers = [each for each in rivals if each.installable >= candidate.installable]
+    peers = [each for each in rivals if each.installable or not candidate.installable]
     enough = min(goal, max(each.mean("coverage") for each in peers))
     fit = _reaching(peers, enough)
     return candidate.mean("coverage") >= enough - margin and any(

@@ -22,6 +22,7 @@ from emulator.study.compare.contests import (
     surely_meets,
     surely_trails,
 )
+from emulator.study.compare.settings import installable
 from emulator.study.compare.shortfall import MOST_NAMED, shortfall
 from emulator.text import counted, percent, quantity
 
@@ -33,7 +34,7 @@ def verdict(scenario: Scenario, measured: Sequence[Candidate], target: float) ->
     if not measured:
         yield "No scheme could be measured."
         return
-    yield from _best_firmware(measured, target)
+    yield from _best_firmware(scenario, measured, target)
     for leader in dict.fromkeys(leaders(measured, target, installable=True).values()):
         yield from (text[0].upper() + text[1:] for text in (leader.role_notes if leader else ()))
     sustained = [each for each in measured if kept_up(each)]
@@ -84,13 +85,15 @@ def _coverage(candidate: Candidate) -> str:
     return with_interval(candidate.estimate("coverage"), share=True)
 
 
-def _best_firmware(measured: Sequence[Candidate], target: float) -> Iterator[str]:
+def _best_firmware(scenario: Scenario, measured: Sequence[Candidate], target: float) -> Iterator[str]:
     """The answer for an operator, who can choose only among the firmware that exists for the radio."""
     if not (firmware := [each for each in measured if each.installable]):
         return
-    opening = (
-        f"Of the firmware that you can install on this radio ({listed([each.name for each in firmware])})"
-    )
+    names = [each.name for each in firmware]
+    which = listed(names)
+    if others := [name for name in installable(scenario) if name not in names]:
+        which += f"; {listed(others)} was not measured"
+    opening = f"Of the firmware that you can install on this radio ({which})"
     best, figures = leaders(measured, target, installable=True), contests(measured)
     meeting = [each for each in firmware if qualifies(each, target)]
     if len(meeting) == 1:
@@ -131,7 +134,7 @@ def _best_of_all(
     best = {contest: leader for contest, leader in leaders(measured, target).items() if leader}
     among, enough = f"of {counted(len(measured), 'scheme')}", f"{percent(target)} of the nodes on average"
     mixed = len({each.installable for each in measured}) > 1
-    opening = "With the schemes that you cannot install, " if mixed else ""
+    opening = "Installable or not, " if mixed else ""
     if len(meeting) == 1:
         costs = [f"{_cost(meeting[0], figures[each])} of {figures[each].replace('_', ' ')}" for each in best]
         yield (

@@ -35,12 +35,8 @@ class Survey:
         exponent: float,
         in_degrees: bool,
     ) -> None:
-        self.positions, self.count, self.margins, self._exponent = (
-            positions,
-            len(positions),
-            margins,
-            exponent,
-        )
+        self.positions, self.count = positions, len(positions)
+        self.margins, self._exponent = margins, exponent
         self.ratios = {pair: ratio for pair, ratio in observed.ratios.items() if margins.get(pair, 1) > 0}
         self.seen = np.zeros((self.count, self.count), dtype=bool)  # by sender and receiver
         self.seen[tuple(np.array(list(self.ratios), dtype=np.intp).reshape(-1, 2).T)] = True

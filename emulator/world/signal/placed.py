@@ -40,10 +40,8 @@ class PlacedSignals(Signals):
         self._reach, self._weakest = propagation.reach(depth), propagation.floor - depth
         self._tree: Any = None
         self._indexed = self._checked = self._positions(0)
-        self._by_axis: tuple[Any, Any] = (
-            None,
-            None,
-        )  # some positions, and a row for each axis, which is faster
+        # The latest positions, and a copy with a row for each axis, from which distances come faster.
+        self._by_axis: tuple[Any, Any] = None, None
         self._moved = 0.0  # the farthest that a node has gone since it was indexed
 
     def limit_interferers(self, max_pairs: int) -> None:

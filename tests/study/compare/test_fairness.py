@@ -57,6 +57,7 @@ def test_firmware_is_tuned_with_what_its_operator_has_set(scenario, few):
     comparison = emulator.compare(scenario(f"radio: {{model: lora}}\n{protocol}"), coverage=0.5)
     Path("s.yaml").write_text(Path("s.yaml").read_text().replace(protocol, comparison.settings()[0]))
     pasted = emulator.load("s.yaml").protocol.settings()
+    assert "(meshtastic; meshcore was not measured)" in comparison.verdict[0]
     assert pasted["signed"] and pasted["nodes"] == {"a": {"hop_limit": 5}}
 
 
