@@ -10,7 +10,6 @@ from typing import Any, Literal, get_args
 from emulator.errors import InputError
 from emulator.node import Frame, Message
 from emulator.runtime.agenda import Agenda
-from emulator.runtime.render import json_line, name_nodes
 from emulator.world.clocks import SECOND, nanoseconds
 
 Level = Literal["off", "decisions", "frames"]
@@ -48,7 +47,7 @@ class Log:
     Call `record` only where `on` or `frames` says that the event is wanted.
     """
 
-    __slots__ = ("_agenda", "_ids", "_lines", "_stamp", "_tick", "_write", "frames", "on")
+    __slots__ = ("_agenda", "_ids", "_lines", "_logger", "_stamp", "_tick", "_write", "frames", "on")
 
     def __init__(
         self, level: Level, write: Callable[[bytes], object], ids: Sequence[str], agenda: Agenda
@@ -58,6 +57,10 @@ class Log:
         self._lines: list[tuple[int, bytes]] = []
         self._tick: int | None = None
         self._stamp: dict[str, Any] = {}
+        if self.on:  # structlog is slow to import, and a sweep's workers never need it
+            from emulator.runtime.render import line_logger
+
+            self._logger = line_logger(ids)
 
     def record(self, node: int, event: str, message: Message | None, reasons: dict[str, Any]) -> None:
         """Record an event at a node. A reason named like a common field gets an underscore after it."""
@@ -70,8 +73,7 @@ class Log:
         entry["broadcast"] = message and message.id
         entry["event"] = event
         entry.update(reasons)
-        name_nodes(entry, self._ids)
-        self._lines.append((node, json_line(entry)))
+        self._lines.append((node, self._logger.line(entry)))
 
     def record_frame(self, node: int, event: str, frame: Frame, fields: dict[str, Any]) -> None:
         """Record the radio's event about a frame, under the broadcast that the frame belongs to."""

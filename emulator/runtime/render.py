@@ -1,15 +1,34 @@
-"""Turns an event of the log into a line of JSON."""
+"""The structlog pipeline that turns an event of the log into a line of JSON."""
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, MutableMapping, Sequence, Set
+from functools import partial
 from typing import Any
 
 import attrs
 import orjson
+import structlog
 
 _OPTIONS = orjson.OPT_APPEND_NEWLINE | orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY
 
 
-def name_nodes(entry: dict[str, Any], ids: Sequence[str]) -> None:
+Entry = MutableMapping[str, Any]
+
+
+class LineLogger(structlog.BoundLoggerBase):
+    """A logger that returns each line, so that its caller can put the lines of one step in node order."""
+
+    def line(self, entry: dict[str, Any]) -> bytes:
+        """Pass an event through the processors."""
+        line: bytes = self._process_event("info", None, entry)[0][0]
+        return line
+
+
+def line_logger(ids: Sequence[str]) -> LineLogger:
+    """A run's logger. It has its own processors, so no global setting of structlog can alter a log."""
+    return LineLogger(None, [partial(_name_nodes, ids), _json_line], {})
+
+
+def _name_nodes(ids: Sequence[str], _logger: object, _method: str, entry: Entry) -> Entry:
     """Replace the addresses under `by`, `to`, `peer` and `peers` with node ids. Other values stay."""
     count = len(ids)
     for name in "by", "to", "peer":
@@ -19,12 +38,13 @@ def name_nodes(entry: dict[str, Any], ids: Sequence[str]) -> None:
         peers = entry["peers"]
         if type(peers) is not list:
             if isinstance(peers, str) or not isinstance(peers, Iterable):
-                return
+                return entry
             peers = sorted(peers, key=_rank) if isinstance(peers, Set) else peers
         entry["peers"] = [ids[each] if type(each) is int and 0 <= each < count else each for each in peers]
+    return entry
 
 
-def json_line(entry: dict[str, Any]) -> bytes:
+def _json_line(_logger: object, _method: str, entry: Entry) -> bytes:
     """An event as JSON. It takes any value, because the log level must not decide whether a run fails."""
     try:
         return orjson.dumps(entry, _plain, _OPTIONS)

@@ -150,8 +150,8 @@ def test_a_small_run_imports_no_library_that_it_does_not_use(root, tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "emulator", "run", root / "scenarios/uniform.yaml"]
     done = subprocess.run([*command, "--out", tmp_path / "out"], capture_output=True, text=True, check=True)
     imported = set(re.findall(r"\| +(\w+)\.", done.stderr))
-    assert {"trio", "numpy"} <= imported
-    assert not imported & {"scipy", "matplotlib", "rich", "pygments", "hypothesis", "openpyxl", "pydantic"}
+    assert {"trio", "structlog"} <= imported  # which imports rich and pygments by itself
+    assert not imported & {"scipy", "matplotlib", "hypothesis", "openpyxl", "pydantic"}
 
 
 def test_help_imports_nothing_heavy():
