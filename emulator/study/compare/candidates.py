@@ -35,6 +35,7 @@ class Candidate:
     installable: bool = False  # the scheme is firmware that exists for this radio
     slot: float | None = None  # its length in seconds, if messages travel in slots
     upkeep: bool = False  # the scheme may send set-up or HELLOs, whose cost more messages would share
+    set_up_only: bool = False  # its upkeep is known to end with its set-up, as a built-in backbone's does
     notes: Sequence[str] = ()  # about the scenario with this scheme
     role_notes: Sequence[str] = ()  # those of the notes that say what it makes of the nodes' roles
     gap: int | None = None  # seconds between the default messages, if it needs more than the usual gap

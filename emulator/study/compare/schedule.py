@@ -124,7 +124,7 @@ class Schedule:
         messages: dict[Hashable, Mapping[str, object]] = {run: workload.overrides(run.seed, run.most, gap)}
         # Set-up and chance add to a short run, so it has room for one more message.
         most_frames = self._allowance(candidate) * ((run.most or workload.messages) + 1)
-        if gap and candidate.upkeep:
+        if gap and candidate.upkeep and not candidate.set_up_only:
             for each in gap, None:
                 messages["last message", final and run, each] = workload.last_message(
                     run.seed, run.most, each

@@ -133,6 +133,7 @@ def _candidate(
         installable=scheme.name in installable(scenario),
         slot=varied.clock.slot if keeps_slots(varied) else None,
         upkeep=scheme.cls.on_start is not Protocol.on_start,
+        set_up_only=scheme.name in BUILT_IN and scheme.cls.slotted == "setup",
         notes=tuple(scenario_notes(varied)),
         role_notes=tuple(role_notes(varied)),
     )

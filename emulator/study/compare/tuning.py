@@ -147,11 +147,12 @@ def _control_frames(candidate: Candidate) -> float:
 def _drop_trailing(
     settings: Sequence[Candidate], rivals: Sequence[Candidate], goal: float, number: int
 ) -> None:
-    """After a round, keep a scheme's best setting, those that may lead, and the one that covers most.
+    """After a round, keep a scheme's best setting, its surest, and the cheapest and quickest that may lead.
 
     The last round is only for schemes that may lead, so before it any other keeps only its best.
     """
-    kept = [each for each in settings if _may_lead(each, rivals, goal, MARGINS[number][0], CLOSE[number])]
+    close = [each for each in settings if _may_lead(each, rivals, goal, MARGINS[number][0], CLOSE[number])]
+    kept = [min(close, key=_cost), min(close, key=lambda each: each.mean("delay"))] if close else []
     if kept or number < max(CLOSE):
         kept.append(min(settings, key=lambda each: (-each.mean("coverage"), _cost(each))))
     kept.append(_best(settings, goal))
