@@ -70,7 +70,9 @@ def plan(
         observer=observer,
     ) as search:
         links = KnownLinks(scenario, world)
-        evaluator = Evaluator(search, drawn=links.uncertain or sites_are_drawn(scenario))
+        drawn = links.uncertain or sites_are_drawn(scenario)
+        # Silencing must rule out the loss of a single point.
+        evaluator = Evaluator(search, drawn=drawn, precise=changes == "all" and links.provable)
         found, context, planned = _answer(evaluator, links, changes, 1 if add is None else add)
         found = attrs.evolve(
             found, verdict=verdict(found, context, world), notes=notes(found, evaluator, links, placed)

@@ -44,6 +44,7 @@ class Silencing:
     silenced: int
     kept: int  # relays that each node keeps among its neighbours, if it has so many
     loss_if_lossy: float  # the coverage that it costs when a tenth of the receptions are also lost
+    loss_if_lossy_ci95: float | None
 
 
 @attrs.frozen(kw_only=True)

@@ -38,8 +38,8 @@ class Allowance(NamedTuple):
 class Evaluator:
     """Runs variants of a search's scenario. It begins with one run, by which it sizes the rest."""
 
-    def __init__(self, search: Search, *, drawn: bool) -> None:
-        """If each seed has `drawn` its own links, the fresh seeds must be many."""
+    def __init__(self, search: Search, *, drawn: bool, precise: bool = False) -> None:
+        """If links are `drawn` by seed, the fresh seeds must be many. `precise` gives them more runs."""
         self.search, self.scenario = search, search.scenario
         nodes = len(self.scenario.network.ids)
         # Where the scenario gives no messages, each node of a small network sends equally many.
@@ -55,15 +55,15 @@ class Evaluator:
         self._budget = min(FRAMES * growth / max(frames, 1), MESSAGES_PER_PAIR * nodes**2)
         self._shortest = min(self._fewest_messages(value(self.first_run, "delay")), self._most_messages)
         self.source_shares = self._source_shares()
-        self.as_it_stands, self._fresh = self._measure_as_it_stands(drawn)
+        self.as_it_stands, self._fresh = self._measure_as_it_stands(drawn, 0.35 if precise else 0.13)
         (self.frames,) = totals(self.as_it_stands, "frames")  # sent by each node
 
-    def _measure_as_it_stands(self, drawn: bool) -> tuple[list[Outcome], tuple[list[int], int]]:
+    def _measure_as_it_stands(self, drawn: bool, part: float) -> tuple[list[Outcome], tuple[list[int], int]]:
         """The unchanged scenario's runs on the fresh seeds, with those seeds and the messages of a run.
 
         Two are done whatever the time, since an interval needs them.
         """
-        runs, messages = self.allowance(0.13, 1, (16 if drawn else 6, 60), whole=self.workload.own)
+        runs, messages = self.allowance(part, 1, (16 if drawn else 6, 60), whole=self.workload.own)
         seeds = self.fresh_seeds(runs)
         (first,) = self.compare("As it stands", [{}], seeds[:2], messages, until=None)
         (rest,) = self.compare("As it stands", [{}], seeds[2:], messages, until=0.2)

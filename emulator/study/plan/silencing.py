@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from scipy.optimize import isotonic_regression
 
+from emulator.study.analysis.intervals import Estimate
 from emulator.study.analysis.means import gain
 from emulator.study.plan import judging
 from emulator.study.plan.changes import Change, Changes, Options
@@ -53,12 +54,13 @@ def silence(evaluator: Evaluator, options: Options, taken: Changes, before: Runs
         return None
     variants = [options.keys([*taken, *each]) for each in ([], *levels.values())]
     lossy = {"radio.loss": 1 - (1 - evaluator.scenario.radio.loss) * (1 - EXTRA_LOSS)}
-    losses = _losses(evaluator, "Silencing relays", variants)
-    losses_then = _losses(evaluator, "The same with more loss", [{**each, **lossy} for each in variants])
-    if not losses or not losses_then:
+    rises = _rises(evaluator, "Silencing relays", variants)
+    lossy_rises = _rises(evaluator, "The same with more loss", [{**each, **lossy} for each in variants])
+    if not rises or not lossy_rises:
         return None
-    for keep, loss, loss_then in reversed(list(zip(levels, losses, losses_then, strict=True))):
-        if loss > MOST_LOST_IN_SEARCH or loss_then > MOST_LOST_THEN:
+    tested = zip(levels, _smoothed(rises), _smoothed(lossy_rises), lossy_rises, strict=True)
+    for keep, rise, lossy_rise, measured in reversed(list(tested)):
+        if -rise > MOST_LOST_IN_SEARCH or -lossy_rise > MOST_LOST_THEN:
             continue
         after = evaluator.on_fresh_seeds("Fewer relays", options.keys([*taken, *levels[keep]]))
         if after is None:
@@ -69,19 +71,24 @@ def silence(evaluator: Evaluator, options: Options, taken: Changes, before: Runs
             and judging.kept_up(after)
             and (not options.links.uncertain or judging.holds_across_draws(before, after, MOST_LOST))
         ):
-            summary = Silencing(silenced=len(levels[keep]), kept=keep, loss_if_lossy=round(loss_then, 12))
+            summary = Silencing(
+                silenced=len(levels[keep]),
+                kept=keep,
+                loss_if_lossy=0 - (measured.mean or 0),
+                loss_if_lossy_ci95=measured.ci95,
+            )
             return Silenced(levels[keep], after, summary)
     return None
 
 
-def _losses(evaluator: Evaluator, title: str, variants: Sequence[Variant]) -> list[float]:
-    """The coverage that each variant loses beside the first, or nothing if time ran out.
-
-    Each has fewer relays than the one before, so a rising fit takes out much of the noise.
-    """
-    seeds, messages = evaluator.allowance(0.3, len(variants), (4, 20))
+def _rises(evaluator: Evaluator, title: str, variants: Sequence[Variant]) -> list[Estimate]:
+    """Each later variant's gain in coverage over the first, or nothing if time ran out."""
+    seeds, messages = evaluator.allowance(0.7, len(variants), (5, 20))
     first, *rows = evaluator.compare(title, variants, evaluator.new_seeds(seeds), messages, until=0.75)
-    if len(first) < 2:
-        return []
-    fitted: list[float] = isotonic_regression([-(gain(first, row).mean or 0) for row in rows]).x.tolist()
+    return [gain(first, row) for row in rows] if len(first) > 1 else []
+
+
+def _smoothed(rises: Sequence[Estimate]) -> list[float]:
+    """Each variant has fewer relays than the one before, so a falling fit takes out much of the noise."""
+    fitted: list[float] = isotonic_regression([each.mean or 0 for each in rises], increasing=False).x.tolist()
     return fitted

@@ -12,6 +12,7 @@ from emulator.study.plan.runs import Evaluator, totals
 from emulator.study.plan.screening import Screening
 
 BEST_SITES = 4  # that compete for each step
+SMALL = 50  # nodes
 SAVERS_TRIED = 2  # for each step
 
 
@@ -32,7 +33,9 @@ class StepSearch:
     ) -> None:
         """`sites` are the new sites, the most promising first. With `savers`, a step may just save air."""
         self._evaluator, self._options, self._sites = evaluator, options, sites
-        self._screening = Screening(evaluator, options, lowering=savers or not options.scheme.costly_relays)
+        # Where relays are silenced anyway, or one among many cannot show a gain, that search is spared.
+        lowering = not options.scheme.costly_relays or (savers and len(options.ranks) <= SMALL)
+        self._screening = Screening(evaluator, options, lowering=lowering)
         self._may_save = savers
         self.steps: list[Tested] = []
         self.refused: Tested | None = None
@@ -61,7 +64,10 @@ class StepSearch:
                     self.refused = None
                     break
                 self.refused = self.refused or tested
-                gaining &= tested.change.builds
+                if tested.change.builds:
+                    adds = 0
+                else:
+                    gaining = False
             else:
                 return
 

@@ -145,7 +145,8 @@ def _cautions(plan: Plan, context: Context) -> Iterator[str]:
         yield (
             f"Each node keeps {plan.silencing.kept} relays among its neighbours, if it has so many, and no "
             "single failure cuts off more nodes than before. If a tenth of all receptions were also lost, "
-            f"the silencing would cost {points(plan.silencing.loss_if_lossy)}."
+            f"the silencing would change coverage by "
+            f"{points(-plan.silencing.loss_if_lossy, plan.silencing.loss_if_lossy_ci95)}."
         )
     if options.links.real and any(role in options.scheme.mute_roles for role in plan.roles.values()):
         yield (
