@@ -54,6 +54,13 @@ class Schedule:
         seeds = self.workload.seeds(offset, min(math.ceil(messages / length), 20))
         return [Run(seed, math.ceil(length)) for seed in seeds]
 
+    def runs_in_round(self, index: int, candidate: Candidate) -> list[Run]:
+        """A candidate's runs in a round of tuning. Polls on a large network are slow, so they get fewer."""
+        polls = candidate.other_keys and not candidate.upkeep
+        if index == 0 and polls and self.nodes > LARGE and not self.workload.own:
+            return [Run(self.rounds[0][0].seed, 1)]
+        return self.rounds[index]
+
     def fresh(self, count: int) -> list[Run]:
         """The first so many of the final runs, whose seeds tuning does not use."""
         return [Run(seed, None) for seed in self.workload.seeds(0, count)]

@@ -86,7 +86,7 @@ def _round(schedule: Schedule, schemes: Schemes, index: int) -> None:
     )
     before = {each: each.outcomes for each in entrants}
     title = f"Tuning, round {index + 1} of {len(schedule.rounds)}"
-    wanted = [(each, run) for each in entrants for run in schedule.rounds[index]]
+    wanted = [(each, run) for each in entrants for run in schedule.runs_in_round(index, each)]
     schedule.run_spaced(title, wanted, TUNING_TIME)
     if schedule.search.timed_out and index:
         for each in entrants:
