@@ -149,10 +149,12 @@ def _drop_trailing(
 ) -> None:
     """After a round, keep a scheme's best setting, its surest, and the cheapest and quickest that may lead.
 
-    The last round is only for schemes that may lead, so before it any other keeps only its best.
+    Any that is level with a leader is kept too. The last round is only for schemes that may lead, so before
+    it any other scheme keeps only its best.
     """
     close = [each for each in settings if _may_lead(each, rivals, goal, MARGINS[number][0], CLOSE[number])]
     kept = [min(close, key=_cost), min(close, key=lambda each: each.mean("delay"))] if close else []
+    kept += [each for each in close if _may_lead(each, rivals, goal, MARGINS[number][0], ALIKE)]
     if kept or number < max(CLOSE):
         kept.append(min(settings, key=lambda each: (-each.mean("coverage"), _cost(each))))
     kept.append(_best(settings, goal))
