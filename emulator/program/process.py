@@ -12,6 +12,7 @@ from pathlib import Path
 MAX_LINE = 1_000_000  # bytes in one answer
 _STDERR_KEPT = 2000  # bytes
 _CHUNK = 65536
+_BUSY_WAIT = 0.0002  # seconds for which to watch for an answer, before sleeping until it comes
 _EXIT_WAIT = 0.5  # seconds for a process that has closed a pipe to exit, so that its status can be reported
 
 
@@ -57,7 +58,7 @@ class Process:
                 hint = "end each answer with a newline and flush stdout, or raise protocol.timeout"
                 raise NoAnswer(f"did not answer within {timeout:g} s; {hint}", answer)
             # A line longer than the pipe holds is rare, so the rest is simply tried again each millisecond.
-            ready = self._poll.poll(1 if unwritten else 1000 * min(left, _EXIT_WAIT))
+            ready = self._ready_soon() or self._poll.poll(1 if unwritten else 1000 * min(left, _EXIT_WAIT))
             if not ready and self._popen.poll() is not None:  # a process that it started holds the pipes open
                 raise BadAnswer(self._how_it_ended(), answer)
             for descriptor, _ in ready:
@@ -75,6 +76,13 @@ class Process:
         if unwritten:
             raise BadAnswer("answered before it had read the whole event", answer)
         return answer
+
+    def _ready_soon(self) -> list[tuple[int, int]]:
+        """The pipes that have output within a moment. Sleeping and waking takes longer than most answers."""
+        end = time.monotonic() + _BUSY_WAIT
+        while not (ready := self._poll.poll(0)) and time.monotonic() < end:
+            os.sched_yield()  # the program may be waiting for this core
+        return ready
 
     def stderr_tail(self) -> bytes:
         """The end of what it has written to stderr."""
