@@ -10,7 +10,7 @@ from emulator.limits import SECONDS
 from emulator.scenario.load import require_scenario
 from emulator.scenario.model import Scenario
 from emulator.study.analysis.wording import listed
-from emulator.study.compare.candidates import Candidate
+from emulator.study.compare.candidates import Candidate, not_dropped
 from emulator.study.compare.contests import kept_up, leaders, qualifies
 from emulator.study.compare.files import write_files
 from emulator.study.compare.finals import measure
@@ -79,7 +79,7 @@ def compare(
         finalists, untuned = measure(schedule, chosen, untuned_setting(search, chosen), coverage)
         search.observer.end_progress()
 
-        measured = _ranked([each for each in finalists if not each.dropped], coverage)
+        measured = _ranked(not_dropped(finalists), coverage)
         left_out |= _reasons_dropped(schemes, finalists)
         failures = [each.failed for each in (*settings, *finalists) if each.own and each.failed]
         if failures:

@@ -1,7 +1,7 @@
 """A candidate is one setting of one scheme, with the outcomes of the runs that it has had so far."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -70,6 +70,11 @@ class Candidate:
         """A figure's mean, or infinity if it has none, so that it then ranks last."""
         mean = self.estimate(figure).mean
         return math.inf if mean is None else mean
+
+
+def not_dropped(candidates: Iterable[Candidate]) -> list[Candidate]:
+    """The candidates that have not been given up."""
+    return [each for each in candidates if not each.dropped]
 
 
 def one_line_yaml(keys: Mapping[str, object]) -> str:

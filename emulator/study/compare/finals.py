@@ -1,11 +1,11 @@
 """Measures the chosen settings on fresh seeds, and spends more runs where the verdict depends on them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import attrs
 
-from emulator.study.compare.candidates import Candidate
+from emulator.study.compare.candidates import Candidate, not_dropped
 from emulator.study.compare.contests import (
     all_leaders,
     contests,
@@ -39,13 +39,13 @@ def measure(
         schedule.guess_gap(untuned)
         wanted[untuned] = FEW_RUNS if untuned.far_behind else half
     _extend(schedule, dict.fromkeys(wanted, FEW_RUNS))
-    for each in _alive(wanted):
+    for each in not_dropped(wanted):
         if len(each.outcomes) < FEW_RUNS:
             each.dropped = "the time limit came first"
     _extend(schedule, wanted)
     # More runs can unseat a leader, and the next one may be a scheme that had stopped early.
     while not schedule.search.timed_out:
-        alive = _alive(finalists)
+        alive = not_dropped(finalists)
         more = dict.fromkeys(_contenders(alive, target), schedule.final_runs)
         if all(len(each.outcomes) >= runs for each, runs in more.items()):
             more = _run_on(schedule, alive, target)
@@ -54,24 +54,20 @@ def measure(
     return finalists, untuned if untuned and not untuned.dropped else None
 
 
-def _alive(candidates: Iterable[Candidate]) -> list[Candidate]:
-    return [each for each in candidates if not each.dropped]
-
-
 def _extend(schedule: Schedule, wanted: dict[Candidate, int], until: float | None = ALL_TIME) -> bool:
     """Bring each candidate up to its number of final runs. Returns whether there was any to do."""
     fresh = schedule.fresh(max(wanted.values(), default=0))
     runs = [
         (each, run)
         for index, run in enumerate(fresh)
-        for each in _alive(wanted)
+        for each in not_dropped(wanted)
         if len(each.outcomes) <= index < wanted[each]
     ]
     if runs:
         # A candidate's gap may change only before its first final runs, so that they all have the same one.
         first = not any(each.outcomes for each, _ in runs)
         (schedule.run_spaced if first else schedule.run)("Measuring on fresh seeds", runs, until)
-    for each in _alive(wanted):
+    for each in not_dropped(wanted):
         each.far_behind &= len(each.outcomes) <= FEW_RUNS
     return bool(runs)
 

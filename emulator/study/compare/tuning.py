@@ -8,7 +8,7 @@ import statistics
 from collections.abc import Iterable, Mapping, Sequence
 
 from emulator.study.analysis.verdict import meets
-from emulator.study.compare.candidates import Candidate
+from emulator.study.compare.candidates import Candidate, not_dropped
 from emulator.study.compare.contests import NEAR, contests, kept_up, leaders, qualifies, sleeps
 from emulator.study.compare.schedule import Schedule
 
@@ -39,15 +39,15 @@ def tune(schedule: Schedule, schemes: Schemes, target: float) -> list[Candidate]
             settings = _without_far_behind(settings, rivals, goal, schedule)
             _drop_hopeless(settings, goal, margin, factor)
             if number in CLOSE:
-                _drop_trailing(_alive(settings), rivals, goal, number)
-            racing[name] = _alive(settings)
+                _drop_trailing(not_dropped(settings), rivals, goal, number)
+            racing[name] = not_dropped(settings)
             # A scheme with one setting left goes on only if it may lead, as a yardstick for the others.
             first, *others = racing[name]
             trails = number in CLOSE and not _may_lead(first, rivals, goal, margin, CLOSE[number])
             if not others and (first.far_behind or trails):
                 settled += racing.pop(name)
         _round(schedule, racing, number)
-        racing = {name: alive for name, settings in racing.items() if (alive := _alive(settings))}
+        racing = {name: alive for name, settings in racing.items() if (alive := not_dropped(settings))}
     racing |= {each.name: [each] for each in settled}
     chosen = _choose(racing, _goal(_all(racing), target))
     # If time runs out, those that are left out should be the ones that are slow to emulate.
@@ -67,7 +67,7 @@ def _first_round(schedule: Schedule, schemes: Schemes, target: float) -> dict[st
     halves = {name: math.ceil(len(settings) / 2) for name, settings in schemes.items()}
     first = {name: settings[: halves[name]] for name, settings in schemes.items()}
     _round(schedule, first, 0)
-    rivals = [each for each in _alive(_all(first)) if each.outcomes]
+    rivals = [each for each in not_dropped(_all(first)) if each.outcomes]
     goal = _goal(rivals, target)
     for name, settings in first.items():
         tried = [each for each in settings if each in rivals]
@@ -75,8 +75,8 @@ def _first_round(schedule: Schedule, schemes: Schemes, target: float) -> dict[st
         if behind and any(qualifies(each, goal) for each in tried):
             for each in schemes[name][halves[name] :]:
                 each.dropped = "not tried: its scheme is far behind, and slow to emulate"
-    _round(schedule, {name: _alive(settings[halves[name] :]) for name, settings in schemes.items()}, 0)
-    return {name: alive for name, settings in schemes.items() if (alive := _alive(settings))}
+    _round(schedule, {name: not_dropped(settings[halves[name] :]) for name, settings in schemes.items()}, 0)
+    return {name: alive for name, settings in schemes.items() if (alive := not_dropped(settings))}
 
 
 def _round(schedule: Schedule, schemes: Schemes, index: int) -> None:
@@ -95,10 +95,6 @@ def _round(schedule: Schedule, schemes: Schemes, index: int) -> None:
 
 def _all(schemes: Schemes) -> list[Candidate]:
     return [each for settings in schemes.values() for each in settings]
-
-
-def _alive(candidates: Iterable[Candidate]) -> list[Candidate]:
-    return [each for each in candidates if not each.dropped]
 
 
 def _cost(candidate: Candidate) -> float:
@@ -125,7 +121,7 @@ def _without_far_behind(
     for each in behind:
         if each is not best:
             each.dropped = "it is far behind, and slow to emulate"
-    return _alive(settings)
+    return not_dropped(settings)
 
 
 def _is_far_behind(
@@ -184,7 +180,9 @@ def _drop_hopeless(settings: Sequence[Candidate], goal: float, margin: float, fa
     for each in settings:
         if each.mean("coverage") < enough - margin:
             each.dropped = "it covers too few nodes"
-        elif any(_beats(other, each, each.mean("coverage") - NEAR / 2, factor) for other in _alive(settings)):
+        elif any(
+            _beats(other, each, each.mean("coverage") - NEAR / 2, factor) for other in not_dropped(settings)
+        ):
             each.dropped = "another setting is much better"
 
 

@@ -48,11 +48,10 @@ def verdict(scenario: Scenario, measured: Sequence[Candidate], target: float) ->
             "cannot win: deliveries came after it had stopped, or delays kept growing. Lighten the load. "
             "To see whether a scheme is merely slow, lengthen traffic.duration."
         )
-    for leader in all_leaders(measured, target):
+    winners = all_leaders(measured, target)
+    for leader in winners:
         yield from _doubt(leader, measured, target)
-    yield from _muted_relays(
-        scenario, all_leaders(measured, target) or all_leaders(measured, _near(sustained))
-    )
+    yield from _muted_relays(scenario, winners or all_leaders(measured, _near(sustained)))
     if meeting:
         yield from _meaning_of_energy(scenario, measured, target)
     if (links := link_basis(scenario)).real_mesh or links.kind == "guessed":
